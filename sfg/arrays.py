@@ -1,0 +1,50 @@
+"""Array types, and the checks that turn a user's numbers into them."""
+
+from typing import Any, TypeAlias, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from sfg.errors import SfgError
+
+Array: TypeAlias = NDArray[Any]
+Reals: TypeAlias = NDArray[np.float64]
+Complexes: TypeAlias = NDArray[np.complex128]
+Indices: TypeAlias = NDArray[np.intp]
+
+_A = TypeVar("_A", bound=Array)
+
+
+def frozen(array: _A) -> _A:
+    array.flags.writeable = False
+    return array
+
+
+def complex_array(name: str, values: ArrayLike, *, allow_infinite: bool = False) -> Complexes:
+    """A fresh complex array, or an error that says what is wrong with ``values``."""
+    try:
+        array = np.array(values, dtype=complex, order="C")
+    except (TypeError, ValueError):
+        raise SfgError(f"{name} must be numbers in a regular array, not {values!r:.60}") from None
+    bad = np.isnan(array) if allow_infinite else ~np.isfinite(array)
+    if bad.any():
+        where = f" at index {np.argwhere(bad)[0].tolist()}" if array.ndim else ""
+        raise SfgError(f"{name} holds NaN or infinity{where}; give finite numbers")
+    return array
+
+
+def real_array(name: str, values: ArrayLike) -> Reals:
+    array = complex_array(name, values)
+    if array.imag.any():
+        raise SfgError(f"{name} must be real, not complex")
+    return array.real.copy()
+
+
+def adjoint(matrices: Array) -> Array:
+    """The conjugate transpose of each matrix in a stack."""
+    return matrices.conj().swapaxes(-1, -2)
+
+
+def power(waves: Array) -> Reals:
+    """The squared magnitude."""
+    return np.asarray(waves.real**2 + waves.imag**2)

@@ -1,0 +1,128 @@
+"""Resonators and the rectangular cavity."""
+
+import itertools
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sfg.blocks.composite import Composite, assemble
+from sfg.blocks.media import COPPER, Conductivity
+from sfg.circuit import Circuit
+from sfg.circuit.block import Model
+from sfg.circuit.quantities import Hertz, LineOhms, Metres, Permittivity, Positive
+from sfg.errors import SfgError, TooLargeError
+from sfg.symbols import sqrt
+from sfg.units import FREE_SPACE_IMPEDANCE, MU_0, SPEED_OF_LIGHT, frequencies
+
+_MOST_MODES = 100_000
+
+
+@dataclass(frozen=True)
+class Resonator(Model):
+    """A parallel resonator of unloaded ``q``: port 1, and port 2 if ``output_coupling`` is given.
+
+    A coupling of 1 is critical. Far from ``f0`` each port is a short circuit.
+    """
+
+    f0: Hertz
+    q: Positive
+    coupling: Positive = 1
+    output_coupling: Positive | None = None
+    z0: LineOhms = 50
+
+    @property
+    def nports(self) -> int:
+        return 1 if self.output_coupling is None else 2
+
+    def scattering(self, f: Any) -> Any:
+        couplings: list[Any] = [self.coupling, self.output_coupling][: self.nports]
+        u = f / self.f0
+        response = 2 * u / (u * sum(couplings, 1) + 1j * self.q * (u * u - 1))
+        return [
+            [sqrt(one * other) * response - int(i == j) for j, other in enumerate(couplings)]
+            for i, one in enumerate(couplings)
+        ]
+
+
+class Mode(NamedTuple):
+    name: str
+    f: float
+
+
+@dataclass(frozen=True)
+class Cavity(Composite):
+    """A rectangular box ``a`` wide, ``b`` high and ``d`` long, resonating in one ``mode`` (m, n, p).
+
+    Its ports are `Resonator`'s. Without ``q``, a TE10p mode takes the Q of its walls.
+    """
+
+    a: Metres
+    b: Metres
+    d: Metres
+    er: Permittivity = 1
+    mode: tuple[int, int, int] = (1, 0, 1)
+    q: Positive | None = None
+    conductivity: Conductivity = COPPER
+    coupling: Positive = 1
+    output_coupling: Positive | None = None
+    z0: LineOhms = 50
+
+    @property
+    def nports(self) -> int:
+        return 1 if self.output_coupling is None else 2
+
+    @property
+    def f0(self) -> float:
+        return self._frequency(*self.mode)
+
+    @property
+    def unloaded_q(self) -> float:
+        if self.q is not None:
+            return self.q
+        a, b, d, p = self.a, self.b, self.d, self.mode[2]
+        wavenumber = 2 * np.pi * self.f0 * sqrt(self.er) / SPEED_OF_LIGHT
+        surface_resistance = sqrt(np.pi * self.f0 * MU_0 / self.conductivity)
+        walls = 2 * p**2 * a**3 * b + 2 * b * d**3 + p**2 * a**3 * d + a * d**3
+        stored = (wavenumber * a * d) ** 3 * b * FREE_SPACE_IMPEDANCE / sqrt(self.er)
+        q: float = stored / (2 * np.pi**2 * surface_resistance * walls)
+        return q
+
+    def modes(self, below: float | str) -> list[Mode]:
+        """Every TE and TM mode up to a frequency, the lowest first."""
+        top = frequencies(below)[0]
+        half_waves = 2 * top * np.sqrt(self.er) / SPEED_OF_LIGHT
+        counts = [int(half_waves * side) + 1 for side in (self.a, self.b, self.d)]
+        if np.prod(counts, dtype=float) > _MOST_MODES:
+            raise TooLargeError(
+                f"there are some {_MOST_MODES:,} modes or more; lower the frequency"
+            )
+        found = [
+            Mode(family + ("" if max(m, n, p) < 10 else ",").join(map(str, (m, n, p))), f)
+            for m, n, p in itertools.product(*map(range, counts))
+            if (f := float(self._frequency(m, n, p))) <= top
+            for family, exists in (("TE", p and (m or n)), ("TM", m and n))
+            if exists
+        ]
+        return sorted(found, key=lambda mode: mode.f)
+
+    def circuit(self) -> Circuit:
+        resonator = Resonator(
+            self.f0, self.unloaded_q, self.coupling, self.output_coupling, self.z0
+        )
+        return assemble({"mode": resonator}, [], ["mode.1", "mode.2"][: self.nports])
+
+    def _frequency(self, m: int, n: int, p: int) -> float:
+        squares = (m / self.a) ** 2 + (n / self.b) ** 2 + (p / self.d) ** 2
+        f: float = SPEED_OF_LIGHT / 2 * sqrt(squares / self.er)
+        return f
+
+    def _validate(self) -> None:
+        mode = tuple(self.mode) if isinstance(self.mode, tuple | list) else ()
+        if len(mode) != 3 or not all(type(k) is int and k >= 0 for k in mode) or mode.count(0) > 1:
+            raise SfgError(
+                f"mode must be three counts (m, n, p), at most one of them 0, not {self.mode}"
+            )
+        self.__dict__["mode"] = mode
+        if self.q is None and mode[:2] != (1, 0):
+            raise SfgError("the walls' Q is known only for TE10p modes; give q=")

@@ -1,0 +1,41 @@
+"""The arguments that ideal parts share: the imperfections that a data sheet lists."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from sfg.blocks import figures
+from sfg.circuit.block import Flat
+from sfg.circuit.quantities import Decibels, Degrees, LineOhms, LossDb
+from sfg.symbols import amplitude, phasor
+
+
+@dataclass(frozen=True, kw_only=True)
+class Passive(Flat):
+    """``loss_db`` is the insertion loss beyond any ideal split, mismatch included.
+
+    A figure left out is as good as the others allow.
+    """
+
+    loss_db: LossDb | None = None
+    return_loss_db: LossDb | None = None
+    z0: LineOhms = 50
+
+    def _validate(self) -> None:
+        if not self._is_symbolic():
+            self.scattering(0.0)  # refuses figures that no passive part has
+
+
+@dataclass(frozen=True, kw_only=True)
+class Splitting(Passive):
+    """The first output is stronger by ``imbalance_db``; the second lags by ``imbalance_degrees``."""
+
+    imbalance_db: Decibels = 0
+    imbalance_degrees: Degrees = 0
+
+    def _coupler(self, isolation_db: Any) -> list[list[Any]]:
+        through, coupled = figures.split(self.imbalance_db)
+        leak = amplitude(isolation_db)
+        return figures.hybrid(through, coupled, self.loss_db, self.return_loss_db, leak)
+
+    def _lag(self) -> Any:
+        return phasor(-self.imbalance_degrees)

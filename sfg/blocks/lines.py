@@ -1,0 +1,105 @@
+"""Transmission lines, stubs and the quarter-wave transformer."""
+
+import math
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal
+
+import numpy as np
+
+from sfg.blocks.composite import Composite, assemble
+from sfg.blocks.tees import Junction
+from sfg.circuit import Circuit
+from sfg.circuit.block import SYSTEM_IMPEDANCE, Model
+from sfg.circuit.quantities import Hertz, Length, LineOhms, LossDb, Permittivity, Range
+from sfg.errors import SfgError
+from sfg.symbols import amplitude, angular, exp, radians, sqrt
+from sfg.units import SPEED_OF_LIGHT
+
+ElectricalLength = Annotated[float, Range("°", 0)]
+
+
+def line_matrix(z0: Any, passage: Any) -> list[list[Any]]:
+    """A line of impedance ``z0`` between 50 Ω ports; ``passage`` is e^(−γl)."""
+    step = (z0 - SYSTEM_IMPEDANCE) / (z0 + SYSTEM_IMPEDANCE)
+    if np.all(step == 0):
+        return [[0, passage], [passage, 0]]
+    round_trip = passage * passage
+    echoes = 1 / (1 - step * step * round_trip)
+    reflected, through = step * (1 - round_trip) * echoes, (1 - step * step) * passage * echoes
+    return [[reflected, through], [through, reflected]]
+
+
+@dataclass(frozen=True)
+class Line(Model):
+    """A line of impedance ``z0`` between ports 1 and 2, whose reference is 50 Ω.
+
+    It is ``degrees`` long at ``f0``, or ``length`` metres in a dielectric ``er``. ``loss_db``
+    holds at ``f0`` and grows as √f. Without ``f0``, degrees and loss hold at every frequency.
+    """
+
+    z0: LineOhms = 50
+    degrees: ElectricalLength | None = None
+    f0: Hertz | None = None
+    loss_db: LossDb = 0
+    length: Length | None = None
+    er: Permittivity = 1
+
+    nports = 2
+
+    def _validate(self) -> None:
+        if (self.degrees is None) == (self.length is None):
+            raise SfgError("give its length one way: degrees= with f0=, or length= in metres")
+
+    def scattering(self, f: Any) -> Any:
+        return line_matrix(self.z0, self._passage(f))
+
+    def _passage(self, f: Any) -> Any:
+        scale = 1 if self.f0 is None else f / self.f0
+        if self.length is None:
+            phase = radians(self.degrees) * scale
+        else:
+            phase = angular(f) * (self.length * sqrt(self.er) / SPEED_OF_LIGHT)
+        if np.all(self.loss_db == 0):
+            return exp(-1j * phase)
+        return exp(-1j * phase) * amplitude(self.loss_db) ** sqrt(scale)
+
+    def _references(self) -> Any:
+        return SYSTEM_IMPEDANCE
+
+    def _is_flat(self) -> bool:
+        return self.f0 is None and self.length is None
+
+
+@dataclass(frozen=True)
+class Stub(Composite):
+    """An open or shorted line, in shunt across ports 1 and 2. The arguments are `Line`'s."""
+
+    z0: LineOhms
+    degrees: ElectricalLength
+    f0: Hertz
+    end: Literal["open", "short"] = "open"
+    loss_db: LossDb = 0
+
+    nports = 2
+
+    def circuit(self) -> Circuit:
+        parts = {"tee": Junction(3), "line": Line(self.z0, self.degrees, self.f0, self.loss_db)}
+        circuit = assemble(parts, ["tee.3 line.1"], ["tee.1", "tee.2"])
+        circuit.terminate("line.2", z=math.inf if self.end == "open" else 0)
+        return circuit
+
+
+@dataclass(frozen=True)
+class QuarterWaveTransformer(Composite):
+    """Matches ``z1`` at port 1 to ``z2`` at port 2, which are also the ports' references."""
+
+    z1: LineOhms
+    z2: LineOhms
+    f0: Hertz
+    loss_db: LossDb = 0
+
+    nports = 2
+
+    def circuit(self) -> Circuit:
+        line = Line(sqrt(self.z1 * self.z2), 90, self.f0, self.loss_db)
+        return assemble({"line": line}, [], ["line.1", "line.2"], (self.z1, self.z2))

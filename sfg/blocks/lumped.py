@@ -1,0 +1,103 @@
+"""Resistors, capacitors, inductors and the ideal transformer. Their reference is 50 Ω."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from sfg.circuit.block import SYSTEM_IMPEDANCE, Flat, Model
+from sfg.circuit.quantities import ComplexOhms, Farads, Henries, Hertz, Number, Ohms, Positive
+from sfg.errors import SfgError
+from sfg.symbols import angular, is_symbolic
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Element(Model, ABC):
+    shunt: bool = False
+
+    nports = 2
+
+    @abstractmethod
+    def _impedance(self, f: Any) -> tuple[Any, Any]:
+        """A numerator and a denominator, so that an open circuit is no special case."""
+
+    def scattering(self, f: Any) -> Any:
+        above, below = self._impedance(f)
+        if self.shunt:
+            through = np.divide(above, above + SYSTEM_IMPEDANCE / 2 * below)
+            reflected = through - 1
+        else:
+            through = np.divide(2 * SYSTEM_IMPEDANCE * below, above + 2 * SYSTEM_IMPEDANCE * below)
+            reflected = 1 - through
+        return [[reflected, through], [through, reflected]]
+
+
+@dataclass(frozen=True)
+class Resistor(_Element, Flat):
+    """In series between ports 1 and 2, or with ``shunt`` from both to ground."""
+
+    resistance: Ohms
+
+    def _impedance(self, f: Any) -> tuple[Any, Any]:
+        return self.resistance, 1
+
+
+@dataclass(frozen=True)
+class Impedance(_Element, Flat):
+    """A fixed complex impedance between ports 1 and 2, or with ``shunt`` from both to ground."""
+
+    z: ComplexOhms
+
+    def _impedance(self, f: Any) -> tuple[Any, Any]:
+        return (1, 0) if not is_symbolic(self.z) and np.all(np.isinf(self.z)) else (self.z, 1)
+
+
+@dataclass(frozen=True)
+class Capacitor(_Element):
+    """In series between ports 1 and 2, or with ``shunt`` from both to ground.
+
+    ``q`` holds at every frequency; with ``f0`` it holds there, and sets a fixed series resistance.
+    """
+
+    capacitance: Farads
+    q: Positive | None = None
+    f0: Hertz | None = None
+
+    def _impedance(self, f: Any) -> tuple[Any, Any]:
+        loss = 0 if self.q is None else (1 if self.f0 is None else f / self.f0) / self.q
+        return 1 + 1j * loss, 1j * angular(f) * self.capacitance
+
+
+@dataclass(frozen=True)
+class Inductor(_Element):
+    """In series between ports 1 and 2, or with ``shunt`` from both to ground.
+
+    ``q`` holds at every frequency; with ``f0`` it holds there, and sets a fixed series resistance.
+    """
+
+    inductance: Henries
+    q: Positive | None = None
+    f0: Hertz | None = None
+
+    def _impedance(self, f: Any) -> tuple[Any, Any]:
+        loss = 0 if self.q is None else angular(f if self.f0 is None else self.f0) / self.q
+        return (loss + 1j * angular(f)) * self.inductance, 1
+
+
+@dataclass(frozen=True)
+class Transformer(Flat):
+    """An ideal transformer: the voltage at port 1 is ``ratio`` times that at port 2."""
+
+    ratio: Number
+
+    nports = 2
+
+    def _validate(self) -> None:
+        if np.any(self.ratio == 0):
+            raise SfgError("ratio cannot be zero")
+
+    def scattering(self, f: Any) -> Any:
+        square = self.ratio**2
+        reflected, through = (square - 1) / (square + 1), 2 * self.ratio / (square + 1)
+        return [[reflected, through], [through, -reflected]]

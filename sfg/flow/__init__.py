@@ -1,0 +1,1 @@
+"""Signal-flow graphs and their solvers. Nothing here knows of microwaves."""

@@ -1,0 +1,76 @@
+"""The order in which to absorb a graph's nodes, found from its shape alone."""
+
+import heapq
+from dataclasses import dataclass, field
+
+# A dense remainder of this many nodes is quicker in LAPACK than as a list of steps.
+_SMALLEST_CORE = 80
+_MOST_PRODUCTS = 20_000_000
+
+
+@dataclass
+class Ordering:
+    """``nodes`` as absorbed, each with its neighbours at that moment, and the ``core`` left."""
+
+    nodes: list[int] = field(default_factory=list)
+    feeders: list[set[int]] = field(default_factory=list)
+    fed: list[set[int]] = field(default_factory=list)
+    looped: list[bool] = field(default_factory=list)
+    core: list[int] = field(default_factory=list)
+
+
+def order_nodes(
+    size: int, tails: list[int], heads: list[int], kept: set[int], *, leave_core: bool
+) -> Ordering:
+    """Absorb all but the ``kept`` nodes, always the one with the fewest in-edges × out-edges.
+
+    Absorbing a node joins each node that feeds it to each node that it feeds, so that product
+    is the work it costs. This is Markowitz's rule.
+    """
+    feeders: list[set[int]] = [set() for _ in range(size)]
+    fed: list[set[int]] = [set() for _ in range(size)]
+    looped = [False] * size
+    for tail, head in zip(tails, heads, strict=True):
+        if tail == head:
+            looped[tail] = True
+        else:
+            fed[tail].add(head)
+            feeders[head].add(tail)
+
+    costs = {n: len(feeders[n]) * len(fed[n]) for n in range(size) if n not in kept}
+    queue = [(cost, node) for node, cost in costs.items()]
+    heapq.heapify(queue)
+    ordering = Ordering()
+    products = 0
+    while costs:
+        cost, node = heapq.heappop(queue)
+        if costs.get(node) != cost:
+            continue
+        products += cost
+        dense = 3 * cost >= len(costs) ** 2 or products > _MOST_PRODUCTS
+        if leave_core and dense and len(costs) >= _SMALLEST_CORE:
+            ordering.core = sorted(costs)
+            break
+        del costs[node]
+        before, after = feeders[node], fed[node]
+        ordering.nodes.append(node)
+        ordering.feeders.append(before)
+        ordering.fed.append(after)
+        ordering.looped.append(looped[node])
+        inner_before, inner_after = before - kept, after - kept
+        for other in inner_before:
+            fed[other] |= after
+            fed[other].discard(node)
+        for other in inner_after:
+            feeders[other] |= before
+            feeders[other].discard(node)
+        for other in inner_before & inner_after:
+            looped[other] = True
+            fed[other].discard(other)
+            feeders[other].discard(other)
+        for other in inner_before | inner_after:
+            cost = len(feeders[other]) * len(fed[other])
+            if cost != costs[other]:
+                costs[other] = cost
+                heapq.heappush(queue, (cost, other))
+    return ordering

@@ -1,0 +1,99 @@
+"""The four noise parameters of a two-port."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sfg.arrays import Array, Complexes, Reals, complex_array, frozen, power, real_array
+from sfg.errors import SfgError
+from sfg.network import waves
+from sfg.network.interpolation import straight
+from sfg.text import Printable, sweep_table
+from sfg.units import Frequencies, frequencies, hertz
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class NoiseParameters(Printable):
+    """NFmin in dB, the best source reflection against the real ``z0``, and Rn in ohms."""
+
+    f: Reals
+    nf_min_db: Reals
+    gamma_opt: Complexes
+    rn: Reals
+    z0: float
+
+    def __init__(
+        self,
+        f: Frequencies,
+        nf_min_db: ArrayLike,
+        gamma_opt: ArrayLike,
+        rn: ArrayLike,
+        z0: float = 50.0,
+    ) -> None:
+        sweep = frequencies(f)
+        columns: dict[str, Array] = {
+            "nf_min_db": real_array("nf_min_db", nf_min_db),
+            "gamma_opt": complex_array("gamma_opt", gamma_opt),
+            "rn": real_array("rn", rn),
+        }
+        for name, values in columns.items():
+            if values.shape not in ((), sweep.shape):
+                raise SfgError(f"{name} needs one value, or {len(sweep)}: one for each frequency")
+            columns[name] = frozen(np.broadcast_to(values, sweep.shape).copy())
+        for bad, rule in (
+            (columns["nf_min_db"] < 0, "NFmin cannot be below 0 dB"),
+            (columns["rn"] < 0, "Rn cannot be negative"),
+            (abs(columns["gamma_opt"]) > 1 + 1e-12, "|Γopt| cannot exceed 1"),
+        ):
+            if bad.any():
+                raise SfgError(f"{rule}, as it does at {hertz(sweep[bad][0])}")
+        waves.check_references(real_array("z0", z0), "power")
+        self.__dict__.update(columns, f=sweep, z0=float(z0))
+
+    def at(self, f: Frequencies) -> "NoiseParameters":
+        """The parameters at other frequencies, each interpolated linearly."""
+        sweep = frequencies(f)
+        nf_min_db, gamma_opt, rn = (
+            straight(self.f, values, sweep, "the noise data")
+            for values in (self.nf_min_db, self.gamma_opt, self.rn)
+        )
+        return NoiseParameters(sweep, nf_min_db, gamma_opt, rn, self.z0)
+
+    def __str__(self) -> str:
+        columns = {
+            "NFmin (dB)": self.nf_min_db,
+            "|Γopt|": abs(self.gamma_opt),
+            "∠Γopt (°)": np.angle(self.gamma_opt, deg=True),
+            "Rn (Ω)": self.rn,
+        }
+        return sweep_table(self.f, columns)
+
+
+def optimum_against(noise: NoiseParameters, z0: Array | complex) -> Complexes:
+    """Γopt as a port of reference ``z0`` sees it."""
+    z_opt = waves.impedance(noise.gamma_opt, np.asarray(noise.z0))
+    return np.asarray(waves.reflection(z_opt, z0))
+
+
+def input_correlation(noise: NoiseParameters) -> Complexes:
+    """The correlation of a noise voltage and current at the input, over 4kT0 per hertz."""
+    gamma = noise.gamma_opt
+    if np.any(gamma == -1):
+        raise SfgError("with Γopt = −1, Rn does not describe the noise; give a block's own loss")
+    y_opt = (1 - gamma) / (1 + gamma) / noise.z0
+    cross = (10 ** (noise.nf_min_db / 10) - 1) / 2 - noise.rn * y_opt.conj()
+    return np.moveaxis(np.array([[noise.rn, cross], [cross.conj(), noise.rn * power(y_opt)]]), 2, 0)
+
+
+def from_input_correlation(f: Reals, correlation: Complexes, z0: float) -> NoiseParameters:
+    """The inverse of `input_correlation`."""
+    rn, gn = correlation[:, 0, 0].real.clip(0), correlation[:, 1, 1].real.clip(0)
+    cross = correlation[:, 0, 1]
+    # Rn·Yopt, which stays finite as Rn goes to 0.
+    weighted = np.sqrt((rn * gn - cross.imag**2).clip(0)) + 1j * cross.imag
+    total = rn + z0 * weighted
+    gamma = np.where(gn > 0, -1 + 0j, 0)
+    np.divide(rn - z0 * weighted, total, out=gamma, where=total != 0)
+    excess = (2 * (cross.real + weighted.real)).clip(0)
+    return NoiseParameters(f, 10 * np.log10(1 + excess), gamma, rn, z0)

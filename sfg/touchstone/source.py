@@ -1,0 +1,118 @@
+"""From a path, an open file or bytes, to UTF-8 or ASCII-like bytes with plain line ends."""
+
+import codecs
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import IO, Any, TypeAlias
+
+from sfg.errors import FileFormatError, SfgError
+from sfg.storage import PathLike, as_path, check_size, marked_encoding, read_bytes
+
+MAX_BYTES = 2_000_000_000
+MAX_PORTS = 10_000
+
+Readable: TypeAlias = PathLike | bytes | IO[bytes] | IO[str]
+
+_OTHER_FORMATS = {
+    b"PK\x03\x04": "a zip archive or a workbook; unpack it, or save it as CSV",
+    b"\x1f\x8b": "gzip data; unpack it",
+    b"%PDF": "a PDF",
+    b"{\\rtf": "rich text; save it as plain text",
+}
+_MARKUP = re.compile(rb"\s*<(!doctype|html|head|body|\?xml|!--)", re.IGNORECASE)
+
+
+@dataclass
+class Source:
+    """A file being read. ``notes`` become warnings if the read succeeds."""
+
+    name: str
+    content: bytes
+    path: Path | None = None
+    notes: list[str] = field(default_factory=list)
+
+    def error(self, cause: str, line: int | None = None) -> FileFormatError:
+        return FileFormatError(self._placed(cause, line), None if line is None else int(line))
+
+    def note(self, remark: str, line: int | None = None) -> None:
+        placed = self._placed(remark, line)
+        if placed not in self.notes[-10:]:
+            self.notes.append(placed)
+
+    def decode(self, raw: bytes) -> str:
+        try:
+            return raw.decode()
+        except UnicodeDecodeError:
+            self.note(
+                "its text is not UTF-8 and is read as Windows-1252; "
+                "if comments look wrong, pass encoding="
+            )
+            return raw.decode("cp1252", errors="replace")
+
+    def _placed(self, text: str, line: int | None) -> str:
+        return f"{self.name}: {text}" if line is None else f"{self.name}, line {line}: {text}"
+
+
+def open_source(origin: Readable, encoding: str | None) -> Source:
+    given: Any = origin
+    if isinstance(given, bytes | bytearray | memoryview):
+        source = Source("<bytes>", bytes(given))
+    elif hasattr(given, "read"):
+        name = getattr(given, "name", None)
+        source = Source(name if isinstance(name, str) else "<stream>", b"")
+        source.content, encoding = _drain(given, source, encoding)
+    elif isinstance(given, str) and "\n" in given:
+        raise SfgError("a string is taken as a path; pass a file's text as text.encode()")
+    else:
+        source = Source(str(as_path(given)), read_bytes(given, MAX_BYTES), as_path(given).resolve())
+    check_size(source.name, len(source.content), MAX_BYTES)
+    source.content = _plain(source, encoding)
+    return source
+
+
+def _drain(stream: Any, source: Source, encoding: str | None) -> tuple[bytes, str | None]:
+    parts, size = [], 0
+    try:
+        while part := stream.read(1 << 24):
+            if isinstance(part, str):
+                part, encoding = part.encode(errors="replace"), None
+            size += len(part)
+            check_size(source.name, size, MAX_BYTES)
+            parts.append(part)
+    except UnicodeError:
+        raise source.error(
+            'it is not in the encoding it was opened with; open it with "rb"'
+        ) from None
+    except (OSError, ValueError) as error:
+        raise source.error(f"cannot read it: {error}") from None
+    return b"".join(parts), encoding
+
+
+def _plain(source: Source, encoding: str | None) -> bytes:
+    content = source.content
+    for magic, what in _OTHER_FORMATS.items():
+        if content.startswith(magic):
+            raise source.error(f"not a Touchstone file: it is {what}")
+    marked = marked_encoding(content)
+    if encoding or marked not in (None, "utf-8-sig"):
+        try:
+            content = content.decode(encoding or marked or "").encode()
+        except LookupError:
+            raise SfgError(f"unknown encoding {encoding!r}; use a name like 'cp1251'") from None
+        except UnicodeError:
+            raise source.error(f"it is not valid {encoding or marked}; pass encoding=") from None
+    if b"\xef" in content:
+        # Files that were joined, or saved twice, have marks beyond the first.
+        content = content.replace(codecs.BOM_UTF8, b"")
+    if content[-16:].rstrip().endswith((b"\x1a", b"\0")):
+        if content.rstrip().endswith(b"\0"):
+            source.note("zero bytes at its end were dropped; the file may be cut short")
+        content = content.rstrip(b"\x1a\0 \t\r\n")
+    if b"\0" in content:
+        raise source.error("not a Touchstone file: it holds binary data")
+    if _MARKUP.match(content):
+        raise source.error("not a Touchstone file: it is a web page or XML; download it again")
+    if b"\r" in content:
+        content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return content
