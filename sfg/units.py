@@ -13,8 +13,6 @@ from numpy.typing import ArrayLike
 from sfg.arrays import Complexes, Reals, frozen, real_array
 from sfg.errors import SfgError
 
-__all__ = ["db10", "db20", "polar", "quantity"]
-
 SPEED_OF_LIGHT = 299_792_458.0
 BOLTZMANN = 1.380649e-23
 MU_0 = 1.25663706212e-6

@@ -11,6 +11,7 @@ from sfg.blocks import figures
 from sfg.blocks.datasheet import Passive
 from sfg.circuit.block import Block, Flat
 from sfg.circuit.quantities import ComplexOhms, Count, Degrees, LineOhms, LossDb, Reflection
+from sfg.circuit.wiring import Termination
 from sfg.errors import SfgError
 from sfg.network import waves
 from sfg.symbols import is_symbolic, phasor
@@ -52,12 +53,10 @@ class Load(Flat):
     nports = 1
 
     def _validate(self) -> None:
-        if self.z is not None and self.gamma is not None:
-            raise SfgError("give z= or gamma=, not both")
+        self.scattering(0.0)
 
     def scattering(self, f: Any) -> Any:
-        gamma = 0 if self.gamma is None else self.gamma
-        return [[gamma if self.z is None else waves.reflection(self.z, self.z0)]]
+        return [[Termination(z=self.z, gamma=self.gamma).reflection(self.z0)]]
 
 
 @dataclass(frozen=True, eq=False)

@@ -101,6 +101,22 @@ class Foreign(Block):
         return getattr(self.model, "z0", SYSTEM_IMPEDANCE)
 
 
+def summary(part: Any) -> str:
+    """A part on one line; of a block's arguments, only those that were set."""
+    if not isinstance(part, Block) or not dataclasses.is_dataclass(part):
+        return repr(part).splitlines()[0]
+    words = []
+    for field in sorted(dataclasses.fields(part), key=lambda field: bool(field.kw_only)):
+        value = getattr(part, field.name)
+        if isinstance(value, np.ndarray):
+            words.append(f"{field.name}=<{' × '.join(map(str, value.shape))} values>")
+        elif value != field.default:
+            words.append(
+                f"{field.name}={f'{value:.6g}' if isinstance(value, float) else summary(value)}"
+            )
+    return f"{type(part).__name__}({', '.join(words)})"
+
+
 class Sample(NamedTuple):
     """A block at some frequencies.
 
@@ -175,7 +191,9 @@ def _port_references(block: Block) -> list[Any]:
     z0 = block._references()
     if is_symbolic(z0):
         raise SfgError("a reference impedance cannot be a symbol")
-    each = list(z0) if np.ndim(z0) == 1 else [z0] * block.nports
+    if type(z0) in (int, float) and block._pure:
+        return [complex(z0)] * block.nports
+    each = list(z0) if isinstance(z0, list | tuple) or np.ndim(z0) == 1 else [z0] * block.nports
     if not block._pure:
         if len(each) != block.nports:
             raise SfgError(f"z0 has {len(each)} values for {block.nports} ports")
@@ -229,7 +247,7 @@ def _from_rows(rows: Sequence[Sequence[Any]], ports: int) -> Complexes | None:
 
 
 def _from_array(given: Any, ports: int) -> Complexes | None:
-    s = np.array(given, dtype=complex)
+    s = np.array(given, dtype=complex, copy=None if np.ndim(given) == 4 else True)
     if ports == 1 and s.ndim < 2:
         s = s.reshape(-1, 1, 1)
     if s.shape[-2:] != (ports, ports) or s.ndim > 4:

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from sfg.arrays import Complexes, Reals
-from sfg.circuit.block import Block, Foreign, reference_array
+from sfg.circuit.block import Block, Foreign, reference_array, summary
 from sfg.circuit.export import to_networkx
 from sfg.circuit.quantities import Range
-from sfg.circuit.sweep import Sweep, evaluate, own_frequencies
+from sfg.circuit.sweep import Sweep, evaluate, own_frequencies, points_at_once
 from sfg.circuit.wiring import (
     Layout,
     Leaf,
@@ -35,9 +35,6 @@ if TYPE_CHECKING:
     import networkx as nx
 
 _REFERENCE = Range("Ω", 0, above=True, kind=complex)
-# Models are evaluated over part of the sweep at a time once they would take more than this.
-_SAMPLE_BYTES = 32e6
-_FEWEST_POINTS = 256
 
 
 class Circuit(Printable):
@@ -95,7 +92,7 @@ class Circuit(Printable):
 
     def terminate(self, port: str, *, z: Any = None, gamma: Any = None) -> None:
         """End a port in an impedance ``z`` or a reflection ``gamma``; with neither, in a match."""
-        termination = Termination(z, gamma)
+        termination = Termination(z=z, gamma=gamma)
         (taken,) = self._take((port,), "terminated")
         self._wiring.ends[taken] = termination
 
@@ -186,11 +183,9 @@ class Circuit(Printable):
             f"{self.name or 'circuit'} with {len(wiring.parts)} blocks and {self.nports} ports"
         ]
         for name, part in wiring.parts.items():
-            lines.append(f"  {name}: {part!r}".splitlines()[0])
+            lines.append(f"  {name}: {summary(part)}")
         lines += ["  " + " — ".join(map(port_name, ports)) for ports in wiring.joins]
-        for port, load in wiring.ends.items():
-            value = f"Γ = {load.gamma or 0}" if load.z is None else f"{load.z} Ω"
-            lines.append(f"  {port_name(port)} ends in {value}")
+        lines += [f"  {port_name(port)} ends in: {load}" for port, load in wiring.ends.items()]
         for k, (ports, _) in enumerate(wiring.ports, start=1):
             lines.append(f"  port {k} is {' — '.join(map(port_name, ports))}")
         return "\n".join(map(printable, lines[:60] + ["  …"] * (len(lines) > 60)))
@@ -279,7 +274,7 @@ class Circuit(Printable):
             s = sweep.solve(sources, sinks, method, advance)[0]
             return s, reference_array(sweep.branches.external, len(some))
 
-        step = _points_at_once(layout, leaves, whole)
+        step = points_at_once(layout, leaves, whole)
         if step >= len(whole) and not progress:
             return whole, *part(whole, engine.quiet)
         with progress_bar("solving", len(whole), progress) as advance:
@@ -294,29 +289,6 @@ class Circuit(Printable):
                 s[start : start + step], references = part(whole[start : start + step], advance)
                 z0[start : start + step] = references[:, : z0.shape[1]]
         return whole, s, z0
-
-
-def cascade(*blocks: Any) -> Circuit:
-    """Two-ports in a chain, port 2 of each to port 1 of the next. The last may be a one-port.
-
-    The blocks are named "block1", "block2" and so on.
-    """
-    if not blocks:
-        raise SfgError("cascade needs at least one block")
-    chain = Circuit()
-    for k, block in enumerate(blocks, start=1):
-        chain.add(name := f"block{k}", block)
-        count = chain.blocks[name].nports
-        if count != 2 and (count, k) != (1, len(blocks)):
-            raise SfgError(
-                f"block {k} of the cascade has {count} ports, not 2; wire it in a Circuit"
-            )
-        if k > 1:
-            chain.connect(f"block{k - 1}.2", f"{name}.1")
-    chain.expose("block1.1")
-    if count == 2:
-        chain.expose(f"{name}.2")
-    return chain
 
 
 def as_part(block: Any) -> Block | Network | Circuit:
@@ -338,43 +310,12 @@ def as_part(block: Any) -> Block | Network | Circuit:
     )
 
 
-def as_circuit(block: Any) -> Circuit:
-    """A circuit as it is; anything else as a circuit of that one block."""
-    part = as_part(block)
-    if isinstance(part, Circuit):
-        return part
-    if inner_wiring(part) is not None:
-        return opened(part, "block")
-    name = part.name if isinstance(part, Network) else type(part).__name__.lower()
-    circuit = Circuit(name=name)
-    circuit.add(name := name.replace(".", "_").replace("/", "_") or "network", part)
-    for port in range(1, part.nports + 1):
-        circuit.expose(f"{name}.{port}")
-    return circuit
-
-
-def as_network(block: Any, f: Frequencies | None = None) -> Network:
-    """The S-parameters of anything that serves as a block."""
-    part = as_part(block)
-    if isinstance(part, Network):
-        return part if f is None else part.at(f)
-    return as_circuit(part).solve(f)
-
-
-def sweep_of(block: Any, f: Frequencies | None) -> Sweep:
-    """Anything that serves as a block, evaluated and ready for the engine."""
-    circuit = as_circuit(block)
-    sweep = circuit._sweep(circuit._frequencies(f))
-    sweep.require_numbers()
-    return sweep
-
-
 def opened(part: Any, name: str) -> Circuit:
     """A copy of a subcircuit, or of the circuit that a block is made of."""
     wiring = inner_wiring(part)
     if wiring is None:
         raise SfgError(f"{name!r} is a single block, with no others inside it")
-    copy = Circuit()
+    copy = Circuit(part._f, name=part.name) if isinstance(part, Circuit) else Circuit()
     copy._wiring = wiring.copy()
     return copy
 
@@ -387,18 +328,3 @@ def _circuits_within(circuit: Circuit) -> Iterator[Circuit]:
             if isinstance(part, Circuit) and id(part) not in seen:
                 seen.add(id(part))
                 waiting.append(part)
-
-
-def _points_at_once(layout: Layout, leaves: list[Leaf], f: Reals) -> int:
-    if 16 * layout.entries * len(f) < _SAMPLE_BYTES:
-        return len(f)
-    entries = 0
-    for leaf in {id(leaf): leaf for leaf in leaves}.values():
-        if isinstance(leaf, Network):
-            # Interpolation makes several arrays on the way.
-            entries += 0 if leaf.f is f or np.array_equal(leaf.f, f) else 2 * leaf.nports**2
-        elif isinstance(leaf, Block) and not leaf._is_flat():
-            entries += leaf.nports**2
-    fits = int(_SAMPLE_BYTES / (16 * entries)) if entries else len(f)
-    # Many small blocks cost a call each for every part, so their parts must not be too short.
-    return max(fits, min(_FEWEST_POINTS, len(leaves)))

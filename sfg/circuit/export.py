@@ -1,5 +1,6 @@
 """A circuit's graph as a networkx DiGraph with named waves."""
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -69,4 +70,25 @@ def to_networkx(sweep: Sweep, *, as_arrays: bool) -> "nx.DiGraph":
             own = "Γ" if matrix in layout.faces else entry_name(row + 1, column + 1)
             label = f"{block}.{own}"
         graph.add_edge(start, names[head], gain=spread(gain), label=label)
+    for port, column, faces_left in _along_chain(sweep):
+        if port not in plain_loads:
+            graph.nodes[wave("a", port)]["place"] = column, int(not faces_left)
+            graph.nodes[wave("b", port)]["place"] = column, int(faces_left)
     return graph
+
+
+def _along_chain(sweep: Sweep) -> Iterator[tuple[int, int, bool]]:
+    """If the circuit starts as a chain: each port, its column, and whether its a wave runs forward."""
+    layout = sweep.layout
+    meetings = [*layout.joins, *((*port.members, -1 - k) for k, port in enumerate(layout.ports))]
+    partner = {a: b for ports in meetings if len(ports) == 2 for a, b in (ports, ports[::-1])}
+    mismatched = {port for ports in sweep.branches.meeting for port in ports}
+    port, column = -1, 0
+    while port in partner:
+        yield port, column, port < 0
+        column += port in mismatched
+        port = partner[port]
+        yield port, column, port >= 0
+        if port < 0 or (own := sweep.ports_of(sweep.owners[port])).stop - own.start != 2:
+            return
+        port, column = own.start + own.stop - 1 - port, column + 1

@@ -14,10 +14,14 @@ from sfg.circuit.wiring import Layout, Leaf, Termination
 from sfg.errors import OscillationError, SfgError, listing
 from sfg.flow import engine
 from sfg.flow.graph import Gains, UnboundedError
-from sfg.network import Network, waves
+from sfg.network import Network
 from sfg.network.interpolation import shared_sweep
 from sfg.symbols import is_symbolic
 from sfg.units import frequencies, hertz
+
+# Models are evaluated over part of the sweep at a time once they would take more than this.
+_SAMPLE_BYTES = 32e6
+_FEWEST_POINTS = 256
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,11 +59,6 @@ class Sweep:
         count, topology = len(self.branches.feeds), self.branches.topology
         waves_at = self.solve([topology.inputs[k] for k in inputs], range(topology.size))
         return waves_at[:, :, self.branches.feeds], waves_at[:, :, :count]
-
-    def gains_to(self, outputs: Sequence[int]) -> Complexes:
-        """The gain to each given output from a wave added at every leaf port."""
-        sinks = [self.branches.topology.outputs[k] for k in outputs]
-        return self.solve(range(len(self.branches.feeds)), sinks)
 
     def ports_of(self, leaf: int) -> slice:
         return slice(self.layout.offsets[leaf], self.layout.offsets[leaf + 1])
@@ -151,22 +150,22 @@ def _sample_terminations(
         load, z0 = leaves[k], resolve(layout.faces[k], references)
         assert isinstance(load, Termination)
         try:
-            gamma: Any = (load.gamma or 0) if load.z is None else waves.reflection(load.z, z0)
+            gamma = load.reflection(z0)
         except SfgError as error:
             raise SfgError(f"the load on {layout.names[k]}: {error}") from None
         s = np.array(gamma, dtype=object if is_symbolic(gamma) else complex)
         samples[k] = Sample.of(s.reshape(*(1, 1, *s.shape)[-2:], 1, 1), [z0.conjugate()])
 
 
+def measured_data(layout: Layout, leaves: list[Leaf]) -> dict[str, Network]:
+    found = (leaf._data() if isinstance(leaf, Block) else leaf for leaf in leaves)
+    return {name: x for name, x in zip(layout.names, found, strict=True) if isinstance(x, Network)}
+
+
 def own_frequencies(layout: Layout, leaves: list[Leaf]) -> Reals:
     """The measured blocks' frequencies, where their bands overlap."""
-    grids = {}
-    for name, leaf in zip(layout.names, leaves, strict=True):
-        data = leaf._data() if isinstance(leaf, Block) else leaf
-        if isinstance(data, Network):
-            grids[name] = data.f
-    if grids:
-        return frequencies(shared_sweep(grids))
+    if data := measured_data(layout, leaves):
+        return frequencies(shared_sweep({name: network.f for name, network in data.items()}))
     for name, leaf in zip(layout.names, leaves, strict=True):
         if isinstance(leaf, Block) and not leaf._is_flat():
             raise SfgError(
@@ -174,3 +173,18 @@ def own_frequencies(layout: Layout, leaves: list[Leaf]) -> Reals:
                 "give the frequencies, as in solve(f)"
             )
     return frequencies(0.0)
+
+
+def points_at_once(layout: Layout, leaves: list[Leaf], f: Reals) -> int:
+    if 16 * layout.entries * len(f) < _SAMPLE_BYTES:
+        return len(f)
+    entries = 0
+    for leaf in {id(leaf): leaf for leaf in leaves}.values():
+        if isinstance(leaf, Network):
+            # Interpolation makes several arrays on the way.
+            entries += 0 if leaf.f is f or np.array_equal(leaf.f, f) else 2 * leaf.nports**2
+        elif isinstance(leaf, Block) and not leaf._is_flat():
+            entries += leaf.nports**2
+    fits = int(_SAMPLE_BYTES / (16 * entries)) if entries else len(f)
+    # Many small blocks cost a call each for every part, so their parts must not be too short.
+    return max(fits, min(_FEWEST_POINTS, len(leaves)))

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, TypeAlias
 from sfg.circuit.block import Block
 from sfg.circuit.quantities import Checked, ComplexOhms, Reflection
 from sfg.errors import SfgError, listing
-from sfg.network import Network
+from sfg.network import Network, waves
 
 Port: TypeAlias = tuple[str, int]
 # A reference impedance, or the number of the flattened port whose reference it is.
@@ -15,7 +15,7 @@ Reference: TypeAlias = complex | int
 _DEEPEST = 200
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Termination(Checked):
     """A load given by its impedance, or by its reflection against the port that it ends."""
 
@@ -27,6 +27,16 @@ class Termination(Checked):
     def _validate(self) -> None:
         if self.z is not None and self.gamma is not None:
             raise SfgError("give z= or gamma=, not both")
+
+    def reflection(self, z0: Any) -> Any:
+        if self.z is not None:
+            return waves.reflection(self.z, z0)
+        return 0 if self.gamma is None else self.gamma
+
+    def __str__(self) -> str:
+        given = self.gamma if self.z is None else self.z
+        text = f"{given:.6g}" if isinstance(given, float | complex) else str(given)
+        return "match" if given is None else f"Γ = {text}" if self.z is None else f"{text} Ω"
 
 
 Leaf: TypeAlias = Block | Network | Termination
@@ -47,6 +57,13 @@ class Wiring:
         return Wiring(
             dict(self.parts), list(self.joins), dict(self.ends), list(self.ports), dict(self.used)
         )
+
+    def require_wired(self, prefix: str) -> None:
+        ports = ((name, k + 1) for name, part in self.parts.items() for k in range(part.nports))
+        if loose := [prefix + port_name(port) for port in ports if port not in self.used]:
+            raise SfgError(
+                f"not wired: port {listing(loose)}; connect, terminate or expose each port"
+            )
 
 
 def port_name(port: Port) -> str:
@@ -118,15 +135,7 @@ class Layout:
         within = (*within, wiring)
         of = {name: self.add(prefix + name, part, within) for name, part in wiring.parts.items()}
         if sum(map(len, of.values())) != len(wiring.used):
-            loose = [
-                prefix + port_name((name, k))
-                for name, terminals in of.items()
-                for k in range(1, len(terminals) + 1)
-                if (name, k) not in wiring.used
-            ]
-            raise SfgError(
-                f"not wired: port {listing(loose)}; connect, terminate or expose each port"
-            )
+            wiring.require_wired(prefix)
 
         def members(ports: tuple[Port, ...]) -> tuple[int, ...]:
             return tuple([port for name, k in ports for port in of[name][k - 1].members])

@@ -39,6 +39,12 @@ def voltages_and_currents(s: Array, z0: Array, s_def: str) -> tuple[Complexes, C
     return scale * (backward * a + forward * s), scale * (a - s)
 
 
+def port_state(a: Array, b: Array, z0: Any) -> tuple[Complexes, Complexes]:
+    """The RMS voltage and current of power waves, entry by entry."""
+    root = np.sqrt(np.real(z0))
+    return (np.conj(z0) * a + z0 * b) / root, (a - b) / root
+
+
 def scattering(v: Array, i: Array, z0: Array, s_def: str, f: Reals) -> Complexes:
     """The S-matrix of a network whose possible states are the columns of ``v`` and ``i``."""
     k, forward, backward = _scales(z0, s_def)

@@ -162,8 +162,10 @@ def _plain_separators(
         if every_comma and "." not in text and not all(map(_THOUSANDS["."].fullmatch, numbers)):
             decimal = ","
             source.note("commas were read as decimal points")
-        elif doubt := (grouped or _DECIMAL_COMMA.search(text) or _THOUSANDS[","].search(text)):
-            if every_comma or ";" in text or (grouped and re.search(r"[0-9][ \t]+[-+0-9]", text)):
+        else:
+            doubt = grouped or _DECIMAL_COMMA.search(text) or _THOUSANDS[","].search(text)
+            spaced = grouped and re.search(r"[0-9][ \t]+[-+0-9]", text)
+            if doubt and (every_comma or ";" in text or spaced):
                 raise source.error(
                     f"the comma in {doubt[0][:40]!r} may be a decimal point or may mark thousands; "
                     'pass decimal="," or decimal="."',

@@ -38,13 +38,16 @@ class Section(NamedTuple):
     text: bytes
 
 
+_EMPTY = Section(1, b"")
+
+
 @dataclass
 class Structure:
     comments: list[Line] = field(default_factory=list)
     option_lines: list[Line] = field(default_factory=list)
     keywords: dict[str, Line] = field(default_factory=dict)
-    network: Section = Section(1, b"")
-    noise: Section = Section(1, b"")
+    network: Section = _EMPTY
+    noise: Section = _EMPTY
 
 
 def _squeezed(keyword: str) -> str:
@@ -173,7 +176,7 @@ def _continued(
 def _joined(sections: list[Section]) -> Section:
     """One section, with empty lines standing where keywords were, so line numbers hold."""
     if len(sections) < 2:
-        return sections[0] if sections else Section(1, b"")
+        return sections[0] if sections else _EMPTY
     parts, number = [], sections[0].first_line
     for section in sections:
         parts += [b"\n" * (section.first_line - number), section.text]

@@ -1,0 +1,1 @@
+"""Answers about networks and circuits. Each function takes anything that serves as a block."""

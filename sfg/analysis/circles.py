@@ -1,0 +1,104 @@
+"""Stability, gain and noise circles at one frequency."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from sfg.analysis.amplifier import Terms, maximum_gain
+from sfg.analysis.inputs import two_port
+from sfg.arrays import power
+from sfg.circuit.quantities import Range
+from sfg.errors import SfgError, one_of
+from sfg.network import Network
+from sfg.network.noise_parameters import input_correlation, optimum_against
+from sfg.text import Printable
+from sfg.units import db10, hertz, polar_text
+
+Plane = Literal["source", "load"]
+_DECIBELS = Range("dB", -300, 300)
+
+
+@dataclass(frozen=True, repr=False)
+class Circle(Printable):
+    """A circle of reflections in the source or the load ``plane``.
+
+    ``inside`` says whether the better side (stable, more gain, less noise) is within it.
+    """
+
+    centre: complex
+    radius: float
+    inside: bool
+    plane: Plane
+    kind: Literal["stability", "gain", "noise"]
+    label: str
+
+    def __str__(self) -> str:
+        side = "inside" if self.inside else "outside"
+        return f"{self.label}: {side} radius {self.radius:.4g} about {polar_text(self.centre)}"
+
+
+def stability_circle(block: Any, f: float | str, plane: Plane) -> Circle:
+    """The sources that make |Γout| = 1, or the loads that make |Γin| = 1."""
+    network, terms = _seen_from(block, f, plane)
+    label = f"stable {plane}s, {hertz(network.f[0])}"
+    curvature = float(terms.own - power(terms.det))
+    if not curvature and not terms.c:  # this termination has no effect on the other port
+        return Circle(0, np.inf, bool(terms.other < 1), plane, "stability", label)
+    curvature = _not_zero(curvature)
+    centre, radius = complex(terms.c.conj()) / curvature, float(terms.feedback) / abs(curvature)
+    return Circle(centre, radius, curvature < 0, plane, "stability", label)
+
+
+def gain_circle(block: Any, f: float | str, plane: Plane, gain_db: float) -> Circle:
+    """The sources with this available gain, or the loads with this operating gain."""
+    network, terms = _seen_from(block, f, plane)
+    best, forward = maximum_gain(network), float(power(network.s[0, 1, 0]))
+    wanted = 10 ** (_DECIBELS.check("gain_db", gain_db) / 10)
+    if not forward or (best.unconditional[0] and wanted > best.gain[0] * (1 + 1e-9)):
+        raise SfgError(f"{gain_db:g} dB is above the maximum gain of {db10(best.gain[0]):.4f} dB")
+    g = wanted / forward
+    curvature = _not_zero(float(1 + g * (terms.own - power(terms.det))))
+    square = float(1 - terms.rollett * g + (terms.feedback * g) ** 2)
+    if square < -1e-6:
+        raise SfgError(f"no termination gives {gain_db:g} dB; ask for less")
+    label = f"{'GA' if plane == 'source' else 'GP'} {gain_db:g} dB"
+    centre, radius = g * complex(terms.c.conj()) / curvature, max(square, 0) ** 0.5 / abs(curvature)
+    return Circle(centre, radius, curvature > 0, plane, "gain", label)
+
+
+def noise_circle(block: Any, f: float | str, noise_figure_db: float) -> Circle:
+    """The sources that give this noise figure. For a circuit, pass ``noise(circuit).network``."""
+    network, _ = _seen_from(block, f, "source")
+    if network.noise is None:
+        raise SfgError("it has no noise parameters; pass sfg.noise(circuit, f).network")
+    noise, z0 = network.noise.at(network.f), complex(network.z0[0, 0])
+    excess = 10 ** (_DECIBELS.check("noise_figure_db", noise_figure_db) / 10) - 10 ** (
+        noise.nf_min_db[0] / 10
+    )
+    if excess < -1e-12:
+        raise SfgError(
+            f"{noise_figure_db:g} dB is below NFmin, which is {noise.nf_min_db[0]:.4f} dB"
+        )
+    best = complex(optimum_against(noise, z0)[0])
+    # F − Fmin = spread·|ΓS − Γopt|²/(1 − |ΓS|²), where spread = 4·Rn·Gopt/(1 − |Γopt|²).
+    (rn, cross), (_, gn) = input_correlation(noise)[0]
+    spread = 4 * max((rn * gn).real - cross.imag**2, 0) ** 0.5 / _not_zero(1 - abs(best) ** 2)
+    n = max(excess, 0) / _not_zero(spread)
+    radius = float(np.sqrt(n * (n + 1 - abs(best) ** 2)) / (n + 1))
+    return Circle(
+        complex(best / (n + 1)), radius, True, "source", "noise", f"NF {noise_figure_db:g} dB"
+    )
+
+
+def _seen_from(block: Any, f: float | str, plane: Plane) -> tuple[Network, Terms]:
+    one_of("plane", plane, ("source", "load"))
+    network = two_port(block, f)
+    if len(network.f) != 1:
+        raise SfgError("a circle is for one frequency; give f as one value")
+    return network, Terms.of(network.s[0] if plane == "source" else network.s[0, ::-1, ::-1])
+
+
+def _not_zero(value: float) -> float:
+    """A straight line is drawn as a circle too large to tell from one."""
+    return value if abs(value) > 1e-9 else 1e-9

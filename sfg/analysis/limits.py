@@ -1,0 +1,95 @@
+"""Limits written as text, such as "S21 above 9 dB from 8 to 12 GHz"."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from sfg.arrays import Array, Reals
+from sfg.circuit import Circuit
+from sfg.errors import SfgError
+from sfg.network.interpolation import SAME_FREQUENCY
+from sfg.network.network import port_index
+from sfg.text import entry_name
+from sfg.units import Frequencies, band, hertz, quantity
+
+_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?"
+_LIMIT = re.compile(
+    rf"(?P<entry>s[\d,]+) (?P<side>above|below|>|<) ?(?P<level>{_NUMBER}) ?db"
+    rf"(?: from (?P<low>{_NUMBER}) ?(?P<unit>[kmgt]?hz)? to {_NUMBER} ?[kmgt]?hz| at {_NUMBER} ?[kmgt]?hz)?"
+)
+
+
+def parse_entry(name: str, ports: int) -> tuple[int, int]:
+    """ "S21" or "S12,3" as a (row, column) counted from 0."""
+    match = re.fullmatch(r"[sS](?:(\d)(\d)|(\d{1,5}),(\d{1,5}))", str(name))
+    if not match:
+        raise SfgError(
+            f"{name!r} is not an S-parameter; write it like S21, or S12,3 past nine ports"
+        )
+    row, column = (port_index(int(number), ports) for number in match.groups() if number)
+    return row, column
+
+
+@dataclass(frozen=True)
+class Limit:
+    text: str
+    row: int
+    column: int
+    sign: int  # +1 for above, −1 for below
+    level_db: float
+    low: float = 0.0
+    high: float = np.inf
+
+    @property
+    def entry(self) -> str:
+        return entry_name(self.row + 1, self.column + 1)
+
+    def covers(self, f: Reals) -> Array:
+        return (f >= self.low * (1 - SAME_FREQUENCY)) & (f <= self.high * (1 + SAME_FREQUENCY))
+
+    def margins(self, f: Reals, levels_db: Reals) -> Reals:
+        """By how many dB each point of the band meets the limit; frequency is the last axis."""
+        return self.sign * (levels_db[..., self.covers(f)] - self.level_db)
+
+
+def parse_limits(texts: str | Sequence[str], ports: int) -> list[Limit]:
+    limits = []
+    for text in [texts] if isinstance(texts, str) else texts:
+        plain = " ".join(str(text).lower().replace("−", "-").split())
+        match = _LIMIT.fullmatch(plain)
+        if not match:
+            raise SfgError(
+                f"cannot read the limit {text!r}; write it like 'S21 above 9 dB from 8 to 12 GHz' "
+                "or 'S11 below -15 dB at 10 GHz'"
+            )
+        low, high = 0.0, np.inf
+        if last := re.search(rf" (?:to|at) ({_NUMBER} ?([kmgt]?hz))$", plain):
+            high = quantity(last[1], "Hz")
+            low = (
+                quantity(match["low"] + (match["unit"] or last[2]), "Hz") if match["low"] else high
+            )
+        if low > high:
+            raise SfgError(f"the band of {text!r} runs backward")
+        sign = 1 if match["side"] in ("above", ">") else -1
+        limits.append(
+            Limit(text, *parse_entry(match["entry"], ports), sign, float(match["level"]), low, high)
+        )
+    if not limits:
+        raise SfgError("give at least one limit, such as 'S21 above 9 dB from 8 to 12 GHz'")
+    return limits
+
+
+def sweep_for(circuit: Circuit, f: Frequencies | None, limits: list[Limit]) -> Reals:
+    """The sweep with the edges of every limit's band added, so that none falls between points."""
+    sweep = circuit._frequencies(f)
+    for limit in (limit for limit in limits if np.isfinite(limit.high)):
+        for edge in (limit.low, limit.high):
+            if abs(sweep - edge).min() > edge * SAME_FREQUENCY:
+                if not sweep[0] < edge < sweep[-1]:
+                    raise SfgError(
+                        f"{limit.text!r} needs {hertz(edge)}, and the sweep covers {band(sweep)}; widen f"
+                    )
+                sweep = np.union1d(sweep, [edge])
+    return sweep

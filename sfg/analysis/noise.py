@@ -1,0 +1,162 @@
+"""Noise through any circuit: each block's noise waves, times their gains to the ports."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sfg.analysis.inputs import quotient, require_passive, termination
+from sfg.analysis.noise_sources import by_leaf, correlation_of, input_to_waves
+from sfg.arrays import Array, Complexes, Reals, adjoint, power
+from sfg.circuit.adapt import as_circuit, sweep_of
+from sfg.circuit.block import reference_array
+from sfg.circuit.quantities import Range
+from sfg.circuit.sweep import Sweep
+from sfg.errors import SfgError
+from sfg.network import Network, NoiseParameters
+from sfg.network.interpolation import shared_sweep
+from sfg.network.network import adopt, derive, port_index
+from sfg.network.noise_parameters import from_input_correlation
+from sfg.text import Printable, sweep_table, table
+from sfg.units import T0, Frequencies, db10, hertz
+
+_KELVIN, _FIGURE = Range("K", 0), Range("dB", 0)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Noise(Printable):
+    """``temperature`` is the noise referred to the input, in kelvin; ``budget`` splits it by block.
+
+    ``correlation`` is that of the noise waves leaving the two ports, in kelvin: times Boltzmann's
+    constant, it is watts per hertz.
+    """
+
+    f: Reals
+    temperature: Reals
+    budget: Mapping[str, Reals]
+    correlation: Complexes
+    _two_port: Network = field(repr=False)
+
+    @property
+    def figure(self) -> Reals:
+        """The noise figure as a ratio, for a source at 290 K."""
+        return 1 + self.temperature / T0
+
+    @cached_property
+    def parameters(self) -> NoiseParameters:
+        """The NFmin, Γopt and Rn of the whole."""
+        s, z0 = self._two_port.s, self._two_port.z0[:, 0]
+        if not s[:, 1, 0].all():
+            where = hertz(self.f[s[:, 1, 0] == 0][0])
+            raise SfgError(
+                f"nothing passes at {where}, so there are no noise parameters; leave it out"
+            )
+        back = np.linalg.inv(input_to_waves(s, z0))
+        at_input = back @ self.correlation @ adjoint(back) / (4 * T0)
+        return from_input_correlation(self.f, at_input, float(z0[0].real))
+
+    @property
+    def network(self) -> Network:
+        """The two-port with its noise parameters, to write to a file or to use as a block."""
+        return derive(self._two_port, noise=self.parameters)
+
+    def shares(self) -> tuple[float, list[tuple[str, float, float]]]:
+        """The middle frequency, and there each noisy block's kelvin and fraction, largest first."""
+        finite = np.flatnonzero(np.isfinite(self.temperature))
+        if not len(finite):
+            return float(self.f[0]), []
+        k = int(finite[len(finite) // 2])
+        total = self.temperature[k]
+        rows = [
+            (n, float(t[k]), float(t[k] / total)) for n, t in self.budget.items() if t[k] > 1e-9
+        ]
+        return float(self.f[k]), sorted(rows, key=lambda row: -row[1])
+
+    def __str__(self) -> str:
+        at, shares = self.shares()
+        rows = [(name, f"{kelvin:.2f}", f"{part:.1%}") for name, kelvin, part in shares[:20]]
+        columns = {"NF (dB)": db10(self.figure), "Te (K)": self.temperature}
+        return f"{sweep_table(self.f, columns)}\n\n{table([f'at {hertz(at)}', 'Te (K)', 'share'], rows)}"
+
+
+def noise(
+    block: Any,
+    f: Frequencies | None = None,
+    *,
+    from_port: int = 1,
+    to_port: int = 2,
+    z_source: ArrayLike | None = None,
+    gamma_source: ArrayLike | None = None,
+    temperature: float = T0,
+    temperatures: Mapping[str, float] | None = None,
+    figures_db: Mapping[str, float] | None = None,
+) -> Noise:
+    """The noise that a circuit adds between two of its ports.
+
+    Passive blocks and terminations are at ``temperature``, or their entry in ``temperatures``.
+    So are the other external ports, which end in their references and count as "port 3" and so
+    on. The load on ``to_port`` does not count. An active block needs noise parameters, or an entry
+    in ``figures_db``: its noise figure from a matched source.
+    """
+    circuit = as_circuit(block)
+    ends = [port_index(port, circuit.nports) for port in (from_port, to_port)]
+    if from_port == to_port:
+        raise SfgError("from_port and to_port must differ")
+    ambient = _KELVIN.check("temperature", temperature)
+    sweep = sweep_of(circuit, f)
+    others = {f"port {k + 1}": k for k in range(circuit.nports) if k not in ends}
+    kelvin = by_leaf(
+        sweep, {n: _KELVIN.check(str(n), t) for n, t in (temperatures or {}).items()}, others
+    )
+    figures = by_leaf(sweep, {n: _FIGURE.check(str(n), x) for n, x in (figures_db or {}).items()})
+    for name in figures.keys() - sweep.layout.index.keys():
+        raise SfgError(f"{name!r} is a subcircuit; give the noise figure of a block inside it")
+    if f is None:
+        sweep = sweep_of(circuit, _within_noise_data(sweep, figures))
+
+    topology, count = sweep.branches.topology, len(sweep.owners)
+    sources = [*range(count), *topology.inputs]
+    gains = sweep.solve(sources, [topology.outputs[k] for k in ends])[0]
+    s = np.ascontiguousarray(gains[:, :, [count + k for k in ends]])
+    z0 = reference_array([sweep.branches.external[k] for k in ends], len(sweep.f))
+    source = termination("source", z_source, gamma_source, z0[:, 0])
+    require_passive("source", source, sweep.f)
+
+    # What the source would have to send for the same output: weights on the two outgoing waves.
+    weights = np.stack([source * s[:, 1, 0], 1 - s[:, 0, 0] * source], axis=1)[:, None, :]
+    signal = power(s[:, 1, 0]) * (1 - power(source)).clip(0)
+    total = np.zeros(s.shape, dtype=complex)
+    budget = {}
+
+    def add(name: str, paths: Array, correlation: Array) -> None:
+        leaving = paths @ correlation @ adjoint(paths)
+        total[...] += leaving
+        share = (weights @ leaving @ adjoint(weights))[:, 0, 0].real.clip(0)
+        budget[name] = quotient(share, signal, if_both_zero=0)
+
+    for k, name in enumerate(sweep.layout.names):
+        own = correlation_of(sweep, k, kelvin.get(name), ambient, figures.get(name))
+        add(name, gains[:, :, sweep.ports_of(k)], own)
+    for name, k in others.items():
+        add(name, gains[:, :, [count + k]], np.full((1, 1), kelvin.get(name, ambient)))
+    referred = np.where(signal > 0, sum(budget.values()), np.inf)
+    return Noise(sweep.f, referred, budget, total, adopt(sweep.f, s, z0, name=circuit.name))
+
+
+def noise_figure(block: Any, f: Frequencies | None = None, **options: Any) -> Reals:
+    """The noise figure as a ratio, from port 1 to port 2. It takes `noise`'s options."""
+    return noise(block, f, **options).figure
+
+
+def _within_noise_data(sweep: Sweep, figures: Mapping[str, float]) -> Reals:
+    grids = {
+        f"the noise data of {name}": leaf.noise.f
+        for name, leaf in zip(sweep.layout.names, sweep.leaves, strict=True)
+        if isinstance(leaf, Network) and leaf.noise and name not in figures
+    }
+    shared = shared_sweep({"the sweep": sweep.f} | grids)
+    own = np.intersect1d(shared, sweep.f)
+    return own if len(own) else shared

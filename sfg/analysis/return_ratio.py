@@ -1,0 +1,117 @@
+"""The loop gains of a circuit's active blocks, on a sweep made fine enough to follow them.
+
+Mason's Δ factors as Δp·det(I − R). Δp belongs to the circuit with its active blocks replaced by
+matched loads; being passive, it has no zeros in the right half-plane. R = Sa·Sp is the round trip
+through the active blocks and back through the rest, and its eigenvalues are the loop gains.
+"""
+
+import warnings
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sfg.analysis.inputs import NEARLY_PASSIVE, largest_gain
+from sfg.arrays import Array, Complexes, Reals
+from sfg.circuit.sweep import Sweep, evaluate
+from sfg.errors import SfgWarning
+from sfg.flow import engine
+from sfg.flow.graph import Gains
+from sfg.network import Network
+from sfg.units import frequencies
+
+_ROUNDS = 40
+_ADDED_EACH_ROUND = 250
+_FINEST = 1e-9
+# Not a half, which would step over the same whole turns of a long line as the sweep does.
+SPLIT = (5**0.5 - 1) / 2
+
+
+@dataclass(frozen=True)
+class Loci:
+    """At each of ``f``: Sa and Sp side by side, the loop gains, and the phase of Δp."""
+
+    f: Reals
+    matrices: Complexes
+    gains: Complexes
+    passive_phase: Reals
+
+    @property
+    def phase(self) -> Reals:
+        """The phase of det(I − R), with a cut wherever a loop gain crosses the axis beyond 1."""
+        return np.asarray(np.angle(1 - self.gains).sum(axis=1))
+
+    @property
+    def radius(self) -> Reals:
+        return np.asarray(abs(self.gains).max(axis=1))
+
+    def strong_steps(self) -> Array:
+        """The intervals at either end of which a loop gain exceeds 1."""
+        return np.asarray(np.maximum(self.radius[1:], self.radius[:-1]) > 1 + 1e-9)
+
+    def rough_steps(self) -> Array:
+        """The intervals over which too much changes to know what happens inside."""
+        rough = big_steps(self.matrices, 0.25) | (
+            abs(wrapped(np.diff(self.passive_phase))) > np.pi / 3
+        )
+        rough |= self.strong_steps() & (abs(wrapped(np.diff(self.phase))) > np.pi / 6)
+        return np.asarray(rough & (np.diff(self.f) > _FINEST * np.maximum(self.f[1:], 1)))
+
+
+def wrapped(angle: Reals) -> Reals:
+    return (angle + np.pi) % (2 * np.pi) - np.pi
+
+
+def big_steps(values: Complexes, limit: float) -> Array:
+    """Where any entry moves by more than ``limit`` of its size, or of 1 if it is smaller."""
+    size = np.maximum(abs(values[1:]), abs(values[:-1])).clip(1)
+    return np.asarray((abs(np.diff(values, axis=0)) > limit * size).any(axis=(1, 2)))
+
+
+def resampled(sweep: Sweep, f: Reals) -> Sweep:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", SfgWarning)  # about frequencies the user never asked for
+        return evaluate(sweep.layout, sweep.leaves, frequencies(f), sweep)
+
+
+def active_leaves(sweep: Sweep) -> list[int]:
+    return [
+        k
+        for k, (leaf, found) in enumerate(zip(sweep.leaves, sweep.samples, strict=True))
+        if largest_gain(found.s).max() > (NEARLY_PASSIVE if isinstance(leaf, Network) else 1 + 1e-6)
+    ]
+
+
+def scaled(sweep: Sweep, leaves: list[int], factor: complex) -> Sweep:
+    matrices = list(sweep.gains.matrices)
+    for k in leaves:
+        matrices[k] = matrices[k] * factor
+    return replace(sweep, gains=Gains.of(matrices, 1, len(sweep.f)))
+
+
+def trace(sweep: Sweep, active: list[int], first: tuple[float, float]) -> Loci:
+    """The loci over the sweep, with rough intervals split; those within ``first`` come first."""
+    loci = _loci(sweep, active)
+    for _ in range(_ROUNDS):
+        rough = np.flatnonzero(loci.rough_steps())
+        if not len(rough):
+            break
+        outside = (loci.f[rough] < first[0]) | (loci.f[rough + 1] > first[1])
+        rough = np.sort(rough[outside.argsort(kind="stable")[:_ADDED_EACH_ROUND]])
+        more = _loci(resampled(sweep, loci.f[rough] + SPLIT * np.diff(loci.f)[rough]), active)
+        pairs = zip(vars(loci).values(), vars(more).values(), strict=True)
+        loci = Loci(*(np.insert(old, rough + 1, new, axis=0) for old, new in pairs))
+    return loci
+
+
+def _loci(sweep: Sweep, active: list[int]) -> Loci:
+    ports = [port for k in active for port in range(*sweep.layout.offsets[k : k + 2])]
+    passive = scaled(sweep, active, 0)
+    around = passive.solve(ports, [sweep.branches.feeds[port] for port in ports])[0]
+    inside = np.zeros(around.shape, dtype=complex)
+    for k in active:
+        start = ports.index(sweep.layout.offsets[k])
+        own = slice(start, start + len(sweep.samples[k].z0))
+        inside[:, own, own] = sweep.samples[k].s[0]
+    phase = engine.log_determinant(sweep.branches.topology, passive.gains).imag
+    gains = np.linalg.eigvals(inside @ around).astype(complex)
+    return Loci(sweep.f, np.concatenate([inside, around], axis=2), gains, phase)

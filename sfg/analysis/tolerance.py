@@ -1,0 +1,168 @@
+"""Monte Carlo yield."""
+
+import functools
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sfg.analysis.limits import Limit, parse_limits, sweep_for
+from sfg.analysis.trials import Experiment, listed_values
+from sfg.arrays import Array, Reals, power, real_array
+from sfg.circuit.adapt import as_circuit
+from sfg.circuit.quantities import Range
+from sfg.errors import SfgError
+from sfg.resources import progress_bar, require_memory
+from sfg.text import Printable, table
+from sfg.units import Frequencies, db10
+
+
+class Envelope(NamedTuple):
+    """The lowest level, the mean power and the highest level over all trials, in dB."""
+
+    low_db: Reals
+    mean_db: Reals
+    high_db: Reals
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Yield(Printable):
+    """``margins_db`` has each trial's worst margin for each limit, and ``values`` its draws.
+
+    ``envelopes`` has an entry, such as "S21", for each S-parameter that a limit names.
+    """
+
+    f: Reals
+    limits: tuple[Limit, ...]
+    margins_db: Reals
+    values: Mapping[str, Array]
+    envelopes: Mapping[str, Envelope]
+
+    @property
+    def passed(self) -> Array:
+        """Whether each trial meets every limit."""
+        return np.asarray((self.margins_db >= 0).all(axis=1))
+
+    @property
+    def fraction(self) -> float:
+        return float(self.passed.mean())
+
+    def interval(self, confidence: float = 0.95) -> tuple[float, float]:
+        """The exact (Clopper–Pearson) confidence interval of the yield."""
+        from scipy.stats import binomtest
+
+        level = Range("", 0, 1, above=True).check("confidence", confidence)
+        low, high = binomtest(int(self.passed.sum()), len(self.passed)).proportion_ci(level)
+        return float(low), float(high)
+
+    def __str__(self) -> str:
+        low, high = self.interval()
+        rows = [
+            (limit.text, f"{(margins >= 0).mean():.1%}", f"{margins.min():.2f} dB")
+            for limit, margins in zip(self.limits, self.margins_db.T, strict=True)
+        ]
+        return (
+            f"yield {self.fraction:.1%} of {len(self.passed):,} trials "
+            f"(95 % confidence: {low:.1%} to {high:.1%})\n"
+            + table(["limit", "met", "worst margin"], rows)
+        )
+
+
+class _Summary(NamedTuple):
+    margins_db: Reals
+    low: Reals
+    total: Reals
+    high: Reals
+
+
+def monte_carlo(
+    block: Any,
+    f: Frequencies | None = None,
+    *,
+    vary: Mapping[str, Any],
+    limits: str | Sequence[str],
+    trials: int = 1000,
+    seed: int = 0,
+    progress: bool = False,
+    client: Any = None,
+) -> Yield:
+    """The share of randomly built circuits that meet ``limits``, such as "S21 above 9 dB".
+
+    ``vary`` maps a parameter to a scipy.stats distribution or a list of values to draw from, and
+    a block's name to a list of networks. All values are drawn here, from ``seed``, so a Dask
+    ``client`` gives the same result whatever its workers do.
+    """
+    circuit = as_circuit(block)
+    count = Range("", 1, kind=int).check("trials", trials)
+    parsed = parse_limits(limits, circuit.nports)
+    experiment = Experiment.of(circuit, sweep_for(circuit, f, parsed), vary)
+    require_memory(16.0 * count * (len(vary) + len(parsed)), f"{count:,} trials", "run fewer")
+    generators = np.random.default_rng(Range("", 0, kind=int).check("seed", seed)).spawn(len(vary))
+    draws = {
+        name: _draw(experiment, name, given, count, generator)
+        for (name, given), generator in zip(vary.items(), generators, strict=True)
+    }
+
+    margins = []
+    shape = (len(parsed), len(experiment.f))
+    low, total, high = np.full(shape, np.inf), np.zeros(shape), np.zeros(shape)
+    with progress_bar("trials", count, progress) as advance:
+        for summary in _summaries(experiment, parsed, draws, client):
+            margins.append(summary.margins_db)
+            low, high = np.minimum(low, summary.low), np.maximum(high, summary.high)
+            total += summary.total
+            advance(len(summary.margins_db))
+    envelopes = {
+        limit.entry: Envelope(db10(low[k]), db10(total[k] / count), db10(high[k]))
+        for k, limit in enumerate(parsed)
+    }
+    return Yield(experiment.f, tuple(parsed), np.concatenate(margins), draws, envelopes)
+
+
+def _draw(
+    experiment: Experiment, name: str, given: Any, count: int, generator: np.random.Generator
+) -> Array:
+    if name in experiment.choices:
+        return generator.integers(len(given), size=count)
+    if hasattr(given, "rvs"):
+        values = given.rvs(size=count, random_state=generator)
+    elif hasattr(given, "icdf"):  # scipy's newer kind of distribution
+        values = given.sample(count, rng=generator)
+    else:
+        values = generator.choice(listed_values(experiment.circuit, name, given), count)
+    if np.shape(values) != (count,):
+        raise SfgError(f"the distribution of {name!r} must give one number for each trial")
+    return real_array(name, values)
+
+
+def _summaries(
+    experiment: Experiment, limits: list[Limit], draws: Mapping[str, Array], client: Any
+) -> Iterator[_Summary]:
+    """Each batch's summary in order, so that sums round the same way on every run."""
+    batches = experiment.batches(draws)
+    if client is None:
+        yield from (_summarise(batch, experiment, limits) for batch in batches)
+        return
+    # Bound into the function, not scattered: the scheduler can then resend it if a worker dies.
+    job = functools.partial(_summarise, experiment=experiment, limits=limits)
+    futures = client.map(job, list(batches), pure=False)
+    try:
+        yield from (future.result() for future in futures)
+    finally:
+        client.cancel(futures)
+
+
+def _summarise(batch: Mapping[str, Array], experiment: Experiment, limits: list[Limit]) -> _Summary:
+    rows, columns = sorted({x.row for x in limits}), sorted({x.column for x in limits})
+    s = experiment.solve(batch, columns, rows)
+    levels = [power(s[:, :, rows.index(x.row), columns.index(x.column)]) for x in limits]
+    margins = []
+    for limit, level in zip(limits, levels, strict=True):
+        in_band = level[:, limit.covers(experiment.f)]
+        worst = in_band.min(axis=1) if limit.sign > 0 else in_band.max(axis=1)
+        margins.append(limit.sign * (db10(worst) - limit.level_db))
+    stacked = np.array(levels)
+    return _Summary(
+        np.transpose(margins), stacked.min(axis=1), stacked.sum(axis=1), stacked.max(axis=1)
+    )

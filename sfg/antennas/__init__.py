@@ -1,0 +1,52 @@
+"""Patterns, antennas, arrays and links. Each antenna is also a block of a circuit.
+
+θ runs from the z axis and φ from the x axis. Wires lie along z. Apertures and patches face +z,
+with their E-plane at φ = 0.
+"""
+
+from sfg.antennas.antenna import Antenna, CosineBeam, Custom, Isotropic
+from sfg.antennas.apertures import (
+    CircularAperture,
+    Horn,
+    LineSource,
+    RectangularAperture,
+    Reflector,
+)
+from sfg.antennas.arrays import Array, LinearArray, PlanarArray
+from sfg.antennas.estimates import estimate_from_beamwidths, estimate_pifa_length, log_periodic
+from sfg.antennas.feed import radiate
+from sfg.antennas.links import Echo, Link
+from sfg.antennas.patch import Patch
+from sfg.antennas.pattern import Pattern
+from sfg.antennas.polarisation import Polarisation
+from sfg.antennas.tapers import taper
+from sfg.antennas.wires import Dipole, Helix, ShortDipole, skin_depth
+
+__all__ = [
+    "Antenna",
+    "Array",
+    "CircularAperture",
+    "CosineBeam",
+    "Custom",
+    "Dipole",
+    "Echo",
+    "Helix",
+    "Horn",
+    "Isotropic",
+    "LineSource",
+    "LinearArray",
+    "Link",
+    "Patch",
+    "Pattern",
+    "PlanarArray",
+    "Polarisation",
+    "RectangularAperture",
+    "Reflector",
+    "ShortDipole",
+    "estimate_from_beamwidths",
+    "estimate_pifa_length",
+    "log_periodic",
+    "radiate",
+    "skin_depth",
+    "taper",
+]

@@ -1,0 +1,5 @@
+"""The ``sfg`` command."""
+
+from sfg.cli.app import main
+
+__all__ = ["main"]

@@ -1,0 +1,75 @@
+"""The list of commands, and how errors and warnings reach the terminal."""
+
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Annotated, Any
+
+import typer
+
+import sfg
+from sfg.cli import answers, checking, files, pictures
+from sfg.cli.output import in_shell_words
+
+app = typer.Typer(
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (
+    checking.check,
+    answers.gain,
+    files.info,
+    files.convert,
+    files.solve,
+    answers.explain,
+    answers.noise,
+    answers.stability,
+    answers.crosscheck,
+    pictures.draw,
+    pictures.plot,
+    pictures.report,
+):
+    app.command()(command)
+
+
+@app.callback(invoke_without_command=True)
+def _start(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    """Microwave networks as signal-flow graphs. FILE is a Touchstone, CSV or TOML circuit file."""
+    if context.invoked_subcommand is None:
+        print(f"sfg {sfg.__version__}" if version else context.get_help())
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Exit with 0 for success, 1 for a check that fails, and 2 for a mistake."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # a terminal that has no Γ still gets its numbers
+            stream.reconfigure(errors="replace")
+    shown: set[str] = set()
+
+    def show_warning(message: Any, *details: Any, **more: Any) -> None:
+        if str(message) not in shown:
+            shown.add(str(message))
+            print(f"warning: {in_shell_words(message)}", file=sys.stderr)
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", sfg.SfgWarning)
+        warnings.showwarning = show_warning
+        try:
+            status = app(arguments, prog_name="sfg", standalone_mode=False)
+            sys.stdout.flush()
+            return int(status or 0)
+        except sfg.SfgError as error:
+            cause = in_shell_words(error)
+        except typer.TyperException as error:
+            cause = f"{in_shell_words(error.format_message()).rstrip('.')}; see --help"
+        except BrokenPipeError:  # as when piped to head
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return 1
+    print(f"error: {cause}", file=sys.stderr)
+    return 2

@@ -1,0 +1,121 @@
+"""Commands that write a picture or a page. They load matplotlib only when they run."""
+
+from typing import Annotated, Literal
+
+import typer
+
+import sfg
+from sfg.analysis.explain import graph_of, usual_ends
+from sfg.cli.arguments import (
+    At,
+    Figures,
+    File,
+    Load,
+    OneFrequency,
+    Output,
+    Read,
+    Source,
+    Sweep,
+    apart,
+    chosen_frequencies,
+    named_numbers,
+    ohms,
+    one_frequency,
+    opened,
+)
+from sfg.errors import SfgError, suggest
+
+
+def draw(
+    file: File,
+    output: Output,
+    blocks: Annotated[
+        bool, typer.Option("--blocks", help="Draw the wiring, not the flow graph.")
+    ] = False,
+    highlight: Annotated[
+        str | None, typer.Option(help="A path or loop of sfg explain, such as P1 or L2.")
+    ] = None,
+    values: Annotated[bool, typer.Option(help="Show each branch's value.")] = True,
+    source: Source = None,
+    load: Load = None,
+    at: OneFrequency = None,
+    read: Read = None,
+) -> None:
+    """Draw the flow graph or the wiring as .svg, .png, .pdf, .dot or .tex."""
+    part = opened(file, read)
+    if blocks:
+        if highlight or source or load:
+            raise SfgError(
+                "--highlight, --source and --load are for the flow graph; leave out --blocks"
+            )
+        sfg.view.block_diagram(part).save(apart(output, file))
+        return
+    graph = graph_of(part, one_frequency(part, at), ohms("--source", source), ohms("--load", load))
+    route = None
+    if highlight:
+        working = sfg.mason(graph, *usual_ends(graph))
+        routes = {
+            f"{letter}{k}": x
+            for letter, some in (("P", working.paths), ("L", working.loops))
+            for k, x in enumerate(some, 1)
+        }
+        if (route := routes.get(highlight.upper())) is None:
+            raise SfgError(f"there is no path or loop {highlight!r}; {suggest(highlight, routes)}")
+    sfg.view.flow_graph(graph, highlight=route, values=values).save(apart(output, file))
+
+
+def plot(
+    file: File,
+    output: Output,
+    kind: Annotated[
+        Literal["magnitude", "phase", "delay", "vswr", "gain", "stability", "smith"],
+        typer.Option(help="What to plot."),
+    ] = "magnitude",
+    entry: Annotated[list[str] | None, typer.Option(help="Such as S21. May be repeated.")] = None,
+    source: Source = None,
+    load: Load = None,
+    at: At = None,
+    sweep: Sweep = None,
+    read: Read = None,
+) -> None:
+    """Plot over frequency, or on a Smith chart, as .svg, .png or .pdf."""
+    from sfg.view.figures import loose_axes, save_figure
+
+    part, f, ax = opened(file, read), chosen_frequencies(at, sweep), loose_axes()
+    if kind != "smith":
+        sfg.view.plot(
+            part,
+            f,
+            kind=kind,
+            entries=entry,
+            z_source=ohms("--source", source),
+            z_load=ohms("--load", load),
+            ax=ax,
+        )
+    elif source or load:
+        raise SfgError("a Smith chart does not take --source or --load; leave them out")
+    else:
+        sfg.view.plot_smith(part, f, entries=entry, ax=ax)
+    save_figure(ax.figure, apart(output, file))
+
+
+def report(
+    file: File,
+    output: Output,
+    source: Source = None,
+    load: Load = None,
+    figure: Figures = None,
+    at: At = None,
+    sweep: Sweep = None,
+    read: Read = None,
+) -> None:
+    """Write one HTML page with the diagram, plots, checks, gains and working."""
+    part, f = opened(file, read), chosen_frequencies(at, sweep)
+    sfg.view.write_report(
+        part,
+        apart(output, file),
+        f,
+        z_source=ohms("--source", source),
+        z_load=ohms("--load", load),
+        figures_db=named_numbers("--figure", figure, "dB"),
+    )

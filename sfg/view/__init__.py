@@ -1,0 +1,19 @@
+"""Plots, drawings of graphs and wiring, and the HTML report."""
+
+from sfg.view.diagram import block_diagram
+from sfg.view.graphs import flow_graph
+from sfg.view.patterns import plot_pattern
+from sfg.view.plots import plot, plot_noise, plot_yield
+from sfg.view.report import write_report
+from sfg.view.smith import plot_smith
+
+__all__ = [
+    "block_diagram",
+    "flow_graph",
+    "plot",
+    "plot_noise",
+    "plot_pattern",
+    "plot_smith",
+    "plot_yield",
+    "write_report",
+]

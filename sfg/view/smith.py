@@ -1,0 +1,129 @@
+"""The Smith chart."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.patches import Circle as Disc
+
+from sfg.analysis.circles import Circle
+from sfg.circuit.adapt import as_network
+from sfg.errors import SfgError
+from sfg.network.network import reference_text
+from sfg.units import Frequencies, si
+from sfg.view.figures import axes, literal
+from sfg.view.plots import chosen_entries
+
+_GRID = (0.2, 0.5, 1, 2, 5)
+_EDGE = 1.18
+_STYLES = {"stability": "-", "gain": "--", "noise": ":"}
+
+
+def plot_smith(
+    block: Any = None,
+    f: Frequencies | None = None,
+    *,
+    entries: str | Sequence[str] | None = None,
+    circles: Iterable[Circle] = (),
+    ax: Any = None,
+) -> Any:
+    """Plot a block's reflections and any circles, and return the axes.
+
+    A dot marks each curve's lowest frequency. The unstable side of a stability circle is shaded.
+    """
+    wanted = [circles] if isinstance(circles, Circle) else list(circles)
+    if not all(isinstance(circle, Circle) for circle in wanted):
+        raise SfgError("circles come from sfg.stability_circle, gain_circle and noise_circle")
+    network = None if block is None else as_network(block, f)
+    chosen = {} if network is None else chosen_entries(network, entries, "reflections")
+    ax = axes(ax)
+    if ax.get_gid() != "smith":
+        _draw_chart(ax)
+    reach = ax.get_xlim()[1]
+    if network is not None:
+        for name, (row, column) in chosen.items():
+            values = network.s[:, row, column]
+            ax.plot(values.real, values.imag, marker="o", markevery=[0], label=name)
+            reach = max(reach, 1.05 * abs(values).max())
+        span = " to ".join(dict.fromkeys(si(end, "Hz", 4) for end in network.f[[0, -1]]))
+        ax.set_title(
+            literal(
+                ", ".join(
+                    filter(None, [network.name, span, f"reference {reference_text(network)}"])
+                )
+            ),
+            size="medium",
+        )
+    for circle in wanted:
+        _draw_circle(ax, circle)
+    ax.set(xlim=(-reach, reach), ylim=(-reach, reach))
+    if chosen or wanted:
+        ax.legend(fontsize="small", loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+    return ax
+
+
+def _draw_chart(ax: Any) -> None:
+    ax.set(
+        aspect="equal",
+        gid="smith",
+        xlabel="Re Γ",
+        ylabel="Im Γ",
+        xlim=(-_EDGE, _EDGE),
+        xticks=[-1, 0, 1],
+        yticks=[-1, 0, 1],
+    )
+    ax.grid(False)
+    ax.spines[:].set_visible(False)
+    along = np.tan(np.linspace(-np.pi / 2, np.pi / 2, 241))
+
+    def trace(z: Any, colour: str = "0.82") -> None:
+        gamma = (z - 1) / (z + 1)
+        ax.plot(gamma.real, gamma.imag, color=colour, linewidth=0.7, zorder=0.5)
+
+    trace(1j * along, "0.3")
+    trace(abs(along) + 0j)
+    for value in _GRID:
+        trace(value + 1j * (1 + value) * along)
+        ax.text(
+            (value - 1) / (value + 1),
+            0.01,
+            f"{value:g}",
+            size=7,
+            color="0.4",
+            ha="right",
+            va="bottom",
+        )
+        for x in (value, -value):
+            trace((1 + value) * along[120:] + 1j * x)
+            rim = 1.08 * (1j * x - 1) / (1j * x + 1)
+            ax.text(
+                rim.real,
+                rim.imag,
+                f"{x:+g}j".replace("-", "−"),
+                size=7,
+                color="0.4",
+                ha="center",
+                va="center",
+            )
+
+
+def _draw_circle(ax: Any, circle: Circle) -> None:
+    centre, radius = circle.centre, min(circle.radius, 1e12)
+    # Only the arc near the chart is drawn, so that a huge circle stays smooth.
+    half = np.pi if radius < 3 else np.arcsin(3 / radius)
+    points = centre + radius * np.exp(1j * (np.angle(-centre) + np.linspace(-half, half, 361)))
+    (line,) = ax.plot(
+        points.real,
+        points.imag,
+        _STYLES[circle.kind],
+        marker="x" if radius < 5e-3 else None,
+        label=circle.label,
+    )
+    if circle.kind == "stability":
+        x = np.linspace(-1, 1, 201)
+        beyond = (abs(x + 1j * x[:, None] - centre) - radius) * (1 if circle.inside else -1)
+        if beyond.max() > 0:
+            shade = ax.contourf(
+                x, x, beyond, [0, 2 * beyond.max()], colors=[line.get_color()], alpha=0.15
+            )
+            shade.set_clip_path(Disc((0, 0), 1, transform=ax.transData))
