@@ -23,9 +23,9 @@ class Case:
     def matrices(self):
         """One for each block, and a spare to replace the first."""
         rng = np.random.default_rng(1)
-        return [self._matrix(rng, size) for size in [*self.sizes, self.sizes[0]]]
+        return [self.matrix(rng, size) for size in [*self.sizes, self.sizes[0]]]
 
-    def _matrix(self, rng, size):
+    def matrix(self, rng, size):
         s = rng.normal(size=(self.points, size, size, 2)).view(complex)[..., 0]
         if self.is_chain:
             # Enough must get through a hundred of them for the agreement to mean something.

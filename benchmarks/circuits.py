@@ -13,11 +13,9 @@ import numpy as np
 import skrf
 from cases import CASES
 from skrf.circuit import Circuit as PeerCircuit
-from timing import best_time, ms, print_table
+from timing import best_time, ms, print_table, require_agreement
 
 import sfg
-
-AGREEMENT = 1e-10
 
 
 def wire(case, networks):
@@ -69,16 +67,12 @@ def time_skrf(case):
 def time_sax(python, name):
     with tempfile.TemporaryDirectory() as folder:
         output = Path(folder) / "result.npz"
-        subprocess.run([python, Path(__file__).with_name("sax_peer.py"), name, output], check=True)
+        command = [python, Path(__file__).with_name("sax_peer.py"), name, output]
+        done = subprocess.run(command, capture_output=True, text=True)  # XLA is talkative
+        if done.returncode:
+            sys.exit(done.stderr)
         with np.load(output) as saved:
             return float(saved["seconds"]), saved["s"]
-
-
-def require_agreement(peer, theirs, ours):
-    error = abs(theirs - ours).max()
-    if not error < AGREEMENT:
-        sys.exit(f"{peer} differs by {error:.1e}")
-    return error
 
 
 def row(name, sax_python):

@@ -1,6 +1,11 @@
-"""How every benchmark takes a time."""
+"""How every benchmark measures and reports."""
 
+import multiprocessing
+import resource
+import sys
 import time
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 
 
 def best_time(job, seconds=1.5, fewest=3):
@@ -26,3 +31,27 @@ def print_table(headings, rows):
 def ms(seconds):
     value = 1e3 * seconds
     return f"{value:,.0f} ms" if value >= 100 else f"{value:.3g} ms"
+
+
+def alone(job, *arguments):
+    """Run a job in a new process; return its result and that process's peak memory in MB."""
+    with ProcessPoolExecutor(1, mp_context=multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(_with_peak, job, *arguments).result()
+
+
+def _with_peak(job, *arguments):
+    return job(*arguments), peak_mb()
+
+
+def peak_mb():
+    status = Path("/proc/self/status")
+    if status.exists():  # on Linux, ru_maxrss would count the parent's peak too
+        return int(status.read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+
+
+def require_agreement(peer, theirs, ours):
+    error = abs(theirs - ours).max()
+    if not error < 1e-10:
+        sys.exit(f"{peer} differs by {error:.1e}")
+    return error

@@ -24,7 +24,7 @@ def complex_array(name: str, values: ArrayLike, *, allow_infinite: bool = False)
     """A fresh complex array, or an error that says what is wrong with ``values``."""
     try:
         array = np.array(values, dtype=complex, order="C")
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         raise SfgError(f"{name} must be numbers in a regular array, not {values!r:.60}") from None
     bad = np.isnan(array) if allow_infinite else ~np.isfinite(array)
     if bad.any():

@@ -92,7 +92,7 @@ class Terms(NamedTuple):
     @property
     def root(self) -> Reals:
         """2·|S12·S21|·√(K² − 1)."""
-        return np.sqrt((self.rollett**2 - 4 * self.feedback**2).clip(0))
+        return np.asarray(np.sqrt((self.rollett**2 - 4 * self.feedback**2).clip(0)))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -194,7 +194,8 @@ def conjugate_match(block: Any, f: Frequencies | None = None) -> ConjugateMatch:
     if not factors.unconditional.all():
         k = int(factors.unconditional.argmin())
         raise SfgError(
-            f"there is no simultaneous match at {hertz(network.f[k])}, where K = {factors.k[k]:.3f} "
+            f"there is no simultaneous match at {hertz(network.f[k])}, "
+            f"where K = {factors.k[k]:.3f} "
             f"and μ = {factors.mu[k]:.3f}; give f where μ > 1, or stabilise it with a resistor"
         )
     terms = Terms.of(network.s)

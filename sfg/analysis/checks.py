@@ -61,7 +61,10 @@ def check_reciprocal(block: Any, f: Frequencies | None = None, *, tol: float = 1
     gaps = abs(network.s - network.s.swapaxes(1, 2))
 
     def reason(k: int, i: int, j: int) -> str:
-        return f"{entry_name(i + 1, j + 1)} and {entry_name(j + 1, i + 1)} differ by {gaps[k, i, j]:.6g}"
+        return (
+            f"{entry_name(i + 1, j + 1)} and {entry_name(j + 1, i + 1)} differ by "
+            f"{gaps[k, i, j]:.6g}"
+        )
 
     return _judge("reciprocal", block, network, gaps, tol, reason)
 

@@ -70,7 +70,10 @@ class PortState(Printable):
 
     def __str__(self) -> str:
         a, b, v, i = (polar_text(x[0]) for x in (self.a, self.b, self.voltage, self.current))
-        return f"at {hertz(self.f[0])}: a {a} √W, b {b} √W, {v} V, {i} A, {si(self.power[0], 'W', 4)} in"
+        return (
+            f"at {hertz(self.f[0])}: a {a} √W, b {b} √W, {v} V, {i} A, "
+            f"{si(self.power[0], 'W', 4)} in"
+        )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -84,7 +87,7 @@ class Driven(Printable):
     _sent: Complexes = field(repr=False)
 
     def port(self, port: str | int) -> PortState:
-        """The state of a block's port, as "amp.2" or "divider/resistor.1", or of external port n."""
+        """The state of a port such as "amp.2" or "divider/resistor.1", or of external port n."""
         layout = self._sweep.layout
         if not isinstance(port, str):
             k = port_index(port, len(layout.ports))

@@ -17,7 +17,8 @@ from sfg.units import Frequencies, band, hertz, quantity
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?"
 _LIMIT = re.compile(
     rf"(?P<entry>s[\d,]+) (?P<side>above|below|>|<) ?(?P<level>{_NUMBER}) ?db"
-    rf"(?: from (?P<low>{_NUMBER}) ?(?P<unit>[kmgt]?hz)? to {_NUMBER} ?[kmgt]?hz| at {_NUMBER} ?[kmgt]?hz)?"
+    rf"(?: from (?P<low>{_NUMBER}) ?(?P<unit>[kmgt]?hz)? to {_NUMBER} ?[kmgt]?hz| at "
+    rf"{_NUMBER} ?[kmgt]?hz)?"
 )
 
 
@@ -89,7 +90,8 @@ def sweep_for(circuit: Circuit, f: Frequencies | None, limits: list[Limit]) -> R
             if abs(sweep - edge).min() > edge * SAME_FREQUENCY:
                 if not sweep[0] < edge < sweep[-1]:
                     raise SfgError(
-                        f"{limit.text!r} needs {hertz(edge)}, and the sweep covers {band(sweep)}; widen f"
+                        f"{limit.text!r} needs {hertz(edge)}, "
+                        f"and the sweep covers {band(sweep)}; widen f"
                     )
                 sweep = np.union1d(sweep, [edge])
     return sweep

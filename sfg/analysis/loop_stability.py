@@ -69,7 +69,7 @@ def loop_stability(block: Any, f: Frequencies | None = None) -> LoopStability:
     steps = np.diff(loci.phase)
     crossings = loci.strong_steps() * np.round((steps - return_ratio.wrapped(steps)) / (2 * np.pi))
     # A real pole shows as half an encirclement, at DC.
-    at_dc = -loci.phase[0] / np.pi * (loci.f[0] == 0 and loci.radius[0] > 1 + 1e-9)
+    at_dc = loci.phase[0] / np.pi * (loci.f[0] == 0 and loci.radius[0] > 1 + 1e-9)
     poles = round(2 * crossings.sum() + at_dc)
 
     doubt = _too_coarse(sweep, loci, inside) or _too_narrow(sweep, loci, inside, crossings, limited)
@@ -121,7 +121,10 @@ def _too_coarse(sweep: Sweep, loci: Loci, inside: Any) -> str:
         jumps = return_ratio.big_steps(network.s, 1.0) & within
         if jumps.any():
             where = hertz(network.f[jumps.argmax()])
-            return f"the sweep is too coarse: the data of {name!r} jumps after {where}; measure more points"
+            return (
+                f"the sweep is too coarse: the data of {name!r} jumps after {where}; "
+                "measure more points"
+            )
     rough = loci.rough_steps() & inside
     if rough.any():
         return (

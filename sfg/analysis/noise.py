@@ -79,7 +79,8 @@ class Noise(Printable):
         at, shares = self.shares()
         rows = [(name, f"{kelvin:.2f}", f"{part:.1%}") for name, kelvin, part in shares[:20]]
         columns = {"NF (dB)": db10(self.figure), "Te (K)": self.temperature}
-        return f"{sweep_table(self.f, columns)}\n\n{table([f'at {hertz(at)}', 'Te (K)', 'share'], rows)}"
+        budget = table([f"at {hertz(at)}", "Te (K)", "share"], rows)
+        return f"{sweep_table(self.f, columns)}\n\n{budget}"
 
 
 def noise(

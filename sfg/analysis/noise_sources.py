@@ -25,7 +25,7 @@ def by_leaf(
 ) -> dict[str, _Value]:
     """Spread values given for blocks to the leaves inside them; the innermost name wins."""
     known = [*sweep.layout.groups, *others]
-    spread = {}
+    spread: dict[str, _Value] = {}
     for name in sorted(given, key=lambda name: len(str(name))):
         if name not in known:
             raise SfgError(f"there is no block named {name!r}; {suggest(name, known)}")
@@ -38,7 +38,7 @@ def input_to_waves(s: Array, z0: Array) -> Complexes:
     """From a noise voltage and current at a two-port's input to its two outgoing noise waves."""
     s11, s21 = s[:, 0, 0], s[:, 1, 0]
     rows = np.array([[1 - s11, -z0.conj() - s11 * z0], [-s21, -s21 * z0]]) / (2 * np.sqrt(z0.real))
-    return np.moveaxis(rows, 2, 0)
+    return np.asarray(np.moveaxis(rows, 2, 0))
 
 
 def correlation_of(
@@ -58,7 +58,7 @@ def correlation_of(
         return own
 
     # Bosma's theorem: a passive part at temperature T has the correlation T·(I − S·Sᴴ).
-    absorbed = np.eye(s.shape[-1]) - s @ adjoint(s)
+    absorbed: Array = np.eye(s.shape[-1]) - s @ adjoint(s)
     if s.shape[-1] == 1 and kelvin is not None:
         return kelvin * abs(absorbed)
     temperature = ambient if kelvin is None else kelvin

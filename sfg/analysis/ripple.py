@@ -165,7 +165,8 @@ def _places(sweep: Sweep, branches: list[int]) -> tuple[tuple[str, ...], tuple[s
             else f"{layout.names[leaf]}.{number - layout.offsets[leaf] + 1}"
         )
 
-    between, through = {}, {}
+    between: dict[int, str] = {}
+    through: dict[int, str] = {}
     for matrix, row, column in sweep.branches.topology.cells[branches].tolist():
         if matrix < len(layout.names):
             name = layout.names[matrix]

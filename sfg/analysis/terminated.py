@@ -173,7 +173,7 @@ def transducer_gain(
             f"a loop gain exceeds 1 at {hertz(network.f[returns_more][0])}, so the stage may "
             "oscillate and not show this gain; see sfg.loop_stability"
         )
-    return power(at.b2) * (1 - power(source)).clip(0) * (1 - power(load)).clip(0)
+    return np.asarray(power(at.b2) * (1 - power(source)).clip(0) * (1 - power(load)).clip(0))
 
 
 def voltage_gain(

@@ -13,6 +13,7 @@ from sfg.circuit.adapt import as_circuit, sweep_of
 from sfg.circuit.block import reference_array
 from sfg.circuit.quantities import Range
 from sfg.circuit.sweep import evaluate
+from sfg.circuit.wiring import Leaf
 from sfg.errors import SfgError
 from sfg.network import Network
 from sfg.network.network import adopt
@@ -61,14 +62,14 @@ class Experiment:
     def solve(
         self, draws: Mapping[str, Array], inputs: Sequence[int], outputs: Sequence[int]
     ) -> Complexes:
-        """(trials, points, outputs, inputs). A swapped block's draws are indices into its choices."""
+        """(trials, points, outputs, inputs). A swapped block's draws index its choices."""
         count = len(next(iter(draws.values())))
         if count == 1:  # two trials take the kernel, as every other batch does
             return self.solve(
                 {n: values.repeat(2) for n, values in draws.items()}, inputs, outputs
             )[:1]
         nominal = sweep_of(self.circuit, self.f)
-        changed = {}
+        changed: dict[int, Leaf] = {}
         by_block: dict[str, dict[str, Array]] = {}
         for name, values in draws.items():
             if name in self.choices:

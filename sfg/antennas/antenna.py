@@ -105,8 +105,7 @@ def measured_network(name: str, given: Any, ports: int) -> Network:
 
 
 def measured_at(network: Network, f: Reals, z0: float) -> Complexes:
-    sweep, position = np.unique(f, return_inverse=True)
-    return network.at(sweep).renormalize(z0, "power").s[position]
+    return network.at(f).renormalize(z0, "power").s
 
 
 def along_x(level: Array, phi: Array) -> tuple[Array, Array]:

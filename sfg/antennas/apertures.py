@@ -55,7 +55,7 @@ def _require_carried(wavelength: float, cutoff_wavelength: float) -> None:
 
 @dataclass(frozen=True)
 class RectangularAperture(Antenna):
-    """An open guide in TE10, ``a`` across its H-plane and ``b`` across its E-plane. Port 1 feeds it."""
+    """An open guide in TE10, ``a`` (H-plane) by ``b`` (E-plane). Port 1 feeds it."""
 
     a: Metres
     b: Metres

@@ -18,6 +18,7 @@ from sfg.antennas.antenna import (
     measured_network,
 )
 from sfg.antennas.estimates import Estimate, holds_for
+from sfg.antennas.factor import factor_of
 from sfg.antennas.pattern import Pattern, pattern_of
 from sfg.antennas.sphere import Direction, Sphere, unit_vectors
 from sfg.arrays import Complexes, Reals, complex_array, frozen, power, real_array
@@ -26,7 +27,6 @@ from sfg.errors import SfgError
 from sfg.network import Network
 from sfg.units import SPEED_OF_LIGHT
 
-_PHASORS_AT_ONCE = 200_000
 Steering = Annotated[float, Range("°", -90, 90)]
 
 
@@ -95,10 +95,10 @@ class AnyArray(Radiator):
 
     def _sphere(self, f: float, excitations: Complexes) -> Sphere:
         element, places = cached_sphere(self.element, f), self._positions() * f / SPEED_OF_LIGHT
-        extent = np.ptp(places, axis=0)
+        extent, array_factor = np.ptp(places, axis=0), factor_of(places, excitations)
 
         def far_field(theta: Any, phi: Any) -> tuple[Any, Any]:
-            factor = _array_factor(places, excitations, unit_vectors(theta, phi).reshape(-1, 3))
+            factor = array_factor(unit_vectors(theta, phi).reshape(-1, 3))
             e_theta, e_phi = element.components(theta, phi) * factor.reshape(theta.shape)
             return e_theta, e_phi
 
@@ -128,26 +128,6 @@ class AnyArray(Radiator):
             raise SfgError("element must be one antenna, such as Dipole.half_wave(f)")
         if self.coupling is not None:
             self.__dict__["coupling"] = measured_network("coupling", self.coupling, self.nports)
-
-
-def _array_factor(places: Reals, excitations: Complexes, directions: Reals) -> Complexes:
-    """Σ w·exp(j2π r·u). On a grid, each row and column needs one exponential, not each element."""
-    xs, column = np.unique(places[:, 0], return_inverse=True)
-    others, row = np.unique(places[:, 1:], axis=0, return_inverse=True)
-    on_grid = len(xs) * len(others) <= 4 * len(places)
-    if on_grid:
-        grid = np.zeros((len(xs), len(others)), dtype=complex)
-        np.add.at(grid, (column, row.ravel()), excitations)
-    factor = np.empty(len(directions), dtype=complex)
-    step = 1 + _PHASORS_AT_ONCE // (len(xs) + len(others))
-    for start in range(0, len(directions), step):
-        u = 2 * np.pi * directions[start : start + step]
-        if on_grid:
-            along, across = np.exp(1j * (u[:, :1] * xs)), np.exp(1j * (u[:, 1:] @ others.T))
-            factor[start : start + step] = np.einsum("ij,ij->i", along @ grid, across)
-        else:
-            factor[start : start + step] = np.exp(1j * (u @ places.T)) @ excitations
-    return factor
 
 
 @dataclass(frozen=True, eq=False)
@@ -197,7 +177,7 @@ class LinearArray(AnyArray):
         at = self._frequency(f)
         main = np.sin(np.radians(self.steer_degrees)) * self.f / at
         sines = [sine for order, sine in _orders(main, self.spacing, self.nports, at) if order]
-        return np.degrees(np.arcsin(sines)).tolist()
+        return [float(np.degrees(np.arcsin(sine))) for sine in sines]
 
     def estimate(self) -> Estimate:
         """A long uniform array's directivity: 2Nd/λ, or 4Nd/λ at end-fire."""
@@ -256,9 +236,8 @@ class PlanarArray(AnyArray):
 
     def _positions(self) -> Reals:
         x, y = np.meshgrid(*map(_centred, self.weights.shape), indexing="ij")
-        return np.column_stack([x.ravel(), y.ravel(), np.zeros(x.size)]) * np.array(
-            [*self._spacings(), 0]
-        )
+        dx, dy = self._spacings()
+        return np.column_stack([dx * x.ravel(), dy * y.ravel(), np.zeros(x.size)])
 
     def _aim(self) -> Direction:
         return _direction(self.theta_degrees, self.phi_degrees)
@@ -268,7 +247,7 @@ class PlanarArray(AnyArray):
 
 
 def _centred(count: int) -> Reals:
-    return np.arange(count) - (count - 1) / 2
+    return np.arange(count, dtype=np.float64) - (count - 1) / 2
 
 
 def _direction(theta_degrees: float, phi_degrees: float) -> Direction:

@@ -69,7 +69,7 @@ class LogPeriodic:
 def log_periodic(
     f_low: float | str, f_high: float | str, *, tau: float = 0.9, sigma: float | None = None
 ) -> LogPeriodic:
-    """A log-periodic dipole array by Carrel's method; ``sigma`` is by default the best for ``tau``."""
+    """A log-periodic dipole array by Carrel's method; by default with the best ``sigma``."""
     low, high = positive("Hz").check("f_low", f_low), positive("Hz").check("f_high", f_high)
     if low >= high:
         raise SfgError("f_low must be below f_high")

@@ -80,7 +80,7 @@ def _fields(
         if isinstance(end, AnyArray):
             # The scale is that of the array's own weights, as its coupling may not be known.
             sphere, scale = end.element.pattern(at)._sphere, scale * power(end._sent()).sum()
-        parts = (
+        parts: Any = (
             sphere.components(*direction)
             if sphere.polarised
             else [np.sqrt(sphere.intensity(*direction)), 0]
@@ -91,7 +91,8 @@ def _fields(
         farthest = max(farthest, (pattern.regions().far, at))
     if distance < farthest[0]:
         warn(
-            f"{si(distance, 'm', 3)} is inside the near field, which reaches {si(farthest[0], 'm', 3)} "
+            f"{si(distance, 'm', 3)} is inside the near field, "
+            f"which reaches {si(farthest[0], 'm', 3)} "
             f"at {hertz(farthest[1])}, so the far-field result may be wrong"
         )
     return fields
@@ -106,7 +107,7 @@ def _spreading(f: float, distance: float) -> complex:
 
 @dataclass(frozen=True)
 class Link(_Path):
-    """Two antennas ``distance`` apart (Friis). The ports of ``tx`` come first, then those of ``rx``.
+    """Two antennas ``distance`` apart (Friis). The ports of ``tx`` come before those of ``rx``.
 
     Each points its peak at the other, or else the (θ, φ) in ``tx_degrees`` or ``rx_degrees``.
     Their θ axes are parallel until one is turned by ``roll_degrees``; a pattern with no

@@ -204,7 +204,8 @@ class Pattern(Printable):
         at = "" if self.f is None else f" at {hertz(self.f)}"
         return (
             f"pattern{at}: directivity {db10(self.directivity()):.2f} dBi, realised gain "
-            f"{db10(self.realised_gain()):.2f} dBi, peak at θ {self.peak_degrees[0]:.2f}°, φ {self.peak_degrees[1]:.2f}°"
+            f"{db10(self.realised_gain()):.2f} dBi, "
+            f"peak at θ {self.peak_degrees[0]:.2f}°, φ {self.peak_degrees[1]:.2f}°"
         )
 
     def _direction(

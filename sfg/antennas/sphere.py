@@ -81,7 +81,7 @@ class Sphere:
 
     @cached_property
     def peak(self) -> Direction:
-        found = _climb(self.intensity, unit_vectors(*self._survey[1]), self._cell / 6)
+        found = _climb(self.intensity, self._survey[1], self._cell / 6)
         x, y, z = found
         # Of directions that tie, as on a cone about a line of sources, take the plainest.
         plainer = [[0, 0, 1], [1, 0, 0], [0, 1, 0], [x, 0, np.hypot(y, z)], [np.hypot(x, y), 0, z]]
@@ -95,7 +95,7 @@ class Sphere:
         def weighted(theta: Array, phi: Array) -> Array:
             return np.asarray(self.intensity(theta, phi) * function(theta, phi))
 
-        return _integrate(weighted, _FINEST_START)[0] / self.total
+        return _integrate(weighted, _FINEST_START, _FINEST_START)[0] / self.total
 
     @property
     def _cell(self) -> float:
@@ -105,18 +105,32 @@ class Sphere:
 
     @cached_property
     def _survey(self) -> tuple[float, Array]:
-        total, brightest = _integrate(self.intensity, self._cell)
+        # A line of sources changes slowly round itself, so it is made the pole of the grid.
+        is_line = len(self.flat) == 2 and self.wavelengths is not None
+        turn = 1 if self.flat == (1, 2) else 0
+
+        def directions(theta: Array, phi: Array) -> Array:
+            return np.roll(unit_vectors(theta, phi), turn, axis=-1)
+
+        def turned(theta: Array, phi: Array) -> Array:
+            return self.intensity(*angles(directions(theta, phi)))
+
+        across = np.pi / 6 if is_line else self._cell
+        total, brightest = _integrate(turned if turn else self.intensity, self._cell, across)
         if not total > 0:
             raise SfgError("the pattern is zero in every direction sampled, so it has no figures")
-        return total, brightest
+        return total, directions(*brightest)
 
 
-def _integrate(function: Callable[[Array, Array], Array], width: float) -> tuple[float, Array]:
+def _integrate(
+    function: Callable[[Array, Array], Array], down: float, across: float
+) -> tuple[float, Array]:
     """Gauss–Legendre on cells that are halved where they are rough, and the brightest samples."""
-    rows = 2 * int(np.ceil(np.pi / 2 / width))  # even, so that a ground plane is a cell's edge
-    half = np.pi / rows / 2
-    theta, phi = np.meshgrid(*(half * np.arange(1, 2 * n, 2) for n in (rows, 2 * rows)))
-    fresh = np.column_stack([theta.ravel(), phi.ravel(), np.full((theta.size, 2), half)])
+    # Whole numbers of cells to a right angle, so that a ground plane is a cell's edge.
+    rows, columns = (int(np.ceil(np.pi / 2 / width)) for width in (down, across))
+    halves = np.pi / 4 / np.array([rows, columns])
+    odd = np.meshgrid(np.arange(1, 4 * rows, 2), np.arange(1, 8 * columns, 2))
+    fresh = np.column_stack([*map(np.ravel, odd), np.ones((odd[0].size, 2))]) * np.tile(halves, 2)
     cells, found = np.empty((0, 4)), np.empty((0, 6))
     spent = 0
     while len(fresh):
@@ -137,7 +151,8 @@ def _integrate(function: Callable[[Array, Array], Array], width: float) -> tuple
         cells, found = cells[~rough], found[~rough]
     if errors.sum() > 1e-2 * abs(total):
         warn(
-            f"the pattern has too much detail: its integral may be off by {errors.sum() / total:.0%}"
+            "the pattern has too much detail: "
+            f"its integral may be off by {errors.sum() / total:.0%}"
         )
     return total, found[np.argsort(-found[:, 3])[:16], 4:].T
 
@@ -179,5 +194,9 @@ def _climb(intensity: Callable[[Array, Array], Array], starts: Reals, reach: flo
         tried = best[:, None] + reach * grid @ tangents
         levels = intensity(*angles(tried))
         best, reach = tried[np.arange(len(best)), levels.argmax(axis=1)], reach / 2
-    summit = best[levels.max(axis=1).argmax()]
+        # As the grids shrink, a start that lags by more than it can still gain is dropped.
+        heights, hope = levels.max(axis=1), np.ptp(levels, axis=1)
+        kept = np.argsort(-heights, kind="stable")[: max(1, np.sum(heights + hope > heights.max()))]
+        best, tangents = best[kept], tangents[kept]
+    summit = best[0]
     return np.asarray(summit / np.linalg.norm(summit))

@@ -52,7 +52,7 @@ class Mode(NamedTuple):
 
 @dataclass(frozen=True)
 class Cavity(Composite):
-    """A rectangular box ``a`` wide, ``b`` high and ``d`` long, resonating in one ``mode`` (m, n, p).
+    """A box ``a`` wide, ``b`` high and ``d`` long, resonating in one ``mode`` (m, n, p).
 
     Its ports are `Resonator`'s. Without ``q``, a TE10p mode takes the Q of its walls.
     """

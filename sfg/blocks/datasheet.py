@@ -27,7 +27,7 @@ class Passive(Flat):
 
 @dataclass(frozen=True, kw_only=True)
 class Splitting(Passive):
-    """The first output is stronger by ``imbalance_db``; the second lags by ``imbalance_degrees``."""
+    """The first output is ``imbalance_db`` stronger; the second lags by ``imbalance_degrees``."""
 
     imbalance_db: Decibels = 0
     imbalance_degrees: Degrees = 0

@@ -73,7 +73,7 @@ def coupler(coupled: Any, loss_db: Any, return_loss_db: Any, leak: Any) -> Rows:
         return _four_port(ideal * transmission(loss_db, 1.0), coupled, 0, 0)
     if return_loss_db is None:
         spare = what_is_left(coupled, leak)
-        # The lossless main line t, and the reflection r, have t² + r² = spare² and t·r = leak·coupled.
+        # A lossless main line t and reflection r have t² + r² = spare² and t·r = leak·coupled.
         square = spare**2 / 2 + np.sqrt(np.maximum(spare**4 / 4 - (leak * coupled) ** 2, 0))
         most = np.where(spare**2 >= 2 * leak * coupled, np.sqrt(square), 0)
         through = ideal * transmission(loss_db, most / ideal)

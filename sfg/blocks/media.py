@@ -124,7 +124,8 @@ class Waveguide(Block):
         carried = f > self.cutoff
         if not carried.all():
             warn(
-                f"the waveguide is below its cut-off of {hertz(self.cutoff)}, so its wave only decays"
+                f"the waveguide is below its cut-off of {hertz(self.cutoff)}, "
+                "so its wave only decays"
             )
         gamma = np.pi / self.a * np.sqrt(1 - (f / self.cutoff) ** 2 + 0j)
         if carried.any():

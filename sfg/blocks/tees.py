@@ -50,7 +50,7 @@ class EPlaneTee(Splitting):
 
 @dataclass(frozen=True, kw_only=True)
 class MagicTee(Splitting):
-    """Ports 1 and 2 are the collinear arms, port 3 the E (difference) arm, port 4 the H (sum) arm."""
+    """Ports 1 and 2 are the collinear arms, 3 the E (difference) arm, 4 the H (sum) arm."""
 
     isolation_db: LossDb | None = None
 

@@ -202,34 +202,41 @@ def _port_references(block: Block) -> list[Any]:
 
 
 def _numeric_matrix(block: Block, f: Reals) -> Complexes:
-    ports, asked = block.nports, f
-    if not block._pure and len(f) == ports:
-        # With as many frequencies as ports, an array with its axes in the wrong order would pass.
-        asked = np.append(f, f[-1])
-    with np.errstate(all="ignore"):
-        given = block.scattering(asked)
-    try:
-        s = (
-            _from_rows(given, ports)
-            if isinstance(given, list | tuple)
-            else _from_array(given, ports)
-        )
-    except (TypeError, ValueError):
+    ports = block.nports
+    given, s = _asked(block, f)
+    # With as many frequencies as ports, axes in the wrong order would pass: try just one.
+    if (
+        s is not None
+        and not block._pure
+        and len(f) == ports > 1
+        and _asked(block, f[:1])[1] is None
+    ):
         s = None
-    if s is None or s.shape[1] not in (1, len(asked)) or (len(s) > 1 and not block._pure):
+    if s is None or s.shape[1] not in (1, len(f)) or (len(s) > 1 and not block._pure):
         shape = f"shape {given.shape}" if hasattr(given, "shape") else f"{given!r:.60}"
         raise SfgError(
             f"its S-matrix has the wrong shape: got {shape}; return {ports} rows of {ports} "
             f"entries, or an array shaped (frequencies, {ports}, {ports})"
         )
-    s = s[:, : len(f)]
     if not np.isfinite(s.sum()):
         point = int((~np.isfinite(s)).any(axis=(0, 2, 3)).argmax())
         raise SfgError(f"its S-matrix is NaN or infinite at {hertz(f[point])}; check its values")
     return s
 
 
-def _from_rows(rows: Sequence[Sequence[Any]], ports: int) -> Complexes | None:
+def _asked(block: Block, f: Reals) -> tuple[Any, Complexes | None]:
+    """What the block returns, and the same as an array if it has a valid shape."""
+    with np.errstate(all="ignore"):
+        given = block.scattering(f)
+    convert = _from_rows if isinstance(given, list | tuple) else _from_array
+    try:
+        return given, convert(given, block.nports)
+    except (TypeError, ValueError):
+        return given, None
+
+
+def _from_rows(given: Any, ports: int) -> Complexes | None:
+    rows: Sequence[Sequence[Any]] = given
     if len(rows) != ports or any(len(row) != ports for row in rows):
         return None
     shapes = {entry.shape for row in rows for entry in row if isinstance(entry, np.ndarray)}

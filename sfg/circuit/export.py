@@ -78,7 +78,7 @@ def to_networkx(sweep: Sweep, *, as_arrays: bool) -> "nx.DiGraph":
 
 
 def _along_chain(sweep: Sweep) -> Iterator[tuple[int, int, bool]]:
-    """If the circuit starts as a chain: each port, its column, and whether its a wave runs forward."""
+    """Along a chain from port 1: each port, its column, and whether its a wave runs forward."""
     layout = sweep.layout
     meetings = [*layout.joins, *((*port.members, -1 - k) for k, port in enumerate(layout.ports))]
     partner = {a: b for ports in meetings if len(ports) == 2 for a, b in (ports, ports[::-1])}

@@ -1,4 +1,4 @@
-"""Annotated types that give a block's argument its unit and range, and the check that reads them."""
+"""Annotated types that give an argument its unit and range, and the check that reads them."""
 
 import cmath
 import dataclasses
@@ -40,6 +40,8 @@ class Range:
             return value  # computed from a batch that was checked
         if isinstance(value, bool) or not isinstance(value, int | float | complex | np.number):
             raise SfgError(f"{name} must be one number{self._in_unit()}, not {value!r:.60}")
+        if isinstance(value, int) and abs(value) > 1e300:
+            raise SfgError(f"{name} is too large; give a finite number")
         if cmath.isnan(value) or (cmath.isinf(value) and not self.infinite):
             raise SfgError(f"{name} is {value}; give a finite number")
         if value.imag and self.kind is not complex:
@@ -71,7 +73,10 @@ class Range:
 
     def _limits(self) -> str:
         if self.high < math.inf:
-            return f"{'above' if self.above else 'from'} {self.low:g} {'and up ' * self.above}to {self.high:g}"
+            return (
+                f"{'above' if self.above else 'from'} {self.low:g} {'and up ' * self.above}to "
+                f"{self.high:g}"
+            )
         if self.low == 0:
             return "positive" if self.above else "zero or positive (it cannot be negative)"
         return f"{'above' if self.above else 'at least'} {self.low:g}"
@@ -119,8 +124,12 @@ class Rule:
     optional: bool
 
 
-@functools.cache
 def rules(cls: type) -> dict[str, Rule]:
+    return _rules(cls)
+
+
+@functools.cache
+def _rules(cls: type) -> dict[str, Rule]:
     found = {}
     for field in dataclasses.fields(cls):
         is_union = typing.get_origin(field.type) is typing.Union

@@ -1,6 +1,7 @@
 """`load_circuit`. Nothing in a file is evaluated: a type is looked up in a fixed table."""
 
 import dataclasses
+import difflib
 import os
 import re
 import tomllib
@@ -28,6 +29,7 @@ from sfg.touchstone import read_touchstone
 from sfg.units import frequencies
 
 _CIRCUIT_KEYS = ("name", "sweep", "blocks", "wiring")
+_SOURCES = ("type", "file", "circuit")
 _KINDS = {dict: "a table", list: "a list", str: "text in quotes", int: "a whole number"}
 
 
@@ -163,9 +165,10 @@ class _File:
                 self.typed(self.table(entry, key, ["circuit"])["circuit"], str, key + ".circuit")
             )
         if "type" not in entry:
-            raise SfgError(
-                f"a block needs one of the keys type, file or circuit, and this has {list(entry) or 'none'}"
-            )
+            for name in entry:
+                if difflib.get_close_matches(name.lower(), _SOURCES):
+                    self.table({name: None}, key, _SOURCES)
+            raise SfgError("a block needs one of the keys type, file and circuit")
         name = self.typed(entry["type"], str, key + ".type")
         types = block_types(with_antennas=False)
         types = types if name in types else block_types(with_antennas=True)

@@ -69,7 +69,7 @@ class _Writer:
         parts = {name: self.part(part, name, depth) for name, part in wiring.parts.items()}
         lines += ["", f"[{prefix}blocks]", *_pairs(parts), "", f"[{prefix}wiring]"]
         exposed = [([*map(port_name, ports)], z0) for ports, z0 in wiring.ports]
-        actions = {
+        actions: dict[str, list[Any]] = {
             "connect": [[*map(port_name, ports)] for ports in wiring.joins],
             "terminate": [
                 {"port": port_name(port)} | self.arguments(load, port_name(port), depth)
@@ -110,7 +110,8 @@ class _Writer:
         if isinstance(part, Flat):  # a piece of a physical part
             return {"type": "Matrix", "s": part.at(0).s[0], "z0": part._references()}
         raise SfgError(
-            f"block {name!r} is your own code, which a file cannot hold; replace it with block.at(f)"
+            f"block {name!r} is your own code, which a file cannot hold; "
+            "replace it with block.at(f)"
         )
 
     def arguments(self, block: Any, name: str, depth: int) -> dict[str, Any]:

@@ -157,7 +157,8 @@ def stability(
     else:
         if outer:
             print(
-                f"{outer}\nunconditionally stable at {outer.unconditional.sum()} of {len(outer.f)} frequencies"
+                f"{outer}\nunconditionally stable at {outer.unconditional.sum()} of "
+                f"{len(outer.f)} frequencies"
             )
         if inner is not None:
             print(f"inner loops: {inner}")

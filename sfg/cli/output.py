@@ -26,7 +26,7 @@ _SHELL_WORDS = {
     r"pass version=2": "pass --version 2",
     r'matrix="(\w+)"': r"--matrix \1",
     r"write network\.renormalize\(50\)": "convert with --z0 50",
-    r"pick two ports with network\.select\(1, 2\).*": "pick two with sfg convert IN OUT --select 1,2",
+    r"pick two ports with network\.select\(1, 2\).*": "pick two with sfg convert --select 1,2",
     r"; for an impedance in ohms, use z_\w+=": "; give a resistance that is not negative",
     r"see sfg\.loop_stability": "see sfg stability",
     r"use solve\(method=\"reduce\"\)": "use sfg solve",

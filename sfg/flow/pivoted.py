@@ -22,7 +22,7 @@ _COUPLED = 1e-7
 
 def probe(size: int) -> Complexes:
     """A fixed vector that no mode of a real graph is orthogonal to."""
-    return np.exp(1j * np.sqrt(np.arange(2.0, size + 2)) * 1e3)
+    return np.asarray(np.exp(1j * np.sqrt(np.arange(2.0, size + 2)) * 1e3))
 
 
 def solve_probed(matrices: Complexes, inputs: Complexes) -> tuple[Complexes, Array]:

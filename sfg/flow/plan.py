@@ -253,7 +253,9 @@ def _indices(values: list[int]) -> Indices:
 
 def _runs(starts: Indices, lengths: Indices) -> Indices:
     """The ranges start, …, start + length − 1, end to end."""
-    return np.arange(lengths.sum()) + (starts - lengths.cumsum() + lengths).repeat(lengths)
+    return np.asarray(
+        np.arange(lengths.sum()) + (starts - lengths.cumsum() + lengths).repeat(lengths)
+    )
 
 
 def _look_up(keys: Indices, wanted: list[Indices], span: int) -> list[Indices]:

@@ -82,4 +82,4 @@ def shared_sweep(grids: dict[str, Reals]) -> Reals:
         )
     merged = np.unique(np.concatenate([first, *others]))
     merged = merged[(merged >= min(low, high)) & (merged <= high)]
-    return merged[np.append(True, np.diff(merged) > merged[1:] * SAME_FREQUENCY)]
+    return np.asarray(merged[np.append(True, np.diff(merged) > merged[1:] * SAME_FREQUENCY)])

@@ -51,7 +51,11 @@ def of_pairs(pairs: Sequence[tuple[int, int]], ports: int) -> tuple[str, ...]:
 def transforms(modes: Sequence[str]) -> tuple[Array, Array]:
     """The matrices from single-ended to modal voltages and currents; each inverts the other's ᵀ."""
     voltage, current = np.zeros((2, len(modes), len(modes)))
-    weights = {"D": ([1, -1], [0.5, -0.5]), "C": ([0.5, 0.5], [1, 1]), "S": ([1], [1])}
+    weights: dict[str, tuple[list[float], list[float]]] = {
+        "D": ([1, -1], [0.5, -0.5]),
+        "C": ([0.5, 0.5], [1, 1]),
+        "S": ([1], [1]),
+    }
     for row, (letter, ports) in enumerate(map(parse, modes)):
         voltage[row, ports], current[row, ports] = weights[letter]
     return voltage, current

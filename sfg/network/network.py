@@ -297,7 +297,7 @@ def adopt(f: Reals, s: Complexes, z0: Complexes, **others: Any) -> Network:
 
 
 def derive(network: Network, **changes: Any) -> Network:
-    return adopt(**network.__getstate__() | {"path": None} | changes)
+    return adopt(**{**network.__getstate__(), "path": None, **changes})
 
 
 def in_power_waves(network: Network) -> Network:

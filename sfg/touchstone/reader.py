@@ -182,7 +182,8 @@ def _matrices(
     records.check_finite(source, rows, rows.values)
     if form == "ma" and first.min() < 0 and not trust_form:
         raise source.error(
-            'a magnitude is negative; pass options="DB" or "RI" if that is the form, or "MA" to accept it',
+            'a magnitude is negative; pass options="DB" or "RI" if that is the form, '
+            'or "MA" to accept it',
             lines[first.min(axis=1).argmin()],
         )
     f, flat = to_hertz(table[:, 0], header.options.unit), to_complex(first, second, form)

@@ -63,7 +63,8 @@ def group(source: Source, rows: Rows, size: int) -> tuple[Reals, Indices]:
         these = rows.counts[first : first + len(usual)]
         unusual = np.flatnonzero(these != usual[: len(these)])
         raise source.error(
-            f"{found} values where {size} are needed for one frequency; the data is damaged or cut short",
+            f"{found} values where {size} are needed for one frequency; "
+            "the data is damaged or cut short",
             rows.lines[first + (unusual[0] if len(unusual) else 0)],
         )
     return rows.values.reshape(-1, size), rows.lines[first_rows]

@@ -115,7 +115,7 @@ def _plain_references(network: Network, modes: tuple[str, ...]) -> Reals | None:
     if z0.imag.any() or (z0.real <= 0).any() or (network.z0 != z0).any():
         return None
     if not modes:
-        return z0.real
+        return np.asarray(z0.real)
     single = mixed_mode.single_ended_references(modes, z0)
     return (
         single.real

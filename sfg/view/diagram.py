@@ -22,7 +22,8 @@ def block_diagram(block: Any) -> Drawing:
         raise SfgError("the circuit is empty; add a block")
     if len(wiring.parts) > MAX_BLOCKS or len(wiring.used) > 4 * MAX_BLOCKS:
         raise TooLargeError(
-            f"a diagram holds up to {MAX_BLOCKS} blocks and {4 * MAX_BLOCKS:,} ports; group some into subcircuits"
+            f"a diagram holds up to {MAX_BLOCKS} blocks and {4 * MAX_BLOCKS:,} ports; "
+            "group some into subcircuits"
         )
     nodes = [
         Node(lines_of(*dict.fromkeys([name, _kind(part)])), "box")

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.patches import BoxStyle, Circle, FancyBboxPatch, PathPatch, Polygon
+from matplotlib.patches import Circle, FancyBboxPatch, PathPatch, Polygon
 from matplotlib.path import Path
 
 from sfg.storage import PathLike, as_path, write_atomically
@@ -58,7 +58,8 @@ class Drawing:
                 edge.ends
             )
             lines.append(
-                f"n{edge.tail} {'->' if self._directed else '--'} n{edge.head} [{style(edge)}{ends}];"
+                f"n{edge.tail} {'->' if self._directed else '--'} n{edge.head} "
+                f"[{style(edge)}{ends}];"
             )
         return (
             "\n  ".join([f"{'digraph' if self._directed else 'graph'} {{", "rankdir=LR;", *lines])
@@ -78,7 +79,8 @@ class Drawing:
             return "orange!85!black, very thick" if item.picked else "black"
 
         lines = [
-            rf"\begin{{tikzpicture}}[x=1pt, y=1pt, >=latex, font=\small, align=center, every node/.style={{scale={scale:.3g}}}]"
+            rf"\begin{{tikzpicture}}[x=1pt, y=1pt, >=latex, font=\small, align=center, "
+            rf"every node/.style={{scale={scale:.3g}}}]"
         ]
         for edge in edges:
             arcs = zip(edge.curve[1::3], edge.curve[2::3], edge.curve[3::3], strict=True)
@@ -141,7 +143,8 @@ class Drawing:
     def _figure(self) -> Figure:
         nodes, edges = self._placed
         low, high = self._bounds()
-        figure = Figure(_xy((high - low) / 72), facecolor="white", layout="none")
+        figure = Figure(_xy((high - low) / 72), facecolor="white")
+        figure.set_layout_engine("none")
         ax = figure.add_axes((0, 0, 1, 1), xlim=(low.real, high.real), ylim=(low.imag, high.imag))
         ax.set_axis_off()
         for edge in sorted(edges, key=lambda edge: edge.picked):
@@ -167,7 +170,7 @@ class Drawing:
             if node.shape == "dot":
                 ax.add_artist(Circle(_xy(node.at), 3.2, color=colour))
             elif node.shape != "text":
-                corner = BoxStyle("round", pad=0, rounding_size=2 if node.shape == "box" else 9)
+                corner = f"round,pad=0,rounding_size={2 if node.shape == 'box' else 9}"
                 fill = FILL if node.shape == "box" else "white"
                 ax.add_artist(
                     FancyBboxPatch(

@@ -13,9 +13,11 @@ _BULGE = 30
 def on_rails(
     nodes: list[Node], edges: list[Edge], places: list[tuple[int, int]]
 ) -> tuple[list[Node], list[Edge]]:
-    """``places`` are (column, rail). A long chain runs on in rows, which repeat the plane between."""
+    """``places`` are (column, rail). A long chain runs on in rows that share a plane."""
     first, last = min(places)[0], max(places)[0]
-    widest = max(extent(item.lines).real for item in (*nodes, *edges))
+    widest = max(
+        extent(lines).real for lines in [n.lines for n in nodes] + [e.lines for e in edges]
+    )
     has_reflections = any(places[edge.tail][0] == places[edge.head][0] for edge in edges)
     pitch = max(110, 2 * widest + 2 * _BULGE + 14 if has_reflections else widest + 40)
     placed: dict[tuple[int, int], int] = {}
@@ -86,7 +88,10 @@ def by_graphviz(nodes: list[Node], edges: list[Edge], *, arrows: bool, source: i
     flipped = [depths[edge.tail] > depths[edge.head] for edge in edges]
     for k, edge in enumerate(edges):
         size = extent(edge.lines)
-        room = f'<<table border="0" fixedsize="true" width="{size.real + 6:.0f}" height="{size.imag + 6:.0f}"><tr><td></td></tr></table>>'
+        room = (
+            f'<<table border="0" fixedsize="true" width="{size.real + 6:.0f}" '
+            f'height="{size.imag + 6:.0f}"><tr><td></td></tr></table>>'
+        )
         ends = (edge.head, edge.tail) if flipped[k] else (edge.tail, edge.head)
         way = ("back" if flipped[k] else "forward") if arrows else "none"
         graph.add_edge(

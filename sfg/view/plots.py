@@ -63,7 +63,7 @@ def plot(
         ax.plot(x, y, ("-", "--", "-.")[k % 3], marker="o" if len(x) == 1 else None, label=name)
     if kind in ("stability", "vswr"):
         ax.axhline(1, color="0.4", linewidth=0.8)
-        low, high = ax.get_ylim()
+        high = ax.get_ylim()[1]
         if high > _SHOWN_RATIO and min(y.min() for y in curves.values()) < _SHOWN_RATIO:
             ax.set_ylim(
                 max(min(0, *(y.min() for y in curves.values())), -_SHOWN_RATIO), _SHOWN_RATIO

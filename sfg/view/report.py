@@ -200,7 +200,8 @@ class _Report:
             stable, k = int(factors.unconditional.sum()), int(factors.mu.argmin())
             yield _Piece(
                 "text",
-                f"From outside, it is unconditionally stable at {stable} of {len(factors.f)} frequencies. "
+                f"From outside, it is unconditionally stable at {stable} of "
+                f"{len(factors.f)} frequencies. "
                 f"The least μ is {factors.mu[k]:.3f}, at {hertz(factors.f[k])}.",
             )
             yield _plotted(plot, "Stability factors", self.network, kind="stability")
@@ -209,7 +210,8 @@ class _Report:
         else:
             yield _Piece(
                 "text",
-                f"Inner loops, with every port in its reference: {loop_stability(self.part, self.f)}.",
+                "Inner loops, with every port in its reference: "
+                f"{loop_stability(self.part, self.f)}.",
             )
 
     def noise(self) -> Iterator[_Piece]:

@@ -1,0 +1,40 @@
+# Each target sets up what it needs in .venv.
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint bench
+
+demo: .venv/made
+	$(BIN)/python examples/balanced_amplifier.py
+	mkdir -p build
+	$(BIN)/sfg report examples/balanced_amplifier.toml --source 40 --load 60 -o build/report.html
+	@echo "The report is build/report.html"
+
+test: .venv/made-dev
+	$(BIN)/pytest -q -n 2
+
+lint: .venv/made-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy --strict sfg
+
+bench: .venv/made .venv-sax/made
+	$(BIN)/python benchmarks/circuits.py .venv-sax/bin/python
+	$(BIN)/python benchmarks/scale.py
+	$(BIN)/python benchmarks/reader.py
+	$(BIN)/python benchmarks/analyses.py
+
+.venv/made: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install -q -e '.[draw]'
+	touch $@
+
+.venv/made-dev: .venv/made
+	$(BIN)/python -m pip install -q -e '.[dev]'
+	touch $@
+
+# SAX pins an older scikit-rf, so it has an environment of its own.
+.venv-sax/made:
+	$(PYTHON) -m venv .venv-sax
+	.venv-sax/bin/python -m pip install -q 'sax~=0.18.2'
+	touch $@

@@ -1,0 +1,118 @@
+import os
+import pickle
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+import sfg
+from sfg import blocks
+from tests.helpers import (
+    ROOT,
+    F,
+    build,
+    by_kirchhoff,
+    close,
+    python,
+    random_netlist,
+)
+
+
+def test_a_chain_of_ten_thousand_blocks():
+    chain = sfg.cascade(*[blocks.Line(50, 0.01, 1e9)] * 10_000)
+    close(chain.solve(F).s[:, 1, 0], sfg.polar(1, -100 * F / 1e9))
+
+
+def test_one_input_of_a_1024_way_feed():
+    column = blocks.WilkinsonTree(1024, f0=1e9).circuit().entries([1e9, 1.1e9], inputs=[1])
+    assert column.shape == (2, 1025, 1)
+    close(column[0, :, 0], [0] + [-1 / 32] * 1024)
+
+
+def test_a_long_sweep_is_solved_in_parts():
+    f = np.linspace(0, 1e9, 60_001)
+    chain = sfg.cascade(*(blocks.Line(50, k, 1e9) for k in range(20)))
+    close(chain.solve(f).s[:, 1, 0], sfg.polar(1, -190 * f / 1e9))
+
+
+def test_a_job_that_cannot_fit_is_refused_with_its_size():
+    with pytest.raises(sfg.TooLargeError, match=r"needs 16\.8 TB"):
+        blocks.WilkinsonTree(1024).circuit().solve(np.linspace(1e9, 2e9, 1_000_000))
+
+
+def test_progress_goes_to_standard_error(capsys):
+    sfg.cascade(blocks.Attenuator(3)).solve(F, progress=True)
+    printed = capsys.readouterr()
+    assert (printed.out, "100%" in printed.err) == ("", True)
+
+
+def test_threads_share_one_circuit(backend):
+    chain = sfg.cascade(*(blocks.Line(50, k, 1e9) for k in range(30)))
+    sweeps = [np.linspace(0, top * 1e8, 4000) for top in range(1, 17)]
+    with ThreadPoolExecutor(4) as pool:
+        for f, result in zip(sweeps, pool.map(chain.solve, sweeps), strict=True):
+            close(result.s[:, 1, 0], sfg.polar(1, -435 * f / 1e9))
+
+
+def test_a_solved_circuit_can_be_sent_to_another_process():
+    netlist = random_netlist(np.random.default_rng(0))
+    circuit = build(*netlist)
+    circuit.solve()
+    close(pickle.loads(pickle.dumps(circuit)).solve().s, by_kirchhoff(*netlist))
+
+
+LONG_CHAIN = """
+    import os, signal, threading, numpy as np, sfg, sfg.flow.kernel
+    f = np.linspace(0, 1e9, 20_000)
+    chain = sfg.cascade(*[sfg.blocks.Line(60, 1, 1e9).at(f)] * 200)
+"""
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+def test_solving_after_a_fork():
+    code = """
+    before = chain.solve().s
+    if not os.fork():
+        signal.alarm(60)
+        os._exit(7 * int(np.array_equal(chain.solve().s, before)))
+    print(os.waitstatus_to_exitcode(os.wait()[1]))
+    """
+    assert python(LONG_CHAIN + code) == "7"
+
+
+def test_ctrl_c_stops_a_solve_and_the_next_one_is_right():
+    code = """
+    from sfg.flow import kernel
+    before, run, calls = chain.solve().s, kernel.run_tiles, []
+    def interrupting(*job):
+        calls.append(job[-1])
+        if threading.current_thread() is threading.main_thread():
+            signal.raise_signal(signal.SIGINT)
+        run(*job)
+    kernel.run_tiles = interrupting
+    try:
+        chain.solve()
+    except KeyboardInterrupt:
+        kernel.run_tiles = run
+        print(sum(b - a for a, b in calls) < len(f) / kernel.WIDTH, np.array_equal(chain.solve().s, before))
+    """
+    assert python(LONG_CHAIN + code) == "True True"
+
+
+def test_the_kernel_runs_where_nothing_can_be_cached(tmp_path):
+    import shutil
+
+    # Files in place of the cache folders stop even root from writing there.
+    shutil.copytree(ROOT / "sfg", tmp_path / "sfg", ignore=shutil.ignore_patterns("__pycache__"))
+    (blocked := tmp_path / "sfg/flow/__pycache__").touch()
+    env = os.environ | dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(blocked))
+    code = "    print(os.path.dirname(sfg.__file__), bool(sfg.check_lossless(chain)))"
+    assert python(LONG_CHAIN + code, cwd=tmp_path, env=env) == f"{tmp_path / 'sfg'} True"
+
+
+def test_the_kernel_is_compiled_once(tmp_path):
+    env = os.environ | {"NUMBA_DEBUG_CACHE": "1", "NUMBA_CACHE_DIR": str(tmp_path)}
+    first, second = (python("import sfg.flow.kernel", env=env) for _ in range(2))
+    assert "data saved" in first
+    assert "data loaded" in second
+    assert "saved" not in second
