@@ -27,6 +27,7 @@ bench: .venv/made .venv-sax/made
 .venv/made: pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install -q -e '.[draw]'
+	$(BIN)/python -m compileall -q sfg
 	touch $@
 
 .venv/made-dev: .venv/made

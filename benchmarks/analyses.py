@@ -9,7 +9,7 @@ from pathlib import Path
 import cases
 import numpy as np
 from circuits import wire
-from timing import alone, best_time, ms, print_table, require_agreement
+from timing import alone, best_time, ms, print_table, require_agreement, side_by_side
 
 import sfg
 from sfg import blocks
@@ -101,8 +101,10 @@ def sensitivity():
 
     circuit, f = ladder(), [np.linspace(1e9, top, 1001) for top in (2e9, 3e9)]
     # Two sweeps in turn, so that neither job finds its blocks evaluated already.
-    one, _ = best_time(lambda: [circuit.solve(sweep) for sweep in f])
-    every, found = best_time(lambda: [sfg.sensitivity(circuit, sweep) for sweep in f])
+    (one, _), (every, found) = side_by_side(
+        lambda: [circuit.solve(sweep) for sweep in f],
+        lambda: [sfg.sensitivity(circuit, sweep) for sweep in f],
+    )
     name = f"sensitivity to {len(found[0].derivatives)} parameters, 1,001 points"
     return [name, ms(every / 2), "one solve", ms(one / 2), f"{every / one:.1f} solves (< 5)"]
 
@@ -163,8 +165,11 @@ def start_up():
         "gain",
         ROOT / "touchstone_samples/fpd6836p70.s2p",
     ]
-    ours, _ = best_time(lambda: run(command), 3)
-    bare, _ = best_time(lambda: run([sys.executable, "-c", "import numpy, networkx"]), 3)
+    (ours, _), (bare, _) = side_by_side(
+        lambda: run(command),
+        lambda: run([sys.executable, "-c", "import numpy, networkx"]),
+        rounds=15,
+    )
     return [
         "`sfg gain` on a small file",
         ms(ours),

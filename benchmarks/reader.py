@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import skrf
-from timing import alone, best_time, ms, peak_mb, print_table, require_agreement
+from timing import alone, ms, peak_mb, print_table, require_agreement, side_by_side
 
 import sfg
 
@@ -35,13 +35,14 @@ def memory_before_reading(path):
 
 def row(folder, ports, points):
     write(path := folder / f"data.s{ports}p", ports, points)
-    ours, network = best_time(lambda: sfg.read_touchstone(path))
-    theirs, peer = best_time(lambda: by_scikit_rf(path), fewest=2)
+    (ours, network), (theirs, peer) = side_by_side(
+        lambda: sfg.read_touchstone(path), lambda: by_scikit_rf(path)
+    )
     require_agreement("scikit-rf", peer.s, network.s)
     before, peak = alone(memory_before_reading, path)
     size = f"{path.stat().st_size / 1e6:.3g} MB"
     return [
-        f"{ports:,}-port, {points:,} points",
+        f"{ports:,}-port, {points:,} point{'s' * (points > 1)}",
         size,
         ms(theirs),
         ms(ours),

@@ -8,9 +8,9 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 
-def best_time(job, seconds=1.5, fewest=3):
+def best_time(job, seconds=1.5, fewest=3, *, warm=False):
     """The shortest of at least ``fewest`` runs after one to warm up, and the last result."""
-    result = job()
+    result = None if warm else job()
     times = []
     while len(times) < fewest or sum(times) < seconds:
         del result
@@ -18,6 +18,12 @@ def best_time(job, seconds=1.5, fewest=3):
         result = job()
         times.append(time.perf_counter() - start)
     return min(times), result
+
+
+def side_by_side(*jobs, rounds=5):
+    """`best_time` of each job, taking turns, so that a slow spell falls on all of them."""
+    runs = [[best_time(job, 0.2, 1, warm=bool(k)) for job in jobs] for k in range(rounds)]
+    return [min(each, key=lambda run: run[0]) for each in zip(*runs, strict=True)]
 
 
 def print_table(headings, rows):

@@ -15,16 +15,17 @@ PathLike: TypeAlias = str | os.PathLike[str]
 def as_path(path: PathLike) -> Path:
     if not isinstance(path, str | os.PathLike):
         raise SfgError(f"expected the path of a file, not {type(path).__name__}")
-    return Path(path)
+    return path if isinstance(path, Path) else Path(path)
 
 
 def read_bytes(path: PathLike, limit: int) -> bytes:
     file = as_path(path)
     try:
-        check_size(str(file), file.stat().st_size, limit)
         with file.open("rb") as stream:
+            size = os.fstat(stream.fileno()).st_size
+            check_size(str(file), size, limit)
             # A pipe or a device has no size to check beforehand.
-            content = stream.read() if file.is_file() else stream.read(limit + 1)
+            content = stream.read() if size else stream.read(limit + 1)
     except FileNotFoundError:
         beside = os.listdir(file.parent) if os.access(file.parent, os.R_OK) else []
         hint = suggest(file.name, beside)
@@ -49,7 +50,8 @@ def marked_encoding(content: bytes) -> str | None:
         return "utf-16"
     if content.startswith(codecs.BOM_UTF8):
         return "utf-8-sig"
-    head = content[:4096]
+    if b"\0" not in (head := content[:4096]):
+        return None
     even, odd = head[0::2].count(0), head[1::2].count(0)
     if abs(even - odd) > len(head) / 4:
         return "utf-16-be" if even > odd else "utf-16-le"

@@ -4,7 +4,6 @@ import dataclasses
 import difflib
 import os
 import re
-import tomllib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -241,6 +240,8 @@ class _File:
 
 
 def _parse(path: Path) -> dict[str, Any]:
+    import tomllib
+
     content = read_bytes(path, MAX_BYTES)
     try:
         text = content.decode(marked_encoding(content) or "utf-8")

@@ -1,7 +1,6 @@
 """`save_circuit`."""
 
 import dataclasses
-import hashlib
 import os
 import re
 import warnings
@@ -131,9 +130,13 @@ class _Writer:
         return found
 
     def network(self, network: Network) -> str:
+        import hashlib
+
         if network.path and _still_equals_its_file(network):
             try:
-                return Path(os.path.relpath(network.path, self.file.parent.resolve())).as_posix()
+                return Path(
+                    os.path.relpath(network.path.resolve(), self.file.parent.resolve())
+                ).as_posix()
             except ValueError:  # on another drive
                 return network.path.as_posix()
         digest = hashlib.sha256(_content(network)).hexdigest()[:12]

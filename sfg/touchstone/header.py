@@ -1,8 +1,8 @@
 """What the option line, the keywords and the file's name say about its data."""
 
+import os
 import re
 from dataclasses import dataclass
-from pathlib import PurePath
 from typing import Any
 
 from sfg.errors import SfgError
@@ -29,7 +29,7 @@ class Header:
 
 def ports_in_name(name: str) -> int | None:
     """The N of ".sNp", which may have more after it, as in "part.s2p.txt"."""
-    found = _EXTENSION.findall(PurePath(name).name)
+    found = _EXTENSION.findall(os.path.basename(name))
     return int(found[-1]) if found else None
 
 

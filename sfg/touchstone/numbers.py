@@ -45,6 +45,9 @@ class Rows:
         )
 
 
+_NO_ROWS = Rows(np.empty(0), *np.empty((2, 0), dtype=np.intp))
+
+
 class _NotANumberError(Exception):
     def __init__(self, token: bytes, line: int) -> None:
         self.token, self.line = token, line
@@ -63,6 +66,8 @@ def is_numeric_row(line: str) -> bool:
 
 def read_rows(source: Source, text: bytes, first_line: int, decimal: str | None) -> Rows:
     """Parse clean text at once; repair it only if that fails."""
+    if not text:
+        return _NO_ROWS
     if decimal != ",":
         try:
             return _parse(text, first_line)

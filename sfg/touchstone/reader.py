@@ -1,7 +1,7 @@
 """`read_touchstone`: from a file's records to a `Network`."""
 
+import os
 import re
-from pathlib import PurePath
 from typing import Any, Literal
 
 import numpy as np
@@ -66,7 +66,7 @@ def read_touchstone(
         warn(note)
     if len(file.notes) > _MOST_WARNINGS:
         warn(f"{file.name}: and {len(file.notes) - _MOST_WARNINGS} more warnings")
-    name = "" if file.name.startswith("<") else PurePath(file.name).name
+    name = "" if file.name.startswith("<") else os.path.basename(file.name)
     name = re.sub(r"(\.[syzhg]\d+p)?(\.(txt|ts|csv))?$", "", name, flags=re.IGNORECASE)
     return derive(network, name=name, path=file.path)
 
@@ -110,7 +110,7 @@ def _from_touchstone(
     f, values, lines = _matrices(source, rows, header, trust_form="form" in given)
     _check_counts(source, structure, header, len(f), len(noise_rows.counts))
     if ports == 2 and _has_s21_first(source, header, order, values):
-        values = values.swapaxes(1, 2)
+        values[:, 0, 1], values[:, 1, 0] = values[:, 1, 0], values[:, 0, 1].copy()
     remarks = read_remarks(source, structure.comments, ports, lines, rows.comma)
     stated = np.broadcast_to(np.array(header.references, dtype=complex), (len(f), ports))
     z0 = stated if remarks.z0 is None or "references" in given else remarks.z0
@@ -186,7 +186,8 @@ def _matrices(
             'or "MA" to accept it',
             lines[first.min(axis=1).argmin()],
         )
-    f, flat = to_hertz(table[:, 0], header.options.unit), to_complex(first, second, form)
+    f = to_hertz(table[:, 0], header.options.unit)
+    flat = table[:, 1:].copy().view(complex) if form == "ri" else to_complex(first, second, form)
     _check_overflow(source, f, flat, lines)
     if header.matrix == "full":
         return f, flat.reshape(-1, ports, ports), lines

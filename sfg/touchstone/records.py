@@ -26,6 +26,8 @@ def ports_by_shape(rows: Rows) -> int | None:
 
 def split_off_noise(source: Source, rows: Rows) -> tuple[Rows, Rows]:
     """Version 1 has no keyword for a two-port's noise data: it is the last rows, of five values."""
+    if rows.counts[-1] != NOISE_VALUES:
+        return rows.split(len(rows.counts))
     others = np.flatnonzero(rows.counts != NOISE_VALUES)
     ends = rows.counts.cumsum()
     last = int(others[-1]) if len(others) else len(ends) - 1
@@ -47,6 +49,8 @@ def split_off_noise(source: Source, rows: Rows) -> tuple[Rows, Rows]:
 
 def group(source: Source, rows: Rows, size: int) -> tuple[Reals, Indices]:
     """Records of ``size`` values, and the line on which each starts. Each must start a line."""
+    if (rows.counts == size).all():
+        return rows.values.reshape(-1, size), rows.lines
     ends = rows.counts.cumsum()
     boundaries = np.arange(size, int(ends[-1]) + size, size)
     last_rows = ends.searchsorted(boundaries).clip(max=len(ends) - 1)

@@ -65,7 +65,8 @@ def open_source(origin: Readable, encoding: str | None) -> Source:
     elif isinstance(given, str) and "\n" in given:
         raise SfgError("a string is taken as a path; pass a file's text as text.encode()")
     else:
-        source = Source(str(as_path(given)), read_bytes(given, MAX_BYTES), as_path(given).resolve())
+        path = as_path(given)
+        source = Source(str(path), read_bytes(path, MAX_BYTES), path.absolute())
     check_size(source.name, len(source.content), MAX_BYTES)
     source.content = _plain(source, encoding)
     return source

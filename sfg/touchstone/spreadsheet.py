@@ -1,6 +1,7 @@
 """CSV whose headings name the S-parameters and their form, as analysers and spreadsheets export."""
 
 import csv
+import functools
 import re
 from typing import Any, NamedTuple
 
@@ -52,7 +53,7 @@ def find_table(source: Source) -> Table | None:
         line = source.decode(content[position : min(stop, position + 10_000_000)]).strip()
         position = stop + 1
         bare = line.lstrip('"').partition("!")[0]
-        if re.match(r"\[version\]", bare, re.IGNORECASE) or _is_option_line(bare):
+        if re.match(r"\[version\]", bare, re.IGNORECASE) or _is_option_line(bare[:200]):
             return None
         if is_numeric_row(bare):
             break
@@ -66,11 +67,12 @@ def find_table(source: Source) -> Table | None:
     return table
 
 
+@functools.lru_cache(maxsize=64)
 def _is_option_line(line: str) -> bool:
     if not line.startswith("#"):
         return False
     known = 0
-    for word in re.findall(r"[A-Za-z]+", line[:200]):
+    for word in re.findall(r"[A-Za-z]+", line):
         try:
             known += bool(parse_options(word + " 1" * (word.lower() == "r")))
         except SfgError:

@@ -94,7 +94,8 @@ def test_ctrl_c_stops_a_solve_and_the_next_one_is_right():
         chain.solve()
     except KeyboardInterrupt:
         kernel.run_tiles = run
-        print(sum(b - a for a, b in calls) < len(f) / kernel.WIDTH, np.array_equal(chain.solve().s, before))
+        stopped_early = sum(b - a for a, b in calls) < len(f) / kernel.WIDTH
+        print(stopped_early, np.array_equal(chain.solve().s, before))
     """
     assert python(LONG_CHAIN + code) == "True True"
 

@@ -41,7 +41,8 @@ def text(ports=2):
 
 
 def version_2(body, ports=2, keywords="[Two-Port Data Order] 21_12", options="S RI R 50"):
-    return f"[Version] 2.1\n# GHz {options}\n[Number of Ports] {ports}\n{keywords}\n[Number of Frequencies] 3\n[Network Data]\n{body}[End]\n".encode()
+    head = f"[Version] 2.1\n# GHz {options}\n[Number of Ports] {ports}\n{keywords}\n"
+    return f"{head}[Number of Frequencies] 3\n[Network Data]\n{body}[End]\n".encode()
 
 
 def in_data(change):
