@@ -63,7 +63,7 @@ class Noise(Printable):
         """The two-port with its noise parameters, to write to a file or to use as a block."""
         return derive(self._two_port, noise=self.parameters)
 
-    def shares(self) -> tuple[float, list[tuple[str, float, float]]]:
+    def _shares(self) -> tuple[float, list[tuple[str, float, float]]]:
         """The middle frequency, and there each noisy block's kelvin and fraction, largest first."""
         finite = np.flatnonzero(np.isfinite(self.temperature))
         if not len(finite):
@@ -76,7 +76,7 @@ class Noise(Printable):
         return float(self.f[k]), sorted(rows, key=lambda row: -row[1])
 
     def __str__(self) -> str:
-        at, shares = self.shares()
+        at, shares = self._shares()
         rows = [(name, f"{kelvin:.2f}", f"{part:.1%}") for name, kelvin, part in shares[:20]]
         columns = {"NF (dB)": db10(self.figure), "Te (K)": self.temperature}
         budget = table([f"at {hertz(at)}", "Te (K)", "share"], rows)

@@ -6,7 +6,7 @@ from typing import TypeVar
 import numpy as np
 
 from sfg.analysis.inputs import NEARLY_PASSIVE
-from sfg.arrays import Array, Complexes, adjoint
+from sfg.arrays import Array, Complexes, adjoint, power
 from sfg.blocks.active import output_noise
 from sfg.circuit.block import Block
 from sfg.circuit.sweep import Sweep
@@ -16,7 +16,7 @@ from sfg.network.noise_parameters import input_correlation
 from sfg.units import T0, hertz
 
 _Value = TypeVar("_Value")
-# Vendors' files of passive parts do reach a gain of 1.15, far out of band.
+# Vendors' files of passive parts reach a largest singular value of 1.15, by errors of phase.
 _WORST_CALIBRATION = 1.25
 
 
@@ -67,20 +67,20 @@ def correlation_of(
     shares, modes = np.linalg.eigh(absorbed)
     gain, worst = float(np.sqrt(1 - shares.min())), int(shares[:, 0].argmin())
     measured = isinstance(leaf, Network) or not getattr(leaf, "_pure", True)
-    vouched_for = measured and kelvin is not None and gain < _WORST_CALIBRATION
-    if gain > (NEARLY_PASSIVE if measured else 1 + 1e-9) and not vouched_for:
+    one_port_driven = np.sqrt(power(s).sum(axis=1).max())
+    tolerated = measured and one_port_driven < NEARLY_PASSIVE and gain < _WORST_CALIBRATION
+    if gain > 1 + 1e-9 and not tolerated:
         remedy = "figures_db" if s.shape[-1] == 2 else "temperatures"
         advice = (
             f"pass {remedy}={{{name!r}: ...}}" if s.shape[-1] <= 2 else "build it from two-ports"
         )
-        if measured and gain < _WORST_CALIBRATION and s.shape[-1] > 1:
-            advice += f", or if it is passive and badly measured, temperatures={{{name!r}: ...}}"
         raise SfgError(
             f"block {name!r} is active at {hertz(sweep.f[worst])} and has no noise data; {advice}"
         )
     if gain > 1 + 1e-9:
         warn(
-            f"block {name!r} has a gain of {gain:.4f} at {hertz(sweep.f[worst])}; taken as passive"
+            f"block {name!r} has a largest singular value of {gain:.4f} at "
+            f"{hertz(sweep.f[worst])}; taken as passive, with a measurement error"
         )
     return np.asarray(temperature * (modes * shares.clip(0)[:, None, :]) @ adjoint(modes))
 

@@ -34,10 +34,10 @@ class Yield(Printable):
     """
 
     f: Reals
-    limits: tuple[Limit, ...]
     margins_db: Reals
     values: Mapping[str, Array]
     envelopes: Mapping[str, Envelope]
+    _limits: tuple[Limit, ...]
 
     @property
     def passed(self) -> Array:
@@ -60,7 +60,7 @@ class Yield(Printable):
         low, high = self.interval()
         rows = [
             (limit.text, f"{(margins >= 0).mean():.1%}", f"{margins.min():.2f} dB")
-            for limit, margins in zip(self.limits, self.margins_db.T, strict=True)
+            for limit, margins in zip(self._limits, self.margins_db.T, strict=True)
         ]
         return (
             f"yield {self.fraction:.1%} of {len(self.passed):,} trials "
@@ -117,7 +117,7 @@ def monte_carlo(
         limit.entry: Envelope(db10(low[k]), db10(total[k] / count), db10(high[k]))
         for k, limit in enumerate(parsed)
     }
-    return Yield(experiment.f, tuple(parsed), np.concatenate(margins), draws, envelopes)
+    return Yield(experiment.f, np.concatenate(margins), draws, envelopes, tuple(parsed))
 
 
 def _draw(

@@ -248,6 +248,8 @@ def _parse(path: Path) -> dict[str, Any]:
     except UnicodeError:
         warn(f"{path}: its text is not UTF-8, and is read as Windows-1252")
         text = content.decode("cp1252", errors="replace")
+    # A pasted no-break space is a space, except within quotes.
+    text = re.sub(r"""("(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')|\xa0""", lambda m: m[1] or " ", text)
     try:
         return tomllib.loads(re.sub(r"\r\n?", "\n", text).rstrip("\x1a"))
     except (ValueError, RecursionError) as error:

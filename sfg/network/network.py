@@ -176,7 +176,7 @@ class Network(Printable):
         z0 = mixed_mode.single_ended_references(self.modes, self.z0)
         return self._recombined(current.T, voltage.T, z0, ())
 
-    def group_delay(self, to_port: int = 2, from_port: int = 1) -> Reals:
+    def group_delay(self, *, from_port: int = 1, to_port: int = 2) -> Reals:
         """−dφ/dω in seconds. The phase must move less than 180° between samples."""
         entry = self.s[:, port_index(to_port, self.nports), port_index(from_port, self.nports)]
         name = entry_name(to_port, from_port)

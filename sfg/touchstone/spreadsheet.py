@@ -3,6 +3,7 @@
 import csv
 import functools
 import re
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -36,6 +37,7 @@ class Table(NamedTuple):
     """A table's headings, the line they are on, and the text above and below them."""
 
     headings: list[str]
+    delimiter: str
     line: int
     above: list[str]
     below: bytes
@@ -61,7 +63,7 @@ def find_table(source: Source) -> Table | None:
         if any(map(_FREQUENCY.search, headings)) and any(
             _ENTRY.search(h.lower()) for h in headings
         ):
-            table = Table(headings, number, list(above), content[position:])
+            table = Table(headings, _delimiter(line), number, list(above), content[position:])
         elif bare.strip(',;" ') or line.startswith("!"):
             above.append(line.lstrip("!#% "))
     return table
@@ -80,15 +82,22 @@ def _is_option_line(line: str) -> bool:
     return known > 0
 
 
+def _delimiter(line: str) -> str:
+    """What separates the cells, or a space if nothing else does."""
+    bare = re.sub(r"[(\[].{0,20}?[)\]]", "", line)
+    delimiter = max("\t;,", key=bare.count)
+    return delimiter if delimiter in bare else " "
+
+
 def _cells(line: str) -> list[str]:
     # The comma in S(2,1) does not end a cell.
     line = re.sub(r"([(\[]\d{1,4} ?),( ?\d{1,4}[)\]])", r"\1_\2", line)
-    delimiter = max("\t;,", key=line.count)
+    delimiter = _delimiter(line)
     try:
         cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
     except csv.Error:
         return []
-    cells = [cell.strip() for cell in (cells if delimiter in line else line.split())]
+    cells = [cell.strip() for cell in (cells if delimiter != " " else line.split())]
     while cells and not cells[-1]:
         cells.pop()
     return cells
@@ -100,6 +109,11 @@ def read_table(
     """The frequencies, the S-matrices, and each row's line."""
     headings = table.headings
     text = re.sub(rb"![^\n]*|(?m:^END[,; \t]*$)", b"", table.below)
+    column = next(k for k, heading in enumerate(headings) if _FREQUENCY.search(heading))
+    entries = _entries(source, table, column)
+    used = {column, *(k for forms in entries.values() for k in forms.values())}
+    if len(used) < len(headings) and table.delimiter != " ":
+        text = _with_only(used, source.decode(text), table).encode()
     notes = len(source.notes)
     rows = read_rows(source, text, table.line + 1, decimal)
     source.notes[notes:] = [note for note in source.notes[notes:] if "between values" not in note]
@@ -111,7 +125,6 @@ def read_table(
         raise source.error(f"{found} values where the headings need {len(headings)}", line)
     values = rows.values.reshape(-1, len(headings))
 
-    column = next(k for k, heading in enumerate(headings) if _FREQUENCY.search(heading))
     named = _UNIT.search(headings[column])
     unit = given.get("unit") or (
         named and {k.lower(): v for k, v in UNITS.items()}[named[0].lower()]
@@ -120,7 +133,6 @@ def read_table(
         raise source.error(
             'the frequency has no unit; pass options="Hz" or options="GHz"', table.line
         )
-    entries = _entries(source, table, column)
     _check_finite(
         source, rows, values, [forms["db"] for forms in entries.values() if "db" in forms]
     )
@@ -146,6 +158,18 @@ def read_table(
     if missing:
         source.note(f"it has no {listing(missing)}; set to zero, as unmeasured")
     return to_hertz(values[:, column], unit), s, rows.lines
+
+
+def _with_only(used: set[int], text: str, table: Table) -> str:
+    """Put zeros in the other columns, which may hold remarks or nothing."""
+    lines, width = text.split("\n"), len(table.headings)
+    for k, line in enumerate(lines):
+        with suppress(csv.Error):
+            cells = next(csv.reader([line], delimiter=table.delimiter, skipinitialspace=True), [])
+            if len(cells) > max(used) and any(cells[j].strip() for j in used):
+                kept = [cells[j] if j in used else "0" for j in range(width)] + cells[width:]
+                lines[k] = ";".join(kept)
+    return "\n".join(lines)
 
 
 def _check_finite(source: Source, rows: Rows, values: Array, in_db: list[int]) -> None:

@@ -99,7 +99,7 @@ def plot_yield(result: Yield, *, ax: Any = None) -> Any:
         ax.fill_between(
             x, low.clip(-400), high.clip(-400), color=line.get_color(), alpha=0.25, linewidth=0
         )
-        for limit in (limit for limit in result.limits if limit.entry == entry):
+        for limit in (limit for limit in result._limits if limit.entry == entry):
             ends = x[limit.covers(result.f)][[0, -1]]
             marker = "^" if limit.sign > 0 else "v"
             ax.plot(
@@ -174,7 +174,7 @@ def _curves(
                 raise SfgError(f"VSWR is for a reflection such as S11, not {name}")
             curves[f"port {row + 1}"] = vswr(network, port=row + 1)
         elif kind == "delay":
-            curves[name] = 1e9 * network.group_delay(row + 1, column + 1)
+            curves[name] = 1e9 * network.group_delay(from_port=column + 1, to_port=row + 1)
         elif kind == "phase":
             curves[name] = np.degrees(np.unwrap(np.angle(values)))
         else:

@@ -216,7 +216,7 @@ class _Report:
 
     def noise(self) -> Iterator[_Piece]:
         found = noise(self.part, self.f, z_source=self.z_source, figures_db=self.figures_db)
-        at, shares = found.shares()
+        at, shares = found._shares()
         yield _plotted(plot_noise, "Noise figure from port 1 to port 2, at 290 K", found)
         rows = [[name, f"{kelvin:.2f}", f"{share:.1%}"] for name, kelvin, share in shares[:_ROWS]]
         if rows:

@@ -116,8 +116,7 @@ def test_an_active_block_without_noise_data_is_named(fet):
 def test_measured_data_above_unity():
     with pytest.warns(SfgWarning, match="taken as passive"):
         close(sfg.noise_figure(sfg.Network(1e9, [[0, 1.002], [1.002, 0]])), 1)
-    poor = sfg.Network(1e9, [[0, 1.1], [1.1, 0]], name="filter")
-    with pytest.raises(SfgError, match="badly measured"):
-        sfg.noise_figure(poor)
-    with pytest.warns(SfgWarning, match="taken as passive"):
-        close(sfg.noise_figure(poor, temperatures={"filter": 290}), 1)
+    with pytest.warns(SfgWarning, match="1.0900"):  # a reflection whose phase is off
+        assert 1 < sfg.noise_figure(sfg.Network(1e9, [[0.1, 0.99], [0.99, 0.1]])) < 1.2
+    with pytest.raises(SfgError, match="is active"):
+        sfg.noise_figure(sfg.Network(1e9, [[0, 0], [1.1, 0]]))

@@ -62,7 +62,7 @@ def test_format_1_opens_whole(load, fet, encoding):
     expected = sfg.cascade(c, fet, c, fet, blocks.Matrix([[0, 0.5j], [0.5, 0]])).solve(
         [1e9, 2e9, 4e9]
     )
-    found = load(HAND_WRITTEN.replace("\n", "\r\n"), encoding).solve()
+    found = load(HAND_WRITTEN.replace("\n", "\r\n").replace(" = ", " =\xa0"), encoding).solve()
     assert found.name == "Two stages"
     close(found.s, expected.renormalize([50, 75]).s)
 

@@ -267,6 +267,7 @@ def test_unmeasured_columns_are_noticed():
     "table",
     [
         "Freq (GHz),S11 (dB),S11 (deg),S21 (dB),S21 (deg)\n1.5,-20,90,0,180\n",
+        'Note,Freq (GHz),S11 re,S11 im,S21 re,S21 im,Unit\n"ok, 2",1.5,0,0.1,-1,0,\n',
         "BEGIN CH1_DATA\nFreq(Hz),S21(REAL),S21(IMAG),S11(REAL),S11(IMAG)\n1.5e9,-1,0,0,0.1\nEND\n",
         "freq[MHz];re:Trc1_S11;im:Trc1_S11;re:Trc2_S21;im:Trc2_S21;\n1500;0;0,1;-1;0;\n",
         '"Freq [GHz]","mag(S(1,1)) []","ang_deg(S(1,1)) [deg]","mag(S(2,1)) '

@@ -1,0 +1,60 @@
+"""Code in the docs is run, and a text block that follows some must be what it prints."""
+
+import dataclasses
+import re
+import shlex
+import shutil
+
+import pytest
+from matplotlib import pyplot
+
+import sfg
+from sfg.cli import main
+from tests.helpers import ROOT
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+FENCED = re.compile(r"^```(python|sh|toml)\n(.*?)^```\n(?:```text\n(.*?)^```\n)?", re.M | re.S)
+
+
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if FENCED.search(page.read_text("utf-8"))],
+    ids=lambda page: page.name,
+)
+def test_the_code_on_a_page(page, tmp_path, monkeypatch, capsys):
+    for folder in ("touchstone_samples", "examples"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    monkeypatch.chdir(tmp_path)
+    text, names = page.read_text("utf-8"), {}
+    for language, code, shown in FENCED.findall(text):
+        if language == "python":
+            exec(code, names)
+        elif language == "toml":
+            (tmp_path / re.search(r"as `(\w+\.toml)`", text)[1]).write_text(code)
+        else:
+            assert {main(shlex.split(line)[1:]) for line in code.splitlines()} == {0}
+        printed = capsys.readouterr().out
+        assert printed == shown or (language == "sh" and not shown)
+    pyplot.close("all")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    targets = re.findall(r"\]\(([^)#]+)", page.read_text("utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+    assert page == PAGES[0] or f"(docs/{page.name})" in PAGES[0].read_text("utf-8")
+
+
+@pytest.mark.parametrize("name", sfg.blocks.__all__)
+def test_every_block_is_listed_with_its_arguments(name):
+    page = (ROOT / "docs/blocks.md").read_text("utf-8")
+    row = re.search(rf"^\| `{name}` \|.*", page, re.M)[0]
+    shared = page.split("```")[0] if "*" in row else ""
+    for field in dataclasses.fields(getattr(sfg.blocks, name)):
+        assert re.search(rf"`{field.name}[`=]", row + shared)
+
+
+def test_every_public_function_is_mentioned():
+    docs = "".join(page.read_text("utf-8") for page in PAGES)
+    names = [*sfg.__all__, *sfg.antennas.__all__, *sfg.view.__all__]
+    assert [name for name in names if not re.search(rf"\b{name}\b", docs)] == []
