@@ -5,9 +5,10 @@ import time
 import cases
 import numpy as np
 from circuits import wire
-from timing import alone, best_time, ms, peak_mb, print_table
+from timing import alone, ms, peak_mb, print_table
 
 import sfg
+import sfg.flow.kernel  # a warm process, with numba among its libraries
 
 JOBS = {
     "chain of 100, 1,001 points": (cases.chain, 100, 1001),
@@ -24,7 +25,7 @@ JOBS = {
 def measure(name):
     make, *size = JOBS[name]
     case, rng = make(*size), np.random.default_rng(1)
-    best_time(lambda: sfg.cascade(*[sfg.blocks.Line(60, 1, 1e9)] * 99).solve(np.arange(999)), 0.5)
+    sfg.cascade(*[sfg.blocks.Line(60, 1, 1e9)] * 99).solve(np.arange(999))
     libraries = peak_mb()
     networks = [sfg.Network(case.frequencies(), case.matrix(rng, ports)) for ports in case.sizes]
     times = []

@@ -47,19 +47,25 @@ def _untrusted(risk: Array) -> Array:
 def run_in_numpy(plan: Plan, gains: Gains, out: Complexes, risk: Array) -> None:
     slots: list[Any] = [None] * plan.slots
     terms = plan.terms.tolist()
-    start = 0
+    # numpy's quickest loops are for flat arrays, so one trial loses its axis.
+    trials = 0 if gains.trials == 1 else slice(None)
+    start, one = 0, np.complex128(1)
     with np.errstate(all="ignore"):
         for slot, output, matrix, row, column, scale, end in plan.steps.tolist():
-            value: Any = np.complex128(matrix == UNIT)
+            value: Any
             if matrix >= 0:
-                value = gains.matrices[matrix][:, :, row, column]
+                value = gains.matrices[matrix][trials, :, row, column]
+            elif matrix == UNIT or start == end:
+                value = one * (matrix == UNIT)
+            else:
+                value, start = slots[terms[start][0]] * slots[terms[start][1]], start + 1
             for left, right in terms[start:end]:
                 value = value + slots[left] * slots[right]
             start = end
             if scale >= 0:
                 value = value * slots[scale]
             elif scale == INVERT:
-                value = 1 / (1 - value)
+                value = np.reciprocal(one - value)
                 risk += power(value)
             if slot >= 0:
                 slots[slot] = value
