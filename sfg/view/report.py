@@ -92,7 +92,8 @@ def _attempt(make: Callable[[], Iterator[_Piece]]) -> Iterator[_Piece]:
     try:
         yield from make()
     except SfgError as error:
-        yield _Piece("text", f"Not available: {error}.")
+        option = " (on the command line, --figure BLOCK=DB)" * ("figures_db" in str(error))
+        yield _Piece("text", f"Not available: {error}{option}.")
 
 
 def _embedded(kind: str, svg: bytes, caption: str) -> _Piece:
