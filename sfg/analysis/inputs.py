@@ -25,6 +25,10 @@ def two_port(block: Any, f: Frequencies | None) -> Network:
 
 
 def require_two_ports(count: int) -> None:
+    if count == 1:
+        raise SfgError(
+            "this needs a two-port, not a 1-port; for its reflection, use solve() or at(f)"
+        )
     if count != 2:
         raise SfgError(
             f"this needs a two-port, not a {count}-port; "

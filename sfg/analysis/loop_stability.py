@@ -60,6 +60,7 @@ def loop_stability(block: Any, f: Frequencies | None = None) -> LoopStability:
     sweep = sweep_of(block, f)
     delta = np.exp(engine.log_determinant(sweep.branches.topology, sweep.gains))
     wide, limited = _widened(sweep)
+    wide = return_ratio.with_summits(wide)
     active = return_ratio.active_leaves(wide)
     if not active:
         return LoopStability(sweep.f, delta, True, f"every block is passive from {band(wide.f)}", 0)

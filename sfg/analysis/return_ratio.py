@@ -22,6 +22,7 @@ from sfg.units import frequencies
 _ROUNDS = 40
 _ADDED_EACH_ROUND = 250
 _FINEST = 1e-9
+_ROUNDING = 1e-13
 # Not a half, which would step over the same whole turns of a long line as the sweep does.
 SPLIT = (5**0.5 - 1) / 2
 
@@ -54,7 +55,7 @@ class Loci:
             abs(wrapped(np.diff(self.passive_phase))) > np.pi / 3
         )
         rough |= self.strong_steps() & (abs(wrapped(np.diff(self.phase))) > np.pi / 6)
-        return np.asarray(rough & (np.diff(self.f) > _FINEST * np.maximum(self.f[1:], 1)))
+        return np.asarray(rough & _can_split(self.f))
 
 
 def wrapped(angle: Reals) -> Reals:
@@ -67,10 +68,40 @@ def big_steps(values: Complexes, limit: float) -> Array:
     return np.asarray((abs(np.diff(values, axis=0)) > limit * size).any(axis=(1, 2)))
 
 
+def beside_peaks(f: Reals, values: Complexes) -> Array:
+    """The intervals around a sharp peak of any entry, perhaps the skirt of a far higher one."""
+    size = abs(values)
+    before, middle, after = size[:-2], size[1:-1], size[2:]
+    sharp = (middle >= np.maximum(before, after)) & (
+        middle > 1.02 * np.minimum(before, after) + _ROUNDING
+    )
+    peaks = np.zeros(len(f), dtype=bool)
+    peaks[1:-1] = sharp.any(axis=(1, 2))
+    return np.asarray((peaks[:-1] | peaks[1:]) & _can_split(f))
+
+
+def _can_split(f: Reals) -> Array:
+    return np.asarray(np.diff(f) > _FINEST * np.maximum(f[1:], 1))
+
+
 def resampled(sweep: Sweep, f: Reals) -> Sweep:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", SfgWarning)  # about frequencies the user never asked for
         return evaluate(sweep.layout, sweep.leaves, frequencies(f), sweep)
+
+
+def with_summits(sweep: Sweep) -> Sweep:
+    """The sweep with points up every peak of a model, whose gain could lie between samples."""
+    for _ in range(_ROUNDS):
+        f, split = sweep.f, np.zeros(len(sweep.f) - 1, dtype=bool)
+        for leaf, found in zip(sweep.leaves, sweep.samples, strict=True):
+            if not isinstance(leaf, Network) and found.s.shape[1] == len(f):
+                split |= beside_peaks(f, found.s[0])
+        steps = np.flatnonzero(split)[:_ADDED_EACH_ROUND]
+        if not len(steps):
+            break
+        sweep = resampled(sweep, np.union1d(f, f[steps] + SPLIT * np.diff(f)[steps]))
+    return sweep
 
 
 def active_leaves(sweep: Sweep) -> list[int]:
@@ -89,14 +120,15 @@ def scaled(sweep: Sweep, leaves: list[int], factor: complex) -> Sweep:
 
 
 def trace(sweep: Sweep, active: list[int], first: tuple[float, float]) -> Loci:
-    """The loci over the sweep, with rough intervals split; those within ``first`` come first."""
+    """The loci over the sweep, split where rough or peaked; those within ``first`` come first."""
     loci = _loci(sweep, active)
     for _ in range(_ROUNDS):
-        rough = np.flatnonzero(loci.rough_steps())
+        is_rough = loci.rough_steps()
+        rough = np.flatnonzero(is_rough | beside_peaks(loci.f, loci.matrices))
         if not len(rough):
             break
         outside = (loci.f[rough] < first[0]) | (loci.f[rough + 1] > first[1])
-        rough = np.sort(rough[outside.argsort(kind="stable")[:_ADDED_EACH_ROUND]])
+        rough = np.sort(rough[np.lexsort((~is_rough[rough], outside))[:_ADDED_EACH_ROUND]])
         more = _loci(resampled(sweep, loci.f[rough] + SPLIT * np.diff(loci.f)[rough]), active)
         pairs = zip(vars(loci).values(), vars(more).values(), strict=True)
         loci = Loci(*(np.insert(old, rough + 1, new, axis=0) for old, new in pairs))

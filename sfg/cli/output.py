@@ -28,6 +28,7 @@ _SHELL_WORDS = {
     r"write network\.renormalize\(50\)": "convert with --z0 50",
     r"pick two ports with network\.select\(1, 2\).*": "pick two with sfg convert --select 1,2",
     r"; for an impedance in ohms, use z_\w+=": "; give a resistance that is not negative",
+    r"use solve\(\) or at\(f\)": "use sfg solve",
     r"see sfg\.loop_stability": "see sfg stability",
     r"use solve\(method=\"reduce\"\)": "use sfg solve",
     r"call expose\(\)": "list one under expose in [wiring]",

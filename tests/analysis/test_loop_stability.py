@@ -74,6 +74,48 @@ def test_a_negative_resistance_across_a_tank(rng):
     assert sfg.loop_stability(tank, np.append(0, WIDE)).poles == (roots.real > 0).sum()
 
 
+def ring(*parts):
+    """Two-ports in a loop, closed through a coupler that passes 0.99 of the power."""
+    return wired(
+        {"path": sfg.cascade(*parts), "tap": blocks.DirectionalCoupler(20)},
+        ["path.2 tap.1", "tap.2 path.1"],
+        ["tap.3", "tap.4"],
+    )
+
+
+def tuned_amplifier(gain, f0, q):
+    def scattering(f):
+        s = 1j * f / f0
+        return [[0, 0], [gain * s / q / (1 + s / q + s**2), 0]]
+
+    return blocks.Function(scattering)
+
+
+@given(rngs)
+def test_gain_in_a_band_narrower_than_a_step(rng):
+    gain, q = rng.uniform(0.7, 1.5), 10 ** rng.uniform(1, 5)
+    found = sfg.loop_stability(ring(tuned_amplifier(gain, rng.uniform(1e9, 9e9), q)), WIDE)
+    roots = np.roots([1, (1 - gain * 0.99**0.5) / q, 1])
+    assert found.poles == (roots.real > 0).sum()
+
+
+@given(rngs)
+def test_a_filter_narrower_than_a_step(rng):
+    gain, q, f0 = rng.uniform(1.1, 4), 10 ** rng.uniform(2, 4), rng.uniform(1e9, 9e9)
+    w0, g = 2 * np.pi * f0, 2**0.5 * q
+    butterworth = [
+        blocks.Inductor(50 * g / w0),
+        blocks.Capacitor(1 / (50 * g * w0)),
+        blocks.Capacitor(g / (50 * w0), shunt=True),
+        blocks.Inductor(50 / (g * w0), shunt=True),
+    ]
+    found = sfg.loop_stability(ring(tuned_amplifier(gain, f0, 0.3), *butterworth), WIDE)
+    s = Polynomial([0, 1])
+    x = q * (1 + s**2)
+    delta = (1 + s / 0.3 + s**2) * (x**2 + 2**0.5 * x * s + s**2) - gain * 0.99**0.5 / 0.3 * s**3
+    assert found.poles == (delta.roots().real > 0).sum() == 2
+
+
 def test_a_narrow_sweep_gives_no_verdict():
     found = sfg.loop_stability(feedback(16, [1e9] * 3), np.linspace(5e9, 9e9, 101))
     assert found.stable is None

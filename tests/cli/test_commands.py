@@ -150,6 +150,7 @@ def test_pictures(run, tmp_path, line, words):
         ("gain fet.s2p --source -20", "not negative"),
         ("gain fet.s2p --lode 50", "--load"),
         ("gain touchstone_samples/circulator.s3p", "--select 1,2"),
+        ("gain one.s1p", "use sfg solve"),
         ("gain", "FILE"),
         ("gian fet.s2p", "gain"),
         ("check fet.s2p --require pasive", "did you mean 'passive'"),
@@ -162,7 +163,8 @@ def test_pictures(run, tmp_path, line, words):
         ("info fet.s2p --read ports=3", "--read ports=2"),
     ],
 )
-def test_a_mistake_gets_one_line(run, line, words):
+def test_a_mistake_gets_one_line(run, tmp_path, line, words):
+    (tmp_path / "one.s1p").write_text("# GHz S RI R 50\n1 0.1 0.2\n")
     status, printed, errors = run(line)
     assert (status, printed, errors.count("\n")) == (2, "", 1)
     assert words in errors
