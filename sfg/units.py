@@ -14,7 +14,6 @@ from sfg.arrays import Complexes, Reals, frozen, real_array
 from sfg.errors import SfgError
 
 SPEED_OF_LIGHT = 299_792_458.0
-BOLTZMANN = 1.380649e-23
 MU_0 = 1.25663706212e-6
 FREE_SPACE_IMPEDANCE = MU_0 * SPEED_OF_LIGHT
 T0 = 290.0
@@ -25,6 +24,7 @@ _PREFIXES = {"f": -15, "p": -12, "n": -9, "µ": -6, "m": -3, "": 0, "k": 3, "M":
 _PREFIX_OF = {exponent: prefix for prefix, exponent in _PREFIXES.items()}
 _EXPONENTS = _PREFIXES | {"u": -6, "μ": -6, "K": 3, "c": -2}
 _SPELLINGS = {"Ω": ("ohms", "ohm", "Ohms", "Ohm", "Ω", "\u2126"), "°": ("deg", "°")}
+_DECIBELS_BELOW_A_WATT = {"dBm": 30, "dBW": 0}
 _CHECKED: WeakValueDictionary[object, Reals] = WeakValueDictionary()
 _QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?)\s*(\S*)\s*")
 
@@ -52,6 +52,9 @@ def polar(magnitude: ArrayLike, degrees: ArrayLike) -> Complexes:
 def quantity(text: str, unit: str) -> float:
     """Read a value with an SI prefix and ``unit``: ``quantity("2.2pF", "F")`` is 2.2e-12."""
     match = _QUANTITY.fullmatch(text) if len(text) < 100 else None
+    if match and unit == "W" and match[2] in _DECIBELS_BELOW_A_WATT:
+        with np.errstate(over="ignore"):  # infinity is refused as out of range
+            return float(np.power(10.0, (float(match[1]) - _DECIBELS_BELOW_A_WATT[match[2]]) / 10))
     if match:
         exponent = _exponent(match[2], unit)
         if exponent is not None:

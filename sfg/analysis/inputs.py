@@ -43,6 +43,9 @@ def termination(side: str, z: ArrayLike | None, gamma: ArrayLike | None, z0: Arr
     name, given = (f"gamma_{side}", gamma) if z is None else (f"z_{side}", z)
     if is_symbolic(given):
         raise SfgError(f"{name} is a symbol; use sfg.mason on sfg.terminated_graph(...)")
+    if isinstance(given, str):
+        example = "0.2 + 0.1j" if z is None else "60 or 20 + 15j, in ohms"
+        raise SfgError(f"{name} is a number, not text; write it like {example}")
     values = complex_array(name, 0 if given is None else given, allow_infinite=z is not None)
     if values.shape not in ((), (1,), z0.shape):
         raise SfgError(f"{name} needs one value, or {len(z0)}: one for each frequency")

@@ -17,6 +17,8 @@ def cascade(*blocks: Any) -> Circuit:
     """
     if not blocks:
         raise SfgError("cascade needs at least one block")
+    if len(blocks) == 1 and isinstance(blocks[0], list | tuple):
+        raise SfgError("cascade takes its blocks one by one; for a list, write cascade(*blocks)")
     chain = Circuit()
     for k, block in enumerate(blocks, start=1):
         chain.add(name := f"block{k}", block)

@@ -255,6 +255,8 @@ def _parse(path: Path) -> dict[str, Any]:
     except (ValueError, RecursionError) as error:
         line = re.search(r"at line (\d+)", str(error))
         hint = 'a value with a unit needs quotes, as in "2.2 pF", and a path forward slashes'
+        if re.search(r"\.(s\d+p|ts|csv)$", str(path), re.IGNORECASE):
+            hint = "read S-parameters with sfg.read_touchstone"
         raise FileFormatError(
             f"{path}: not a TOML circuit file: {error}; {hint}", int(line[1]) if line else None
         ) from None

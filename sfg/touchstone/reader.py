@@ -52,6 +52,8 @@ def read_touchstone(
         raise SfgError(f"ports must be a whole number, not {ports!r}")
     given = parse_options(options) if options else {}
     file = open_source(source, encoding)
+    if file.name.lower().endswith(".toml"):
+        raise file.error("this is named as a circuit file; read it with sfg.load_circuit")
     try:
         with np.errstate(all="ignore"):  # overflow is looked for, and named, afterwards
             if table := spreadsheet.find_table(file):

@@ -87,3 +87,13 @@ def test_the_ranking_agrees_with_listing_every_loop(rng):
         (abs(loop.gain) for loop in sfg.mason(circuit.graph(1e9), "a1", "b2").loops), reverse=True
     )
     close([loop.gain for loop in sfg.strongest_loops(circuit, count=3)][:1], every[:1])
+
+
+@pytest.mark.parametrize(("text", "watts"), [("0 dBm", 1e-3), ("-20dBm", 1e-5), ("10 dBW", 10)])
+def test_power_in_decibels(text, watts):
+    assert sfg.Generator(power=text).power == pytest.approx(watts, rel=1e-14)
+
+
+def test_a_power_too_large_to_hold():
+    with pytest.raises(sfg.SfgError, match="power"):
+        sfg.Generator(power="9999 dBm")
