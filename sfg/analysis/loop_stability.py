@@ -102,7 +102,7 @@ def _widened(sweep: Sweep) -> tuple[Sweep, bool]:
     resonances = [
         f0 for leaf in sweep.leaves if isinstance(f0 := getattr(leaf, "f0", None), int | float)
     ]
-    finer = np.unique([*f, *(f[:-1] + return_ratio.SPLIT * np.diff(f)), *resonances])
+    finer = np.unique([*f, *return_ratio.split_points(f), *resonances])
     if data:
         known = shared_sweep({name: network.f for name, network in data.items()})
         finer = np.union1d(finer[(finer > known[0]) & (finer < known[-1])], np.append(known, f))

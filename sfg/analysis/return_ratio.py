@@ -24,7 +24,7 @@ _ADDED_EACH_ROUND = 250
 _FINEST = 1e-9
 _ROUNDING = 1e-13
 # Not a half, which would step over the same whole turns of a long line as the sweep does.
-SPLIT = (5**0.5 - 1) / 2
+_SPLIT = (5**0.5 - 1) / 2
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,7 @@ def big_steps(values: Complexes, limit: float) -> Array:
     return np.asarray((abs(np.diff(values, axis=0)) > limit * size).any(axis=(1, 2)))
 
 
-def beside_peaks(f: Reals, values: Complexes) -> Array:
+def _beside_peaks(f: Reals, values: Complexes) -> Array:
     """The intervals around a sharp peak of any entry, perhaps the skirt of a far higher one."""
     size = abs(values)
     before, middle, after = size[:-2], size[1:-1], size[2:]
@@ -78,6 +78,11 @@ def beside_peaks(f: Reals, values: Complexes) -> Array:
     peaks = np.zeros(len(f), dtype=bool)
     peaks[1:-1] = sharp.any(axis=(1, 2))
     return np.asarray((peaks[:-1] | peaks[1:]) & _can_split(f))
+
+
+def split_points(f: Reals) -> Reals:
+    """A frequency inside each interval."""
+    return np.asarray(f[:-1] + _SPLIT * np.diff(f))
 
 
 def _can_split(f: Reals) -> Array:
@@ -96,11 +101,11 @@ def with_summits(sweep: Sweep) -> Sweep:
         f, split = sweep.f, np.zeros(len(sweep.f) - 1, dtype=bool)
         for leaf, found in zip(sweep.leaves, sweep.samples, strict=True):
             if not isinstance(leaf, Network) and found.s.shape[1] == len(f):
-                split |= beside_peaks(f, found.s[0])
+                split |= _beside_peaks(f, found.s[0])
         steps = np.flatnonzero(split)[:_ADDED_EACH_ROUND]
         if not len(steps):
             break
-        sweep = resampled(sweep, np.union1d(f, f[steps] + SPLIT * np.diff(f)[steps]))
+        sweep = resampled(sweep, np.union1d(f, split_points(f)[steps]))
     return sweep
 
 
@@ -122,17 +127,32 @@ def scaled(sweep: Sweep, leaves: list[int], factor: complex) -> Sweep:
 def trace(sweep: Sweep, active: list[int], first: tuple[float, float]) -> Loci:
     """The loci over the sweep, split where rough or peaked; those within ``first`` come first."""
     loci = _loci(sweep, active)
+    flags = _rough_and_peaked(loci)
     for _ in range(_ROUNDS):
-        is_rough = loci.rough_steps()
-        rough = np.flatnonzero(is_rough | beside_peaks(loci.f, loci.matrices))
-        if not len(rough):
+        steps = np.flatnonzero(flags.any(axis=1))
+        if not len(steps):
             break
-        outside = (loci.f[rough] < first[0]) | (loci.f[rough + 1] > first[1])
-        rough = np.sort(rough[np.lexsort((~is_rough[rough], outside))[:_ADDED_EACH_ROUND]])
-        more = _loci(resampled(sweep, loci.f[rough] + SPLIT * np.diff(loci.f)[rough]), active)
+        outside = (loci.f[steps] < first[0]) | (loci.f[steps + 1] > first[1])
+        steps = np.sort(steps[np.lexsort((~flags[steps, 0], outside))[:_ADDED_EACH_ROUND]])
+        more = _loci(resampled(sweep, split_points(loci.f)[steps]), active)
         pairs = zip(vars(loci).values(), vars(more).values(), strict=True)
-        loci = Loci(*(np.insert(old, rough + 1, new, axis=0) for old, new in pairs))
+        loci = Loci(*(np.insert(old, steps + 1, new, axis=0) for old, new in pairs))
+        flags = np.insert(flags, steps + 1, False, axis=0)
+        _refresh(flags, loci, added=steps + 1 + np.arange(len(steps)))
     return loci
+
+
+def _rough_and_peaked(loci: Loci) -> Array:
+    """Two flags for each interval. Those of interval k depend on points k − 1 to k + 2."""
+    return np.stack([loci.rough_steps(), _beside_peaks(loci.f, loci.matrices)], axis=1)
+
+
+def _refresh(flags: Array, loci: Loci, added: Array) -> None:
+    """Judge again only the intervals that the added points can affect."""
+    stale = np.unique((added[:, None] + np.arange(-2, 2)).clip(0, len(flags) - 1))
+    points = np.unique((stale[:, None] + np.arange(-1, 3)).clip(0, len(flags)))
+    nearby = Loci(*(values[points] for values in vars(loci).values()))
+    flags[stale] = _rough_and_peaked(nearby)[points.searchsorted(stale)]
 
 
 def _loci(sweep: Sweep, active: list[int]) -> Loci:
