@@ -25,6 +25,7 @@ from sfg.circuit_file.schema import (
 from sfg.errors import FileFormatError, SfgError, TooLargeError, one_of, suggest, warn
 from sfg.storage import PathLike, as_path, marked_encoding, read_bytes
 from sfg.touchstone import read_touchstone
+from sfg.touchstone.header import is_data_name
 from sfg.units import frequencies
 
 _CIRCUIT_KEYS = ("name", "sweep", "blocks", "wiring")
@@ -255,7 +256,7 @@ def _parse(path: Path) -> dict[str, Any]:
     except (ValueError, RecursionError) as error:
         line = re.search(r"at line (\d+)", str(error))
         hint = 'a value with a unit needs quotes, as in "2.2 pF", and a path forward slashes'
-        if re.search(r"\.(s\d+p|ts|csv)$", str(path), re.IGNORECASE):
+        if path.suffix.lower() != ".toml" and is_data_name(path.name):
             hint = "read S-parameters with sfg.read_touchstone"
         raise FileFormatError(
             f"{path}: not a TOML circuit file: {error}; {hint}", int(line[1]) if line else None

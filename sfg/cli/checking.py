@@ -16,7 +16,7 @@ from sfg.cli.output import as_json, in_shell_words
 from sfg.errors import SfgError, SfgWarning, one_of
 from sfg.resources import progress_bar
 from sfg.text import printable, table
-from sfg.touchstone.header import ports_in_name
+from sfg.touchstone.header import is_data_name
 
 
 def check(
@@ -74,7 +74,7 @@ def _files_in(path: Path) -> list[Path]:
     found = sorted(
         file
         for file in path.rglob("*")
-        if (ports_in_name(file.name) is not None or file.suffix.lower() in (".ts", ".csv"))
+        if is_data_name(file.name)
         and not any(part.startswith(".") for part in file.relative_to(path).parts)
         and file.is_file()
     )

@@ -33,6 +33,11 @@ def ports_in_name(name: str) -> int | None:
     return int(found[-1]) if found else None
 
 
+def is_data_name(name: str) -> bool:
+    """Whether a file is named as Touchstone or CSV."""
+    return ports_in_name(name) is not None or os.path.splitext(name)[1].lower() in (".ts", ".csv")
+
+
 def declared_count(source: Source, structure: Structure, keyword: str) -> int | None:
     line = structure.keywords.get(keyword)
     if line is None:
