@@ -36,23 +36,23 @@ from .analysis.terminated import z_in as z_in
 from .analysis.tolerance import monte_carlo as monte_carlo
 from .analysis.trials import parameter_sweep as parameter_sweep
 from .analysis.tuning import tune as tune
+from .basics.errors import FileFormatError as FileFormatError
+from .basics.errors import OscillationError as OscillationError
+from .basics.errors import SfgError as SfgError
+from .basics.errors import SfgWarning as SfgWarning
+from .basics.errors import TooLargeError as TooLargeError
+from .basics.units import db10 as db10
+from .basics.units import db20 as db20
+from .basics.units import polar as polar
 from .circuit import Block as Block
 from .circuit import Circuit as Circuit
 from .circuit import cascade as cascade
 from .circuit_file import load_circuit as load_circuit
 from .circuit_file import save_circuit as save_circuit
-from .errors import FileFormatError as FileFormatError
-from .errors import OscillationError as OscillationError
-from .errors import SfgError as SfgError
-from .errors import SfgWarning as SfgWarning
-from .errors import TooLargeError as TooLargeError
 from .flow.mason import mason as mason
 from .network import Network as Network
 from .network import NoiseParameters as NoiseParameters
 from .touchstone import read_touchstone as read_touchstone
 from .touchstone import write_touchstone as write_touchstone
-from .units import db10 as db10
-from .units import db20 as db20
-from .units import polar as polar
 
 __version__: str

@@ -6,7 +6,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from sfg import TooLargeError, resources
+from sfg import TooLargeError
+from sfg.basics import resources
 
 GB = 2**30
 

@@ -12,9 +12,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import sfg
+from sfg.basics.spelling import spelled
+from sfg.basics.text import table
 from sfg.cli import main
-from sfg.spelling import spelled
-from sfg.text import table
 from tests.helpers import ROOT, SAMPLES, python
 
 FET = (SAMPLES / "fpd6836p70.s2p").as_posix()

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import sfg
 from sfg import blocks, view
-from sfg.text import sweep_table
+from sfg.basics.text import sweep_table
 from sfg.view.figures import loose_axes
 from tests.helpers import F, random_network, rngs
 

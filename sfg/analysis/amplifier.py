@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike
 from sfg.analysis.inputs import quotient, termination, warn_of_rounding
 from sfg.analysis.terminated import gamma_out, transducer_gain
 from sfg.analysis.terms import ARITHMETIC, Sides, Terms, TwoPort
-from sfg.arrays import Array, Complexes, Reals, power
-from sfg.errors import SfgError, warn
+from sfg.basics.arrays import Array, Complexes, Reals, power
+from sfg.basics.errors import SfgError, warn
+from sfg.basics.text import Printable, sweep_table, table, telling_rows, thinning_note
+from sfg.basics.units import Frequencies, db10, hertz, polar_text
 from sfg.network import waves
-from sfg.text import Printable, sweep_table, table, telling_rows, thinning_note
-from sfg.units import Frequencies, db10, hertz, polar_text
 
 # A μ or a gain within this of 1 is that of a lossless part.
 _LOSSLESS = 1e-9

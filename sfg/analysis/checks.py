@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from sfg.analysis.inputs import largest_gain, power_network
-from sfg.arrays import Array, adjoint
+from sfg.basics.arrays import Array, adjoint
+from sfg.basics.errors import warn
+from sfg.basics.text import Printable, entry_name
+from sfg.basics.units import Frequencies, hertz
 from sfg.circuit.circuit import as_part
 from sfg.circuit.quantities import Range
-from sfg.errors import warn
 from sfg.network import Network
-from sfg.text import Printable, entry_name
-from sfg.units import Frequencies, hertz
 
 _TOLERANCE = Range("", 0)
 

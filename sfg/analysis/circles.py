@@ -8,13 +8,13 @@ import numpy as np
 from sfg.analysis.amplifier import maximum_gain
 from sfg.analysis.inputs import two_port, warn_of_rounding
 from sfg.analysis.terms import Terms, TwoPort
-from sfg.arrays import power
+from sfg.basics.arrays import power
+from sfg.basics.errors import SfgError, one_of
+from sfg.basics.text import Printable
+from sfg.basics.units import db10, hertz, polar_text
 from sfg.circuit.quantities import Range
-from sfg.errors import SfgError, one_of
 from sfg.network import Network
 from sfg.network.noise_parameters import input_correlation
-from sfg.text import Printable
-from sfg.units import db10, hertz, polar_text
 
 Plane = Literal["source", "load"]
 _FLATTEST = 1e-9

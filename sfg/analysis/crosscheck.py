@@ -6,18 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from sfg.arrays import Complexes
+from sfg.basics.arrays import Complexes
+from sfg.basics.errors import SfgError, warn
+from sfg.basics.resources import require_memory
+from sfg.basics.text import Printable, entry_name
+from sfg.basics.units import Frequencies, hertz
 from sfg.circuit.adapt import as_circuit, sweep_of
 from sfg.circuit.block import Block
 from sfg.circuit.branches import resolve
 from sfg.circuit.circuit import as_part
 from sfg.circuit.sweep import Sweep
-from sfg.errors import SfgError, warn
 from sfg.network import Network
 from sfg.network.network import in_power_waves, without_noise
-from sfg.resources import require_memory
-from sfg.text import Printable, entry_name
-from sfg.units import Frequencies, hertz
 
 _BATCH_BYTES = 50e6
 _SAME_NUMBER = 1e-12  # relative; two readers differ only in how they round a unit's factor

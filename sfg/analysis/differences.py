@@ -11,8 +11,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from sfg.arrays import Array, Reals
-from sfg.errors import SfgError
+from sfg.basics.arrays import Array, Reals
+from sfg.basics.errors import SfgError
 
 # Several arrays that depend on one number. A function gives each a first axis, for its inputs.
 Arrays = Mapping[int, Array]

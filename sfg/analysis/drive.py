@@ -7,19 +7,19 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from sfg.arrays import Complexes, Reals, power
+from sfg.basics.arrays import Complexes, Reals, power
+from sfg.basics.errors import SfgError, suggest
+from sfg.basics.symbols import phasor
+from sfg.basics.text import Printable, extremes_text, table, telling_rows, thinning_note
+from sfg.basics.units import Frequencies, band, hertz, polar_text, si
 from sfg.circuit.adapt import as_circuit, sweep_of
 from sfg.circuit.branches import resolve
 from sfg.circuit.circuit import opened
 from sfg.circuit.quantities import Checked, Degrees, Range, ReferenceOhms
 from sfg.circuit.sweep import Sweep
 from sfg.circuit.wiring import Terminal
-from sfg.errors import SfgError, suggest
 from sfg.network import waves
 from sfg.network.network import port_index
-from sfg.symbols import phasor
-from sfg.text import Printable, extremes_text, table, telling_rows, thinning_note
-from sfg.units import Frequencies, band, hertz, polar_text, si
 
 _PEAK = 2**0.5
 _MOST_ROWS = 21

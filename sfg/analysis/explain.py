@@ -3,9 +3,9 @@
 from typing import TYPE_CHECKING, Any
 
 from sfg.analysis.terminated import terminated_graph
+from sfg.basics.errors import SfgError, TooLargeError
 from sfg.circuit.adapt import as_circuit
 from sfg.circuit.circuit import as_part
-from sfg.errors import SfgError, TooLargeError
 from sfg.flow.mason import Derivation, mason
 from sfg.network import Network
 

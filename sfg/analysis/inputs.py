@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sfg.arrays import Array, Complexes, Reals, complex_array
+from sfg.basics.arrays import Array, Complexes, Reals, complex_array
+from sfg.basics.errors import SfgError, warn
+from sfg.basics.symbols import is_symbolic
+from sfg.basics.units import Frequencies, hertz
 from sfg.circuit.adapt import as_network
-from sfg.errors import SfgError, warn
 from sfg.network import Network, waves
 from sfg.network.emission import TRUSTED
 from sfg.network.network import in_power_waves
-from sfg.symbols import is_symbolic
-from sfg.units import Frequencies, hertz
 
 
 def power_network(block: Any, f: Frequencies | None) -> Network:

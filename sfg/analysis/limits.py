@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from sfg.arrays import Array, Reals
-from sfg.errors import SfgError
+from sfg.basics.arrays import Array, Reals
+from sfg.basics.errors import SfgError
+from sfg.basics.text import entry_name
+from sfg.basics.units import band, hertz, quantity
 from sfg.network.interpolation import SAME_FREQUENCY, within
 from sfg.network.network import port_index
-from sfg.text import entry_name
-from sfg.units import band, hertz, quantity
 
 # A level this near to a limit is on it, and so meets it whichever way it was rounded.
 _ON_THE_LIMIT_DB = 1e-11

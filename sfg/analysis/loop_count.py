@@ -8,8 +8,8 @@ import numpy as np
 
 from sfg.analysis.loop_grid import log_steps, wrapped
 from sfg.analysis.return_ratio import Loci, Loops, eigenvalues
-from sfg.arrays import Array, Complexes
-from sfg.units import si
+from sfg.basics.arrays import Array, Complexes
+from sfg.basics.units import si
 
 # How far a settled Δ may be from a whole power of the frequency, and from real. A Q that is the
 # same at every frequency turns it by 1/Q.

@@ -10,10 +10,10 @@ from sfg.analysis.loop_count import NoVerdictError
 from sfg.analysis.loop_scope import Scope, scope_of
 from sfg.analysis.loop_search import Findings, Search
 from sfg.analysis.return_ratio import matrices_of
+from sfg.basics.errors import listing
+from sfg.basics.units import band, db20, hertz, si
 from sfg.circuit.sweep import Sweep, measured_data
-from sfg.errors import listing
 from sfg.network import Network
-from sfg.units import band, db20, hertz, si
 
 # A margin this small is a loop gain of 1, but for rounding.
 _ON_THE_EDGE_DB = 1e-7

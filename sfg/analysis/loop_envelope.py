@@ -18,7 +18,7 @@ from sfg.analysis.return_ratio import (
     matrices_of,
     resampled,
 )
-from sfg.arrays import Array, Complexes, Reals
+from sfg.basics.arrays import Array, Complexes, Reals
 from sfg.circuit.sweep import Sweep
 
 # With more lines, the bound from their ports is too slow and too loose to be worth having.

@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from sfg.analysis.return_ratio import Loci, Loops
-from sfg.arrays import Array, Complexes, Reals
+from sfg.basics.arrays import Array, Complexes, Reals
 
 Table = TypeVar("Table", bound=tuple[Any, ...])
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from sfg.analysis.loop_grid import log_steps
 from sfg.analysis.return_ratio import Loci
-from sfg.arrays import Array, Complexes, Reals
+from sfg.basics.arrays import Array, Complexes, Reals
 
 NEPERS_PER_DB = np.log(10) / 20
 # Margins beyond this are infinite: the loop gains that would set them are lost in rounding.

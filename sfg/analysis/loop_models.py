@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from sfg import blocks
-from sfg.arrays import Complexes, Reals
+from sfg.basics.arrays import Complexes, Reals
+from sfg.basics.units import SPEED_OF_LIGHT
 from sfg.blocks.tubes import beam_speed
 from sfg.circuit.wiring import Termination
-from sfg.units import SPEED_OF_LIGHT
 
 _LINES = (blocks.Line, blocks.Coax, blocks.Microstrip, blocks.Waveguide)
 _MAY_HAVE_GAIN = (

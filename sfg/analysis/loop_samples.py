@@ -3,7 +3,7 @@
 import numpy as np
 
 from sfg.analysis import loop_grid
-from sfg.arrays import Array, Complexes, Reals
+from sfg.basics.arrays import Array, Complexes, Reals
 from sfg.network import Network
 
 _ROUNDING = 1e-13

@@ -7,9 +7,9 @@ import numpy as np
 from sfg.analysis import loop_grid, loop_models, loop_samples, loop_sources
 from sfg.analysis.inputs import largest_gain
 from sfg.analysis.return_ratio import Loops, matrices_of, resampled
-from sfg.arrays import Array, Reals
+from sfg.basics.arrays import Array, Reals
+from sfg.basics.errors import SfgError
 from sfg.circuit.sweep import Sweep, measured_data
-from sfg.errors import SfgError
 from sfg.network import Network
 from sfg.network.interpolation import shared_sweep
 

@@ -10,8 +10,8 @@ from sfg.analysis.loop_envelope import Envelope
 from sfg.analysis.loop_margin import NEPERS_PER_DB, SAME_GAIN, WIDEST, Crossings, Tracks
 from sfg.analysis.loop_scope import Scope
 from sfg.analysis.return_ratio import Loci
-from sfg.arrays import Array, Reals
-from sfg.units import si
+from sfg.basics.arrays import Array, Reals
+from sfg.basics.units import si
 
 # Toward DC and infinity Δ may vanish. It is not used where that magnifies rounding by more.
 _MOST_MAGNIFICATION = 1e10

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sfg import blocks
-from sfg.arrays import Array, Complexes, Reals
+from sfg.basics.arrays import Array, Complexes, Reals
 from sfg.circuit.block import SYSTEM_IMPEDANCE
 from sfg.circuit.wiring import Termination
 

@@ -10,16 +10,16 @@ from sfg.analysis.loop_count import NoVerdictError
 from sfg.analysis.loop_margin import NEPERS_PER_DB, WIDEST, Crossings, deciding
 from sfg.analysis.loop_scope import Scope, scope_of
 from sfg.analysis.loop_search import Findings, Search
-from sfg.arrays import Complexes, Reals
+from sfg.basics.arrays import Complexes, Reals
+from sfg.basics.errors import OscillationError, SfgError, listing
+from sfg.basics.text import Printable
+from sfg.basics.units import Frequencies, band, si
 from sfg.circuit.adapt import sweep_of
 from sfg.circuit.solved_noise import SolvedCircuit
 from sfg.circuit.sweep import Sweep
-from sfg.errors import OscillationError, SfgError, listing
 from sfg.flow import engine
 from sfg.network import Network
 from sfg.network.noise_origin import origin_of
-from sfg.text import Printable
-from sfg.units import Frequencies, band, si
 
 # A margin that is set this far above the sweep gets the one within the sweep beside it.
 _FAR_ABOVE = 10

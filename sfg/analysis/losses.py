@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from sfg.analysis.inputs import power_network, quotient
-from sfg.arrays import Complexes, Reals
-from sfg.errors import SfgError
+from sfg.basics.arrays import Complexes, Reals
+from sfg.basics.errors import SfgError
+from sfg.basics.text import Printable, sweep_table
+from sfg.basics.units import Frequencies, db20
 from sfg.network.network import port_index
-from sfg.text import Printable, sweep_table
-from sfg.units import Frequencies, db20
 
 # A reflection this near to 1 is total, as far as rounding lets anyone know.
 _TOTAL_REFLECTION = 1e-14

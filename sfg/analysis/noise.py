@@ -10,19 +10,19 @@ from numpy.typing import ArrayLike
 
 from sfg.analysis.inputs import quotient, require_passive, termination, warn_of_rounding
 from sfg.analysis.noise_sources import Given, by_leaf, emission_of
-from sfg.arrays import Complexes, Reals, power
+from sfg.basics.arrays import Complexes, Reals, power
+from sfg.basics.errors import SfgError, warn
+from sfg.basics.text import Printable, sweep_table, table
+from sfg.basics.units import T0, Frequencies, db10, hertz
 from sfg.circuit.adapt import as_circuit, sweep_of
 from sfg.circuit.block import reference_array
 from sfg.circuit.quantities import Range
 from sfg.circuit.solved_noise import noise_bands
 from sfg.circuit.sweep import Sweep
-from sfg.errors import SfgError, warn
 from sfg.network import Network, NoiseParameters
 from sfg.network.emission import Emission, to_parameters
 from sfg.network.network import adopt, derive, port_index
 from sfg.network.noise_origin import within_bands
-from sfg.text import Printable, sweep_table, table
-from sfg.units import T0, Frequencies, db10, hertz
 
 _KELVIN, _FIGURE = Range("K", 0), Range("dB", 0)
 

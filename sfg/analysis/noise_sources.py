@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
+from sfg.basics.errors import SfgError, suggest, warn
 from sfg.blocks.active import output_noise
 from sfg.circuit.solved_noise import leaf_emission, leaf_loss
 from sfg.circuit.sweep import Sweep
-from sfg.errors import SfgError, suggest, warn
 from sfg.network.emission import Emission, UnknownNoiseError
 
 

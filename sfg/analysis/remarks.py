@@ -6,7 +6,7 @@ import threading
 import warnings
 from collections.abc import Iterator
 
-from sfg.errors import SfgWarning, warn
+from sfg.basics.errors import SfgWarning, warn
 
 # The warnings module keeps one state for all threads, and Dask's workers may be threads.
 _HOLDING = threading.RLock()

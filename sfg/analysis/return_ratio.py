@@ -16,12 +16,12 @@ import numpy as np
 
 from sfg.analysis import loop_models
 from sfg.analysis.loop_sources import Sources, side_by_side, take_apart
-from sfg.arrays import Array, Complexes, Reals
+from sfg.basics.arrays import Array, Complexes, Reals
+from sfg.basics.errors import without_warnings
+from sfg.basics.units import frequencies
 from sfg.circuit.sweep import Sweep, evaluate
-from sfg.errors import without_warnings
 from sfg.flow import engine, pivoted
 from sfg.flow.graph import Gains
-from sfg.units import frequencies
 
 # Added to what is only watched, so that a mode with no loss at all has a finite logarithm.
 _SLIGHT_LOSS = 1e-9

@@ -9,17 +9,17 @@ from numpy.typing import ArrayLike
 
 from sfg.analysis.inputs import quotient
 from sfg.analysis.remarks import unheard
-from sfg.arrays import Complexes, Reals, power, real_array
+from sfg.basics.arrays import Complexes, Reals, power, real_array
+from sfg.basics.errors import SfgError, listing, warn
+from sfg.basics.text import Printable, table
+from sfg.basics.units import Frequencies, db20, frequencies, si
 from sfg.blocks import Line
 from sfg.circuit.adapt import sweep_of
 from sfg.circuit.block import Model
 from sfg.circuit.branches import resolve
 from sfg.circuit.quantities import Range
 from sfg.circuit.sweep import Sweep, evaluate
-from sfg.errors import SfgError, listing, warn
 from sfg.flow.strongest import strongest_loops as rank_loops
-from sfg.text import Printable, table
-from sfg.units import Frequencies, db20, frequencies, si
 
 _GAINS_AT_ONCE = 2_000_000
 # A delay is read from the phase over this share of the top frequency: up to 5 ms at 1 GHz.

@@ -10,7 +10,7 @@ from typing import Protocol
 
 import numpy as np
 
-from sfg.arrays import Reals
+from sfg.basics.arrays import Reals
 
 DB_PER_NEPER = 20 / np.log(10)
 

@@ -23,7 +23,10 @@ from sfg.analysis.variation import (
     find_parameter,
     with_values,
 )
-from sfg.arrays import Array, Complexes, Reals
+from sfg.basics.arrays import Array, Complexes, Reals
+from sfg.basics.errors import OscillationError, SfgError, suggest, warn
+from sfg.basics.text import Printable, entry_name, table
+from sfg.basics.units import Frequencies, hertz
 from sfg.circuit import Circuit
 from sfg.circuit.adapt import as_circuit, sweep_of
 from sfg.circuit.block import sample
@@ -31,9 +34,6 @@ from sfg.circuit.branches import resolve
 from sfg.circuit.quantities import is_from_library
 from sfg.circuit.sweep import Sweep
 from sfg.circuit.wiring import Termination
-from sfg.errors import OscillationError, SfgError, suggest, warn
-from sfg.text import Printable, entry_name, table
-from sfg.units import Frequencies, hertz
 
 _MOST_ROWS = 20
 _DOUBTS: dict[Doubt, str] = {

@@ -12,17 +12,17 @@ from sfg.analysis.inputs import (
     termination,
     two_port,
 )
-from sfg.arrays import Array, Complexes, Reals, power
+from sfg.basics.arrays import Array, Complexes, Reals, power
+from sfg.basics.errors import OscillationError, SfgError, warn
+from sfg.basics.symbols import is_symbolic
+from sfg.basics.units import Frequencies, frequencies, hertz
 from sfg.circuit.block import Block, Sample, sample
 from sfg.circuit.circuit import as_part
 from sfg.circuit.export import caption
 from sfg.circuit.wiring import Termination
-from sfg.errors import OscillationError, SfgError, warn
 from sfg.flow import engine
 from sfg.flow.graph import UnboundedError, from_branches
 from sfg.network import Network, waves
-from sfg.symbols import is_symbolic
-from sfg.units import Frequencies, frequencies, hertz
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -12,13 +12,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sfg.analysis.inputs import quotient, two_port
-from sfg.arrays import Array, Complexes, Reals, power
+from sfg.basics.arrays import Array, Complexes, Reals, power
+from sfg.basics.units import Frequencies
 from sfg.circuit.circuit import as_part
 from sfg.network import Network
 from sfg.network.emission import FLOAT_ROUNDING
 from sfg.network.network import in_power_waves
 from sfg.network.noise_origin import Data, exact_loss
-from sfg.units import Frequencies
 
 # With a term below this, the loss is worth summing over the circuit's parts.
 _CANCELLED = 1e-2

@@ -11,13 +11,13 @@ from sfg.analysis.limits import Limit, parse_limits, with_band_edges
 from sfg.analysis.remarks import Remarks
 from sfg.analysis.trials import Experiment, extremes, read_choices
 from sfg.analysis.variation import Parameter, common_sweep, find_parameter, listed_values
-from sfg.arrays import Array, Reals, power, real_array
+from sfg.basics.arrays import Array, Reals, power, real_array
+from sfg.basics.errors import SfgError
+from sfg.basics.resources import progress_bar, require_memory
+from sfg.basics.text import Printable, table
+from sfg.basics.units import Frequencies, db10
 from sfg.circuit.adapt import as_circuit
 from sfg.circuit.quantities import Range
-from sfg.errors import SfgError
-from sfg.resources import progress_bar, require_memory
-from sfg.text import Printable, table
-from sfg.units import Frequencies, db10
 
 
 class Envelope(NamedTuple):

@@ -24,7 +24,10 @@ from sfg.analysis.variation import (
     require_apart,
     with_values,
 )
-from sfg.arrays import Array, Complexes, Reals
+from sfg.basics.arrays import Array, Complexes, Reals
+from sfg.basics.errors import OscillationError, SfgError, warn
+from sfg.basics.text import spread
+from sfg.basics.units import Frequencies
 from sfg.circuit import Circuit
 from sfg.circuit.adapt import as_circuit, as_network, sweep_of
 from sfg.circuit.block import reference_array
@@ -33,11 +36,8 @@ from sfg.circuit.quantities import rebuilt
 from sfg.circuit.solved_noise import SolvedCircuit, held_by
 from sfg.circuit.sweep import Sweep, evaluate
 from sfg.circuit.wiring import Layout, Leaf, Termination
-from sfg.errors import OscillationError, SfgError, warn
 from sfg.network import Network
 from sfg.network.network import adopt, in_power_waves, with_origin
-from sfg.text import spread
-from sfg.units import Frequencies
 
 _BATCH_BYTES = 30e6
 _LARGEST_BATCH = 500

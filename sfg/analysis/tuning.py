@@ -21,13 +21,13 @@ from sfg.analysis.variation import (
     require_apart,
     with_values,
 )
-from sfg.arrays import Reals
+from sfg.basics.arrays import Reals
+from sfg.basics.errors import SfgError, warn
+from sfg.basics.text import Printable, table
+from sfg.basics.units import Frequencies, db20
 from sfg.circuit import Circuit
 from sfg.circuit.adapt import as_circuit, sweep_of
 from sfg.circuit.quantities import Range
-from sfg.errors import SfgError, warn
-from sfg.text import Printable, table
-from sfg.units import Frequencies, db20
 
 # The search needs finite margins, so to it an exact null is this wave. No result is floored.
 _FAINTEST = 1e-150

@@ -10,16 +10,16 @@ from typing import Any
 import numpy as np
 
 from sfg.analysis.remarks import unheard
-from sfg.arrays import Array, Reals
+from sfg.basics.arrays import Array, Reals
+from sfg.basics.errors import SfgError, suggest, warn
+from sfg.basics.units import Frequencies, frequencies
 from sfg.blocks import Line, Stub
 from sfg.circuit import Circuit
 from sfg.circuit.circuit import opened
 from sfg.circuit.quantities import Checked, Range, rebuilt, rules
 from sfg.circuit.sweep import measured_data, own_frequencies
 from sfg.circuit.wiring import Termination, Wiring, inner_wiring, port_name
-from sfg.errors import SfgError, suggest, warn
 from sfg.network.interpolation import shared_sweep
-from sfg.units import Frequencies, frequencies
 
 # The size of a value in each unit that begins to matter at microwave frequencies.
 TYPICAL = {"F": 1e-12, "H": 1e-9, "s": 1e-12, "m": 1e-3, "S": 1e-2, "Ω": 10.0}

@@ -10,13 +10,13 @@ import numpy as np
 from sfg.antennas.pattern import Pattern, pattern_of
 from sfg.antennas.polarisation import Polarisation, jones
 from sfg.antennas.sphere import Direction, Sphere
-from sfg.arrays import Array, Complexes, Reals, power
+from sfg.basics.arrays import Array, Complexes, Reals, power
+from sfg.basics.errors import SfgError, warn
+from sfg.basics.units import SPEED_OF_LIGHT, hertz
 from sfg.circuit.block import Block
 from sfg.circuit.circuit import as_part
 from sfg.circuit.quantities import Fraction, LineOhms, Range, ReferenceOhms, positive
-from sfg.errors import SfgError, warn
 from sfg.network import Network, waves
-from sfg.units import SPEED_OF_LIGHT, hertz
 
 
 class Radiator(Block, ABC):

@@ -10,10 +10,10 @@ from scipy.special import fresnel, jv
 from sfg.antennas.antenna import Antenna, along_x, frequency
 from sfg.antennas.estimates import Estimate, holds_for
 from sfg.antennas.sphere import Sphere
-from sfg.arrays import Array
+from sfg.basics.arrays import Array
+from sfg.basics.errors import SfgError
+from sfg.basics.units import SPEED_OF_LIGHT, hertz
 from sfg.circuit.quantities import Fraction, Metres, Range
-from sfg.errors import SfgError
-from sfg.units import SPEED_OF_LIGHT, hertz
 
 _TE11 = 1.8411837813406593  # the first zero of J1′
 

@@ -21,11 +21,11 @@ from sfg.antennas.estimates import Estimate, holds_for
 from sfg.antennas.factor import factor_of
 from sfg.antennas.pattern import Pattern, pattern_of
 from sfg.antennas.sphere import Direction, Sphere, unit_vectors
-from sfg.arrays import Complexes, Reals, complex_array, frozen, power, real_array
+from sfg.basics.arrays import Complexes, Reals, complex_array, frozen, power, real_array
+from sfg.basics.errors import SfgError
+from sfg.basics.units import SPEED_OF_LIGHT
 from sfg.circuit.quantities import Degrees, Hertz, Metres, Range
-from sfg.errors import SfgError
 from sfg.network import Network
-from sfg.units import SPEED_OF_LIGHT
 
 Steering = Annotated[float, Range("°", -90, 90)]
 

@@ -9,10 +9,10 @@ from scipy.optimize import brentq, minimize_scalar
 from scipy.signal import find_peaks
 
 from sfg.antennas.sphere import Sphere, angles, unit_vectors
-from sfg.arrays import Reals
-from sfg.errors import SfgError
-from sfg.text import Printable
-from sfg.units import db10
+from sfg.basics.arrays import Reals
+from sfg.basics.errors import SfgError
+from sfg.basics.text import Printable
+from sfg.basics.units import db10
 
 _FLOOR = 1e-16  # lobes below this are rounding error
 _TURN = 2 * np.pi

@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass
 
+from sfg.basics.errors import SfgError, warn
+from sfg.basics.units import SPEED_OF_LIGHT, si
 from sfg.circuit.quantities import Range, positive
-from sfg.errors import SfgError, warn
-from sfg.units import SPEED_OF_LIGHT, si
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sfg.arrays import Complexes, Reals
+from sfg.basics.arrays import Complexes, Reals
 
 _PHASORS_AT_ONCE = 50_000
 

@@ -9,12 +9,12 @@ import numpy as np
 from sfg.analysis.drive import Driven, Generator, drive
 from sfg.antennas.arrays import AnyArray
 from sfg.antennas.pattern import Pattern, pattern_of
-from sfg.arrays import Complexes, Reals, power
+from sfg.basics.arrays import Complexes, Reals, power
+from sfg.basics.errors import SfgError
+from sfg.basics.text import Printable, sweep_table
+from sfg.basics.units import Frequencies, db10
 from sfg.circuit import Circuit
 from sfg.circuit.sweep import measured_data
-from sfg.errors import SfgError
-from sfg.text import Printable, sweep_table
-from sfg.units import Frequencies, db10
 
 
 @dataclass(frozen=True, eq=False, repr=False)

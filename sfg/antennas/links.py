@@ -8,14 +8,14 @@ import numpy as np
 from sfg.antennas.antenna import Isotropic, Radiator
 from sfg.antennas.arrays import AnyArray
 from sfg.antennas.polarisation import facing
-from sfg.arrays import Complexes, Reals, power, real_array
+from sfg.basics.arrays import Complexes, Reals, power, real_array
+from sfg.basics.errors import SfgError, warn
+from sfg.basics.symbols import amplitude
+from sfg.basics.units import SPEED_OF_LIGHT, hertz, si
 from sfg.circuit.block import Block
 from sfg.circuit.quantities import Degrees, LossDb, Metres, Range
-from sfg.errors import SfgError, warn
 from sfg.network import Network
 from sfg.network.interpolation import shared_sweep
-from sfg.symbols import amplitude
-from sfg.units import SPEED_OF_LIGHT, hertz, si
 
 
 @dataclass(frozen=True, kw_only=True)

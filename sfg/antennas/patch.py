@@ -9,10 +9,10 @@ from scipy.special import j0, roots_legendre
 from sfg.antennas.antenna import Antenna, frequency
 from sfg.antennas.estimates import holds_for
 from sfg.antennas.sphere import Sphere
-from sfg.arrays import Array, Reals
+from sfg.basics.arrays import Array, Reals
+from sfg.basics.errors import SfgError
+from sfg.basics.units import FREE_SPACE_IMPEDANCE, SPEED_OF_LIGHT
 from sfg.circuit.quantities import Length, Metres, Permittivity, Range
-from sfg.errors import SfgError
-from sfg.units import FREE_SPACE_IMPEDANCE, SPEED_OF_LIGHT
 
 
 @dataclass(frozen=True)

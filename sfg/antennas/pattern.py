@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike
 from sfg.antennas.cut import Cut, make_cut
 from sfg.antennas.polarisation import Polarisation, of_field
 from sfg.antennas.sphere import Field, Sphere, angles, unit_vectors
-from sfg.arrays import Array, power, real_array
+from sfg.basics.arrays import Array, power, real_array
+from sfg.basics.errors import SfgError
+from sfg.basics.text import Printable
+from sfg.basics.units import FREE_SPACE_IMPEDANCE, SPEED_OF_LIGHT, T0, db10, hertz
 from sfg.circuit.quantities import Range, positive
-from sfg.errors import SfgError
-from sfg.text import Printable
-from sfg.units import FREE_SPACE_IMPEDANCE, SPEED_OF_LIGHT, T0, db10, hertz
 
 _DEGREES = Range("°")
 

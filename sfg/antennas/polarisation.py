@@ -6,9 +6,9 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from sfg.arrays import Array, Complexes
+from sfg.basics.arrays import Array, Complexes
+from sfg.basics.errors import SfgError
 from sfg.circuit.quantities import Checked, Degrees, Range
-from sfg.errors import SfgError
 
 
 @dataclass(frozen=True)

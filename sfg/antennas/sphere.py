@@ -8,8 +8,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.polynomial import legendre
 
-from sfg.arrays import Array, Complexes, Reals, power
-from sfg.errors import SfgError, warn
+from sfg.basics.arrays import Array, Complexes, Reals, power
+from sfg.basics.errors import SfgError, warn
 
 Field: TypeAlias = Callable[[Array, Array], tuple[Any, Any]]
 Direction: TypeAlias = tuple[float, float]

@@ -7,9 +7,9 @@ import numpy as np
 from scipy.signal import windows
 from scipy.special import comb
 
-from sfg.arrays import Reals
+from sfg.basics.arrays import Reals
+from sfg.basics.errors import SfgError, one_of, warn
 from sfg.circuit.quantities import Range
-from sfg.errors import SfgError, one_of, warn
 
 _USUAL_NBAR = 4
 

@@ -11,11 +11,11 @@ from sfg.antennas.antenna import Antenna, frequency, polarised
 from sfg.antennas.estimates import Estimate, holds_for
 from sfg.antennas.polarisation import Polarisation
 from sfg.antennas.sphere import Sphere
-from sfg.arrays import Array, Reals
+from sfg.basics.arrays import Array, Reals
+from sfg.basics.errors import SfgError
+from sfg.basics.units import FREE_SPACE_IMPEDANCE, MU_0, SPEED_OF_LIGHT
 from sfg.blocks.media import COPPER, Conductivity
 from sfg.circuit.quantities import Count, Metres, Ohms, positive
-from sfg.errors import SfgError
-from sfg.units import FREE_SPACE_IMPEDANCE, MU_0, SPEED_OF_LIGHT
 
 
 def skin_depth(f: float | str, conductivity: float = COPPER) -> float:

@@ -5,7 +5,9 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from sfg.arrays import Array, power
+from sfg.basics.arrays import Array, power
+from sfg.basics.symbols import amplitude, angular, exp, phasor
+from sfg.basics.units import T0
 from sfg.circuit.block import SYSTEM_IMPEDANCE, Flat, Model
 from sfg.circuit.quantities import (
     Decibels,
@@ -18,8 +20,6 @@ from sfg.circuit.quantities import (
     Range,
     Seconds,
 )
-from sfg.symbols import amplitude, angular, exp, phasor
-from sfg.units import T0
 
 NoiseFigureDb = Annotated[float, Range("dB", 0)]
 

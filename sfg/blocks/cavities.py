@@ -6,15 +6,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sfg.arrays import Array, Reals, power
+from sfg.basics.arrays import Array, Reals, power
+from sfg.basics.errors import SfgError, TooLargeError, warn
+from sfg.basics.symbols import is_symbolic, sqrt
+from sfg.basics.units import FREE_SPACE_IMPEDANCE, MU_0, SPEED_OF_LIGHT, frequencies, si
 from sfg.blocks.composite import Composite, assemble
 from sfg.blocks.media import COPPER_BY_DEFAULT, Conductivity
 from sfg.circuit import Circuit
 from sfg.circuit.block import Model
 from sfg.circuit.quantities import Hertz, LeftOut, LineOhms, Metres, Permittivity, Positive
-from sfg.errors import SfgError, TooLargeError, warn
-from sfg.symbols import is_symbolic, sqrt
-from sfg.units import FREE_SPACE_IMPEDANCE, MU_0, SPEED_OF_LIGHT, frequencies, si
 
 _MOST_MODES = 100_000
 # This many loaded bandwidths from a mode, its response has fallen to a tenth.

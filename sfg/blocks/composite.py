@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
+from sfg.basics.units import Frequencies
 from sfg.circuit import Circuit
 from sfg.circuit.block import Model
 from sfg.network import Network
-from sfg.units import Frequencies
 
 
 class Composite(Model, ABC):

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Annotated, Any
 
+from sfg.basics.symbols import amplitude, arccos, sqrt
 from sfg.blocks import figures
 from sfg.blocks.composite import Composite, assemble
 from sfg.blocks.datasheet import Passive, Splitting
@@ -11,7 +12,6 @@ from sfg.blocks.lumped import Impedance
 from sfg.circuit import Circuit
 from sfg.circuit.block import Flat
 from sfg.circuit.quantities import Decibels, Hertz, LineOhms, LossDb, positive
-from sfg.symbols import amplitude, arccos, sqrt
 
 CouplingDb = Annotated[float, positive("dB")]
 

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import Any
 
+from sfg.basics.symbols import amplitude, phasor
 from sfg.blocks import figures
 from sfg.circuit.block import Flat
 from sfg.circuit.quantities import Decibels, Degrees, LineOhms, LossDb
-from sfg.symbols import amplitude, phasor
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,7 +3,10 @@
 from dataclasses import dataclass
 from typing import Annotated, Any
 
-from sfg.arrays import real_array
+from sfg.basics.arrays import real_array
+from sfg.basics.errors import SfgError
+from sfg.basics.symbols import amplitude, sqrt
+from sfg.basics.units import db10
 from sfg.blocks import figures
 from sfg.blocks.composite import Composite, assemble
 from sfg.blocks.datasheet import Splitting
@@ -11,9 +14,6 @@ from sfg.blocks.lines import Line
 from sfg.blocks.lumped import Resistor
 from sfg.circuit import Circuit
 from sfg.circuit.quantities import Decibels, Hertz, LineOhms, LossDb, Range
-from sfg.errors import SfgError
-from sfg.symbols import amplitude, sqrt
-from sfg.units import db10
 
 
 @dataclass(frozen=True, kw_only=True)

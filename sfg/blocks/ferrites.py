@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import Annotated, Any
 
+from sfg.basics.symbols import amplitude
 from sfg.blocks import figures
 from sfg.blocks.datasheet import Passive
 from sfg.circuit.quantities import LossDb, Range
-from sfg.symbols import amplitude
 
 
 @dataclass(frozen=True)

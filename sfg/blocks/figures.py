@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from sfg.errors import SfgError, warn
-from sfg.symbols import amplitude, is_symbolic, sqrt
+from sfg.basics.errors import SfgError, warn
+from sfg.basics.symbols import amplitude, is_symbolic, sqrt
 
 Rows = list[list[Any]]
 

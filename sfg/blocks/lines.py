@@ -6,14 +6,14 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
+from sfg.basics.errors import SfgError
+from sfg.basics.symbols import amplitude, angular, exp, radians, sqrt
+from sfg.basics.units import SPEED_OF_LIGHT
 from sfg.blocks.composite import Composite, assemble
 from sfg.blocks.tees import Junction
 from sfg.circuit import Circuit
 from sfg.circuit.block import SYSTEM_IMPEDANCE, Model
 from sfg.circuit.quantities import Hertz, LeftOut, Length, LineOhms, LossDb, Permittivity, Range
-from sfg.errors import SfgError
-from sfg.symbols import amplitude, angular, exp, radians, sqrt
-from sfg.units import SPEED_OF_LIGHT
 
 ElectricalLength = Annotated[float, Range("°", 0)]
 

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from sfg.arrays import Array, Reals
+from sfg.basics.arrays import Array, Reals
+from sfg.basics.errors import SfgError
+from sfg.basics.symbols import angular, is_symbolic
 from sfg.circuit.block import SYSTEM_IMPEDANCE, Flat, Model
 from sfg.circuit.quantities import ComplexOhms, Farads, Henries, Hertz, Number, Ohms, Positive
-from sfg.errors import SfgError
-from sfg.symbols import angular, is_symbolic
 
 _F0_NEEDS_Q = "without q, as it is the frequency at which q holds; give q, or leave f0 out"
 

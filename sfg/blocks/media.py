@@ -6,12 +6,12 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from sfg.arrays import Array
+from sfg.basics.arrays import Array
+from sfg.basics.errors import SfgError, warn
+from sfg.basics.units import SPEED_OF_LIGHT, hertz, si
 from sfg.blocks.lines import line_matrix
 from sfg.circuit.block import Block
 from sfg.circuit.quantities import LeftOut, Length, LineOhms, Metres, Permittivity, Range, positive
-from sfg.errors import SfgError, warn
-from sfg.units import SPEED_OF_LIGHT, hertz, si
 
 
 class _MetalLeftOut(float, LeftOut):

@@ -5,13 +5,13 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from sfg.arrays import Array, Reals
+from sfg.basics.arrays import Array, Reals
+from sfg.basics.errors import warn
+from sfg.basics.units import MU_0, SPEED_OF_LIGHT, hertz
 from sfg.blocks.lines import line_matrix
 from sfg.blocks.media import COPPER_BY_DEFAULT, NEARLY_DC, Conductivity, LossTangent, medium
 from sfg.circuit.block import Block
 from sfg.circuit.quantities import LeftOut, Length, Metres, Range
-from sfg.errors import warn
-from sfg.units import MU_0, SPEED_OF_LIGHT, hertz
 
 # Kirschning and Jansen's rise of the impedance with frequency has a pole at an effective
 # permittivity of 1.02. Below this permittivity the rise is that here, scaled down to none for air.

@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from sfg.arrays import complex_array, frozen
+from sfg.basics.arrays import complex_array, frozen
+from sfg.basics.errors import SfgError
+from sfg.basics.symbols import is_symbolic, phasor
+from sfg.basics.text import entry_name
 from sfg.blocks import figures
 from sfg.blocks.datasheet import Passive
 from sfg.circuit.block import Block, Flat
 from sfg.circuit.quantities import ComplexOhms, Count, Degrees, LineOhms, LossDb, Reflection
 from sfg.circuit.wiring import Termination
-from sfg.errors import SfgError
 from sfg.network import waves
-from sfg.symbols import is_symbolic, phasor
-from sfg.text import entry_name
 
 
 @dataclass(frozen=True)

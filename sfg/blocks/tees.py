@@ -5,11 +5,11 @@ from typing import Annotated, Any
 
 import numpy as np
 
+from sfg.basics.symbols import amplitude
 from sfg.blocks import figures
 from sfg.blocks.datasheet import Passive, Splitting
 from sfg.circuit.block import Flat
 from sfg.circuit.quantities import LineOhms, LossDb, Range
-from sfg.symbols import amplitude
 
 Several = Annotated[int, Range("", 2, 10_000, kind=int)]
 

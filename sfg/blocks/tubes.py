@@ -5,13 +5,13 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from sfg.arrays import Array
+from sfg.basics.arrays import Array
+from sfg.basics.errors import SfgError, warn
+from sfg.basics.symbols import angular
+from sfg.basics.units import Frequencies, frequencies
 from sfg.blocks.active import NoiseFigureDb, output_noise
 from sfg.circuit.block import SYSTEM_IMPEDANCE, Model
 from sfg.circuit.quantities import Farads, Fraction, LineOhms, Metres, Range, positive
-from sfg.errors import SfgError, warn
-from sfg.symbols import angular
-from sfg.units import Frequencies, frequencies
 
 Volts = Annotated[float, positive("V")]
 Amperes = Annotated[float, positive("A")]

@@ -2,12 +2,12 @@
 
 from typing import Any
 
+from sfg.basics.errors import SfgError
+from sfg.basics.units import Frequencies
 from sfg.circuit.circuit import Circuit, as_part, opened
 from sfg.circuit.sweep import Sweep
 from sfg.circuit.wiring import inner_wiring
-from sfg.errors import SfgError
 from sfg.network import Network
-from sfg.units import Frequencies
 
 
 def cascade(*blocks: Any) -> Circuit:

@@ -6,17 +6,17 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from sfg.arrays import Array, Complexes, Reals
+from sfg.basics.arrays import Array, Complexes, Reals
+from sfg.basics.errors import SfgError
+from sfg.basics.symbols import is_symbolic
+from sfg.basics.units import Frequencies, frequencies, hertz
 from sfg.circuit.block_noise import block_emission, block_loss
 from sfg.circuit.quantities import Checked
-from sfg.errors import SfgError
 from sfg.flow.graph import address
 from sfg.network import Network, waves
 from sfg.network.emission import Emission
 from sfg.network.network import adopt, in_power_waves
 from sfg.network.noise_origin import NoiseOrigin
-from sfg.symbols import is_symbolic
-from sfg.units import Frequencies, frequencies, hertz
 
 SYSTEM_IMPEDANCE = 50.0
 

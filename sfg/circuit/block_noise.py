@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from sfg.arrays import Array, Reals, power
+from sfg.basics.arrays import Array, Reals, power
 from sfg.circuit.quantities import is_from_library
 from sfg.network import emission
 from sfg.network.emission import Emission

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from sfg.arrays import Array, Indices
+from sfg.basics.arrays import Array, Indices
 from sfg.circuit.block import Sample
 from sfg.circuit.wiring import Layout, Reference
 from sfg.flow.graph import Topology

@@ -6,7 +6,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from sfg.arrays import Complexes, Reals
+from sfg.basics.arrays import Complexes, Reals
+from sfg.basics.errors import SfgError, suggest
+from sfg.basics.resources import progress_bar
+from sfg.basics.symbols import is_symbolic
+from sfg.basics.text import Printable, printable
+from sfg.basics.units import Frequencies, frequencies
 from sfg.circuit.block import Block, Foreign, reference_array, summary
 from sfg.circuit.export import to_networkx
 from sfg.circuit.quantities import Range
@@ -22,15 +27,10 @@ from sfg.circuit.wiring import (
     inner_wiring,
     port_name,
 )
-from sfg.errors import SfgError, suggest
 from sfg.flow import engine
 from sfg.network import Network
 from sfg.network.bridge import is_skrf_network
 from sfg.network.network import port_index, remembering
-from sfg.resources import progress_bar
-from sfg.symbols import is_symbolic
-from sfg.text import Printable, printable
-from sfg.units import Frequencies, frequencies
 
 if TYPE_CHECKING:
     import networkx as nx

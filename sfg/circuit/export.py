@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from sfg.basics.symbols import is_symbolic
+from sfg.basics.text import entry_name
+from sfg.basics.units import hertz
 from sfg.circuit.sweep import Sweep
-from sfg.symbols import is_symbolic
-from sfg.text import entry_name
-from sfg.units import hertz
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -10,9 +10,9 @@ from typing import Annotated, Any, ClassVar
 
 import numpy as np
 
-from sfg.errors import SfgError, one_of, warn
-from sfg.symbols import is_symbolic
-from sfg.units import quantity
+from sfg.basics.errors import SfgError, one_of, warn
+from sfg.basics.symbols import is_symbolic
+from sfg.basics.units import quantity
 
 _REBUILDING = ContextVar("rebuilding", default=False)
 

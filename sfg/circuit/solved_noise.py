@@ -7,12 +7,13 @@ from operator import attrgetter
 
 import numpy as np
 
-from sfg.arrays import Array, Complexes, Reals
+from sfg.basics.arrays import Array, Complexes, Reals
+from sfg.basics.errors import SfgError, without_warnings
+from sfg.basics.units import frequencies
 from sfg.circuit.block import Block
 from sfg.circuit.block_noise import block_emission, block_loss
 from sfg.circuit.sweep import Sweep, evaluate
 from sfg.circuit.wiring import Layout, Leaf
-from sfg.errors import SfgError, without_warnings
 from sfg.network import Network, emission, interpolation
 from sfg.network.emission import Emission, UnknownNoiseError
 from sfg.network.network import in_power_waves
@@ -25,7 +26,6 @@ from sfg.network.noise_origin import (
     origin_of,
     remembered,
 )
-from sfg.units import frequencies
 
 _BATCH_BYTES = 32e6
 

@@ -7,17 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from sfg.arrays import Complexes, Reals
+from sfg.basics.arrays import Complexes, Reals
+from sfg.basics.errors import OscillationError, SfgError, listing
+from sfg.basics.symbols import is_symbolic
+from sfg.basics.units import frequencies, hertz
 from sfg.circuit.block import Block, Sample, sample, symbols_error
 from sfg.circuit.branches import Branches, build_branches, resolve
 from sfg.circuit.wiring import Layout, Leaf, Termination
-from sfg.errors import OscillationError, SfgError, listing
 from sfg.flow import engine
 from sfg.flow.graph import Gains, UnboundedError
 from sfg.network import Network
 from sfg.network.interpolation import shared_sweep
-from sfg.symbols import is_symbolic
-from sfg.units import frequencies, hertz
 
 # Models are evaluated over part of the sweep at a time once they would take more than this.
 _SAMPLE_BYTES = 32e6

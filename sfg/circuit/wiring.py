@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeAlias
 
+from sfg.basics.errors import SfgError, listing
 from sfg.circuit.block import Block
 from sfg.circuit.quantities import Checked, ComplexOhms, Reflection
-from sfg.errors import SfgError, listing
 from sfg.network import Network, waves
 
 Port: TypeAlias = tuple[str, int]

@@ -11,6 +11,9 @@ from typing import Any
 
 import numpy as np
 
+from sfg.basics.errors import FileFormatError, SfgError, TooLargeError, one_of, suggest, warn
+from sfg.basics.storage import PathLike, as_path, marked_encoding, read_bytes
+from sfg.basics.units import frequencies
 from sfg.circuit import Circuit
 from sfg.circuit.quantities import Range
 from sfg.circuit_file.schema import (
@@ -22,11 +25,8 @@ from sfg.circuit_file.schema import (
     READER_KEYS,
     block_types,
 )
-from sfg.errors import FileFormatError, SfgError, TooLargeError, one_of, suggest, warn
-from sfg.storage import PathLike, as_path, marked_encoding, read_bytes
 from sfg.touchstone import read_touchstone
 from sfg.touchstone.header import is_data_name
-from sfg.units import frequencies
 
 _CIRCUIT_KEYS = ("name", "sweep", "blocks", "wiring")
 _SOURCES = ("type", "file", "circuit")

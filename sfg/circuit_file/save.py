@@ -9,18 +9,18 @@ from typing import Any
 
 import numpy as np
 
-from sfg.arrays import Reals
+from sfg.basics.arrays import Reals
+from sfg.basics.errors import SfgError, SfgWarning, TooLargeError, without_warnings
+from sfg.basics.storage import PathLike, as_path, check_size, write_atomically
+from sfg.basics.symbols import is_symbolic
 from sfg.circuit import Circuit
 from sfg.circuit.adapt import as_circuit
 from sfg.circuit.block import Flat
 from sfg.circuit.quantities import LeftOut
 from sfg.circuit.wiring import port_name
 from sfg.circuit_file.schema import FORMAT, MAX_BLOCKS, MAX_BYTES, MAX_DEPTH, block_types
-from sfg.errors import SfgError, SfgWarning, TooLargeError, without_warnings
 from sfg.network import Network
 from sfg.network.noise_origin import noise_kind
-from sfg.storage import PathLike, as_path, check_size, write_atomically
-from sfg.symbols import is_symbolic
 from sfg.touchstone import read_touchstone, write_touchstone
 
 

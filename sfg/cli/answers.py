@@ -6,6 +6,9 @@ import typer
 
 import sfg
 from sfg.analysis.explain import graph_of, usual_ends
+from sfg.basics.errors import warn
+from sfg.basics.text import table
+from sfg.basics.units import T0, band, db10, hertz, polar_text
 from sfg.circuit.adapt import as_network
 from sfg.circuit.quantities import Range
 from sfg.cli.arguments import (
@@ -25,9 +28,6 @@ from sfg.cli.arguments import (
     opened,
 )
 from sfg.cli.output import as_json
-from sfg.errors import warn
-from sfg.text import table
-from sfg.units import T0, band, db10, hertz, polar_text
 
 
 def gain(

@@ -8,10 +8,10 @@ from typing import Annotated, Any
 import typer
 
 import sfg
+from sfg.basics.errors import warn
 from sfg.cli import answers, checking, files, pictures
 from sfg.cli.command import Command
 from sfg.cli.output import in_shell_words
-from sfg.errors import warn
 
 app = typer.Typer(
     add_completion=False,

@@ -6,16 +6,16 @@ from typing import Annotated, Any
 import numpy as np
 import typer
 
-from sfg.arrays import Reals
+from sfg.basics.arrays import Reals
+from sfg.basics.errors import SfgError, one_of, warn
+from sfg.basics.units import frequencies, quantity
 from sfg.circuit import Circuit
 from sfg.circuit.adapt import as_circuit
 from sfg.circuit.quantities import Range
 from sfg.circuit_file import load_circuit
 from sfg.circuit_file.schema import MAX_POINTS, READER_KEYS
-from sfg.errors import SfgError, one_of, warn
 from sfg.network import Network
 from sfg.touchstone import read_touchstone
-from sfg.units import frequencies, quantity
 
 File = Annotated[
     Path, typer.Argument(metavar="FILE", help="A Touchstone, CSV or TOML circuit file.")

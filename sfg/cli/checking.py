@@ -8,14 +8,14 @@ from typing import Annotated, Any
 import typer
 
 from sfg.analysis.checks import CHECKS, Verdict
+from sfg.basics.errors import SfgError, SfgWarning, one_of
+from sfg.basics.resources import progress_bar
+from sfg.basics.text import printable, table
 from sfg.circuit.adapt import as_network
 from sfg.circuit.quantities import Range
 from sfg.cli.arguments import At, Json, Read, Sweep, chosen_frequencies, opened, reader_options
 from sfg.cli.output import as_json, in_shell_words
-from sfg.errors import SfgError, SfgWarning, one_of
 from sfg.network.emission import MEASURED_TOLERANCE
-from sfg.resources import progress_bar
-from sfg.text import printable, table
 from sfg.touchstone.header import is_data_name
 
 

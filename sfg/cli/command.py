@@ -6,8 +6,8 @@ from typing import Any
 
 from typer.core import TyperCommand
 
-from sfg.errors import warn
-from sfg.storage import protected_inputs, will_write
+from sfg.basics.errors import warn
+from sfg.basics.storage import protected_inputs, will_write
 
 
 class Command(TyperCommand):

@@ -5,8 +5,8 @@ import traceback
 from collections.abc import Sequence
 from contextlib import redirect_stderr, redirect_stdout
 
+from sfg.basics.storage import reason
 from sfg.cli.streams import Stream
-from sfg.storage import reason
 
 _NOT_DONE = 2
 _INTERRUPTED = 130  # as a shell reports Ctrl-C

@@ -7,16 +7,16 @@ from typing import Annotated
 import numpy as np
 import typer
 
+from sfg.basics.errors import SfgError, warn
+from sfg.basics.text import printable, table
+from sfg.basics.units import band, db20, hertz
 from sfg.circuit.adapt import as_circuit, as_network
 from sfg.circuit.quantities import Range
 from sfg.cli.arguments import At, File, Json, Read, Sweep, chosen_frequencies, ohms, opened
 from sfg.cli.output import as_json, entry_names, network_record, write_network
-from sfg.errors import SfgError, warn
 from sfg.flow.engine import Method
 from sfg.network import Network
 from sfg.network.network import reference_text
-from sfg.text import printable, table
-from sfg.units import band, db20, hertz
 
 
 def info(file: File, read: Read = None, json: Json = False) -> None:

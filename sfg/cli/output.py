@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
+from sfg.basics.errors import SfgError, listing, warn
+from sfg.basics.storage import write_atomically
+from sfg.basics.text import entry_name, printable
 from sfg.circuit_file.schema import READER_KEYS
-from sfg.errors import SfgError, listing, warn
 from sfg.network import Network
 from sfg.network.noise_export import exported_comments
-from sfg.storage import write_atomically
-from sfg.text import entry_name, printable
 from sfg.touchstone import write_touchstone
 from sfg.touchstone.header import ports_in_name
 

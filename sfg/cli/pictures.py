@@ -6,6 +6,7 @@ import typer
 
 import sfg
 from sfg.analysis.explain import graph_of, usual_ends
+from sfg.basics.errors import SfgError, suggest, warn
 from sfg.cli.arguments import (
     At,
     Figures,
@@ -22,7 +23,6 @@ from sfg.cli.arguments import (
     one_frequency,
     opened,
 )
-from sfg.errors import SfgError, suggest, warn
 
 
 def draw(

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import TextIO
 
-from sfg.spelling import spelled
-from sfg.storage import reason
+from sfg.basics.spelling import spelled
+from sfg.basics.storage import reason
 
 
 class Stream:

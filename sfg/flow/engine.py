@@ -6,14 +6,14 @@ from typing import Literal
 
 import numpy as np
 
-from sfg.arrays import Array, Complexes
-from sfg.errors import one_of
+from sfg.basics.arrays import Array, Complexes
+from sfg.basics.errors import one_of
+from sfg.basics.resources import ALWAYS_FITS, require_memory
 from sfg.flow import pivoted
 from sfg.flow.formula import solve_by_formula
 from sfg.flow.graph import Gains, Topology
 from sfg.flow.plan import Goal, Plan, make_plan
 from sfg.flow.runner import Advance, run
-from sfg.resources import ALWAYS_FITS, require_memory
 
 Method = Literal["reduce", "mason", "dense"]
 

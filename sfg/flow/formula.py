@@ -16,12 +16,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sfg.arrays import Array, Complexes
-from sfg.errors import TooLargeError
+from sfg.basics.arrays import Array, Complexes
+from sfg.basics.errors import TooLargeError
+from sfg.basics.resources import require_memory
+from sfg.basics.spelling import for_stdout
 from sfg.flow.graph import Gains, Topology
 from sfg.flow.plan import RISK_LIMIT
-from sfg.resources import require_memory
-from sfg.spelling import for_stdout
 
 MAX_NODES = 1_000
 MAX_ROUTES = 10_000

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from sfg.arrays import Array, Complexes, Indices
+from sfg.basics.arrays import Array, Complexes, Indices
 
 
 @dataclass(frozen=True, eq=False)

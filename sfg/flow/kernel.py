@@ -9,7 +9,7 @@ from typing import Any
 import numba
 import numpy as np
 
-from sfg.arrays import Array
+from sfg.basics.arrays import Array
 from sfg.flow import lanes as _lanes
 from sfg.flow.plan import COLUMN, INVERT, MATRIX, OUTPUT, ROW, SCALE, SLOT, TERMS_END, UNIT
 

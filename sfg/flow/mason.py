@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from sfg.arrays import complex_array
-from sfg.errors import OscillationError, SfgError, listing, suggest
+from sfg.basics.arrays import complex_array
+from sfg.basics.errors import OscillationError, SfgError, listing, suggest
+from sfg.basics.symbols import is_symbolic, tidy
+from sfg.basics.text import Printable
 from sfg.flow import pivoted
 from sfg.flow.formula import (
     Branch,
@@ -25,8 +27,6 @@ from sfg.flow.formula import (
 from sfg.flow.graph import UnboundedError, from_branches
 from sfg.flow.steps import Reduction, reduce_stepwise
 from sfg.flow.working import Working
-from sfg.symbols import is_symbolic, tidy
-from sfg.text import Printable
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from sfg.arrays import Array, Complexes, Indices
+from sfg.basics.arrays import Array, Complexes, Indices
 from sfg.flow.graph import Gains, Topology, UnboundedError
 
 _LARGEST_DENSE_FALLBACK = 300

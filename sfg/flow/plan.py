@@ -14,10 +14,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from sfg.arrays import Array, Indices
+from sfg.basics.arrays import Array, Indices
+from sfg.basics.resources import require_memory
 from sfg.flow.graph import Topology
 from sfg.flow.ordering import Ordering, order_nodes
-from sfg.resources import require_memory
 
 # The columns of Plan.steps, and the marks that stand in them.
 SLOT, OUTPUT, MATRIX, ROW, COLUMN, SCALE, TERMS_END = range(7)

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from sfg.arrays import Array, Complexes, power
+from sfg.basics.arrays import Array, Complexes, power
+from sfg.basics.resources import cores
 from sfg.flow.graph import Gains
 from sfg.flow.plan import INVERT, RISK_LIMIT, UNIT, Plan
-from sfg.resources import cores
 
 # Loading numba takes about this long, so numpy serves until it has cost as much.
 _KERNEL_LOAD_SECONDS = 0.4

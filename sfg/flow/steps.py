@@ -6,11 +6,11 @@ from typing import Any, Literal
 
 import numpy as np
 
-from sfg.errors import SfgError, TooLargeError
+from sfg.basics.errors import SfgError, TooLargeError
+from sfg.basics.symbols import is_symbolic
+from sfg.basics.text import Printable, printable
 from sfg.flow.formula import Branch
 from sfg.flow.working import value_text
-from sfg.symbols import is_symbolic
-from sfg.text import Printable, printable
 
 MAX_NODES = 60
 

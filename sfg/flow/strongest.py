@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from sfg.arrays import Array, Indices, Reals
-from sfg.errors import warn
+from sfg.basics.arrays import Array, Indices, Reals
+from sfg.basics.errors import warn
 from sfg.flow.graph import Topology
 
 _WEAKEST_LOOP = 1e-12

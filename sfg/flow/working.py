@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from sfg.basics.spelling import for_stdout
+from sfg.basics.symbols import formula_latex, formula_text, is_symbolic, latex_name, latex_text
+from sfg.basics.text import printable
+from sfg.basics.units import polar_text
 from sfg.flow.formula import Determinants, Route
-from sfg.spelling import for_stdout
-from sfg.symbols import formula_latex, formula_text, is_symbolic, latex_name, latex_text
-from sfg.text import printable
-from sfg.units import polar_text
 
 _MOST_LINES = 40
 _MOST_TERMS = 12

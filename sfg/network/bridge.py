@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from sfg.errors import SfgError, warn
+from sfg.basics.errors import SfgError, warn
 from sfg.network import mixed_mode
 from sfg.network.noise_export import exported_comments
 from sfg.network.noise_origin import LOST_COMMENTS

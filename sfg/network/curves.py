@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from sfg.arrays import Array, Complexes, Indices, Reals
+from sfg.basics.arrays import Array, Complexes, Indices, Reals
 from sfg.network.stencils import Stencils
 
 # One curve replaces another only if it cuts the estimated error to this share.

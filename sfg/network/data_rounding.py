@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sfg.arrays import Array, Reals, power
+from sfg.basics.arrays import Array, Reals, power
 from sfg.network.emission import FLOAT_ROUNDING, loss_matrix
 from sfg.network.grids import locate
 

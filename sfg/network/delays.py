@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from sfg.arrays import Array, Complexes, Indices, Reals
+from sfg.basics.arrays import Array, Complexes, Indices, Reals
 from sfg.network.curves import CLEAR_GAIN, Curves, fit, rotation
 from sfg.network.stencils import NODES, Stencils, just_outside
 

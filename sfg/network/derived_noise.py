@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sfg.arrays import Array, Reals, adjoint
+from sfg.basics.arrays import Array, Reals, adjoint
+from sfg.basics.units import T0, hertz
 from sfg.network import emission, fixtures, waves
 from sfg.network.emission import Emission, UnknownNoiseError
 from sfg.network.noise_origin import NoiseOrigin, origin_of, remembered
-from sfg.units import T0, hertz
 
 if TYPE_CHECKING:
     from sfg.network.network import Network

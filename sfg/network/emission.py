@@ -8,14 +8,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sfg.arrays import Array, Complexes, Reals, adjoint, power
-from sfg.errors import SfgError, warn
+from sfg.basics.arrays import Array, Complexes, Reals, adjoint, power
+from sfg.basics.errors import SfgError, warn
+from sfg.basics.units import T0, hertz
 from sfg.network.noise_parameters import (
     NoiseParameters,
     from_input_correlation,
     input_correlation,
 )
-from sfg.units import T0, hertz
 
 # What double precision leaves in I − S·Sᴴ, for an S that took some tens of operations.
 FLOAT_ROUNDING = 64 * float(np.finfo(float).eps)

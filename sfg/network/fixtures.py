@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sfg.arrays import Array, Complexes
+from sfg.basics.arrays import Array, Complexes
 from sfg.network import waves
 
 if TYPE_CHECKING:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from sfg.arrays import Array, Complexes, Indices, Reals
-from sfg.errors import warn
+from sfg.basics.arrays import Array, Complexes, Indices, Reals
+from sfg.basics.errors import warn
 from sfg.network import stencils
 from sfg.network.curves import Curves, fit, rotation
 from sfg.network.grids import band_text

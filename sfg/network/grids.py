@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from sfg.arrays import Array, Indices, Reals
-from sfg.errors import SfgError
-from sfg.units import si
+from sfg.basics.arrays import Array, Indices, Reals
+from sfg.basics.errors import SfgError
+from sfg.basics.units import si
 
 # Frequencies this close, in ratio, are one frequency that arithmetic rounded two ways.
 SAME_FREQUENCY = 1e-12

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sfg.arrays import Array, Complexes, Indices, Reals
+from sfg.basics.arrays import Array, Complexes, Indices, Reals
 from sfg.network import curves, delays, gaps, passivity, poles, skirts, stencils
 from sfg.network.grids import SAME_FREQUENCY, locate, shared_sweep, within
 

@@ -9,8 +9,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sfg.arrays import Array, Complexes
-from sfg.errors import SfgError, listing
+from sfg.basics.arrays import Array, Complexes
+from sfg.basics.errors import SfgError, listing
 
 # scikit-rf keeps only each mode's letter, so its pair of ports travels in a comment.
 COMMENT = "Modes of the ports: "

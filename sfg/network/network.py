@@ -9,8 +9,10 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sfg.arrays import Array, Complexes, Reals, complex_array, frozen, real_array
-from sfg.errors import SfgError, one_of, warn
+from sfg.basics.arrays import Array, Complexes, Reals, complex_array, frozen, real_array
+from sfg.basics.errors import SfgError, one_of, warn
+from sfg.basics.text import Printable, entry_name, printable
+from sfg.basics.units import Frequencies, band, frequencies, hertz
 from sfg.network import (
     bridge,
     derived_noise,
@@ -25,8 +27,6 @@ from sfg.network import (
 from sfg.network.noise_origin import NoiseOrigin, must_be_remembered
 from sfg.network.noise_parameters import NoiseParameters
 from sfg.network.waves import WaveDefinition
-from sfg.text import Printable, entry_name, printable
-from sfg.units import Frequencies, band, frequencies, hertz
 
 # A result keeps the results that it was made from, up to this many bytes of them. Each counts
 # for its circuit at least, and for so little at most that a few large ones never reach the limit.

@@ -4,7 +4,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sfg.errors import warn
+from sfg.basics.errors import warn
+from sfg.basics.units import T0
 from sfg.network import emission
 from sfg.network.noise_origin import (
     LOST_COMMENTS,
@@ -13,7 +14,6 @@ from sfg.network.noise_origin import (
     origin_of,
 )
 from sfg.network.noise_parameters import NoiseParameters
-from sfg.units import T0
 
 if TYPE_CHECKING:
     from sfg.network.network import Network

@@ -9,7 +9,7 @@ the one with the smaller estimated error is used.
 
 import numpy as np
 
-from sfg.arrays import Array, Complexes, Indices, Reals, power
+from sfg.basics.arrays import Array, Complexes, Indices, Reals, power
 from sfg.network import gaps
 from sfg.network.interpolation import curved, locate
 

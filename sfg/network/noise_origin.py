@@ -13,12 +13,12 @@ from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
 import numpy as np
 
-from sfg.arrays import Array, Reals, adjoint
-from sfg.errors import SfgError, SfgWarning, without_warnings
+from sfg.basics.arrays import Array, Reals, adjoint
+from sfg.basics.errors import SfgError, SfgWarning, without_warnings
+from sfg.basics.units import frequencies, hertz
 from sfg.network import emission, interpolation, waves
 from sfg.network.data_rounding import DataRounding, from_interpolation
 from sfg.network.emission import Emission, UnknownNoiseError
-from sfg.units import frequencies, hertz
 
 if TYPE_CHECKING:
     from sfg.network.network import Network

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sfg.arrays import Array, Complexes, Reals, complex_array, frozen, power, real_array
-from sfg.errors import SfgError
+from sfg.basics.arrays import Array, Complexes, Reals, complex_array, frozen, power, real_array
+from sfg.basics.errors import SfgError
+from sfg.basics.text import Printable, sweep_table
+from sfg.basics.units import Frequencies, frequencies, hertz
 from sfg.network import noise_interpolation, waves
-from sfg.text import Printable, sweep_table
-from sfg.units import Frequencies, frequencies, hertz
 
 # Rn is kept above this share of Gn·z0². At Rn = 0 and Γopt = −1, as for a loss in shunt, the four
 # parameters would lose the noise. The floor keeps 1 + Γopt at 2e-7 or more, so it has nine digits.

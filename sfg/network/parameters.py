@@ -4,8 +4,8 @@ from typing import Literal
 
 import numpy as np
 
-from sfg.arrays import Array, Complexes, Reals
-from sfg.errors import SfgError, one_of
+from sfg.basics.arrays import Array, Complexes, Reals
+from sfg.basics.errors import SfgError, one_of
 from sfg.network import waves
 
 Kind = Literal["s", "z", "y", "h", "g", "abcd", "t"]

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sfg.arrays import Complexes, Indices, Reals, adjoint, power
+from sfg.basics.arrays import Complexes, Indices, Reals, adjoint, power
 
 # A gain, here, is a matrix's largest singular value. One this little over its limit is rounding.
 _ROUNDING = 1e-13

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sfg.arrays import Array, Complexes, Indices, Reals
+from sfg.basics.arrays import Array, Complexes, Indices, Reals
 from sfg.network import delays
 from sfg.network.curves import Curves, divided_differences, rotation
 from sfg.network.stencils import Stencils

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sfg.arrays import Array, Complexes, Indices, Reals
+from sfg.basics.arrays import Array, Complexes, Indices, Reals
 from sfg.network import curves, delays, stencils
 
 # An interval is on a skirt if some node is this many times the size of both its ends.

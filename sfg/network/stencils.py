@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sfg.arrays import Array, Complexes, Indices, Reals
+from sfg.basics.arrays import Array, Complexes, Indices, Reals
 
 # Six samples give a quintic, which errs about as little as a cubic spline. A local cubic errs
 # nine times as much.

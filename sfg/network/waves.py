@@ -11,9 +11,9 @@ from typing import Any, Literal
 
 import numpy as np
 
-from sfg.arrays import Array, Complexes, Reals
-from sfg.errors import SfgError
-from sfg.units import hertz
+from sfg.basics.arrays import Array, Complexes, Reals
+from sfg.basics.errors import SfgError
+from sfg.basics.units import hertz
 
 WaveDefinition = Literal["power", "pseudo", "traveling"]
 WAVE_DEFINITIONS = ("power", "pseudo", "traveling")

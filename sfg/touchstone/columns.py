@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from itertools import combinations
 
-from sfg.errors import FileFormatError
+from sfg.basics.errors import FileFormatError
 from sfg.touchstone.headings import Heading
 from sfg.touchstone.names import read_headings
 from sfg.touchstone.source import Source

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from sfg.arrays import Complexes, Indices
+from sfg.basics.arrays import Complexes, Indices
 from sfg.touchstone.numbers import plain_characters
 from sfg.touchstone.source import Line, Source
 

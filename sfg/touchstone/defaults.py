@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import groupby, takewhile
 from typing import Any
 
-from sfg.errors import SfgError, listing
+from sfg.basics.errors import SfgError, listing
 from sfg.touchstone.foreign import other_sweep, refuse_by_hints
 from sfg.touchstone.header import ports_in_name, stated_options
 from sfg.touchstone.legends import Legend, split_off_legends

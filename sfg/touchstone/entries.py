@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sfg.arrays import Array, Complexes
+from sfg.basics.arrays import Array, Complexes
 from sfg.touchstone.columns import ANGLES, SIZES
 from sfg.touchstone.options import to_complex
 from sfg.touchstone.source import Source

@@ -2,7 +2,7 @@
 
 import re
 
-from sfg.errors import FileFormatError
+from sfg.basics.errors import FileFormatError
 from sfg.touchstone.source import Source
 
 _HEAD = 1 << 16  # bytes; a format shows itself well within this

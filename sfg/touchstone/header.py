@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from sfg.errors import SfgError
+from sfg.basics.errors import SfgError
 from sfg.network import mixed_mode
 from sfg.touchstone import records
 from sfg.touchstone.numbers import Rows

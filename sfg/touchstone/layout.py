@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sfg.arrays import Complexes
+from sfg.basics.arrays import Complexes
 from sfg.touchstone.header import Header
 from sfg.touchstone.legends import Legend
 from sfg.touchstone.source import Source

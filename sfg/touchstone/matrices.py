@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from sfg.arrays import Array, Complexes, Indices, Reals
-from sfg.errors import SfgError
+from sfg.basics.arrays import Array, Complexes, Indices, Reals
+from sfg.basics.errors import SfgError
+from sfg.basics.units import polar
 from sfg.network import NoiseParameters
 from sfg.touchstone import plausibility, records
 from sfg.touchstone.header import Header
@@ -11,7 +12,6 @@ from sfg.touchstone.numbers import Rows
 from sfg.touchstone.options import to_complex, to_hertz
 from sfg.touchstone.records import Repeated
 from sfg.touchstone.source import Source
-from sfg.units import polar
 
 
 def read_matrices(

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sfg.arrays import Indices, Reals
+from sfg.basics.arrays import Indices, Reals
 from sfg.touchstone.source import Line, Source
 
 _CHUNK = 1 << 16  # bytes; its tokens stay in cache

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from sfg.arrays import Array, Complexes, Reals
-from sfg.errors import SfgError, suggest
+from sfg.basics.arrays import Array, Complexes, Reals
+from sfg.basics.errors import SfgError, suggest
+from sfg.basics.units import polar
 from sfg.touchstone.numbers import plain_characters
-from sfg.units import polar
 
 UNITS = {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9, "THz": 1e12}
 FORMS = ("ri", "ma", "db")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sfg.arrays import Array, Reals
+from sfg.basics.arrays import Array, Reals
 from sfg.touchstone.header import Header
 from sfg.touchstone.source import Source
 

@@ -3,7 +3,7 @@
 import cmath
 from typing import Literal
 
-from sfg.errors import listing
+from sfg.basics.errors import listing
 from sfg.touchstone.references import Statement, split_off_statements
 from sfg.touchstone.source import Line, Source
 

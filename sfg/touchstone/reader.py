@@ -6,8 +6,8 @@ from typing import Any, Literal
 
 import numpy as np
 
-from sfg.arrays import Complexes
-from sfg.errors import FileFormatError, SfgError, TooLargeError, one_of, warn
+from sfg.basics.arrays import Complexes
+from sfg.basics.errors import FileFormatError, SfgError, TooLargeError, one_of, warn
 from sfg.network import Network, mixed_mode, parameters, waves
 from sfg.network.network import adopt, derive
 from sfg.touchstone import defaults, foreign, records, spreadsheet

@@ -5,10 +5,10 @@ from typing import Literal
 
 import numpy as np
 
-from sfg.arrays import Array, Indices, Reals
+from sfg.basics.arrays import Array, Indices, Reals
+from sfg.basics.units import hertz
 from sfg.touchstone.numbers import Rows
 from sfg.touchstone.source import Source
-from sfg.units import hertz
 
 Repeated = Literal["first", "last", "mean"]
 NOISE_VALUES = 5

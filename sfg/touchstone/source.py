@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO, Any, NamedTuple, TypeAlias
 
-from sfg.errors import FileFormatError, SfgError
-from sfg.storage import PathLike, as_path, check_size, marked_encoding, read_bytes
+from sfg.basics.errors import FileFormatError, SfgError
+from sfg.basics.storage import PathLike, as_path, check_size, marked_encoding, read_bytes
 
 MAX_BYTES = 2_000_000_000
 MAX_PORTS = 10_000

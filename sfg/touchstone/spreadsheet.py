@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sfg.arrays import Array, Complexes, Indices, Reals
-from sfg.errors import listing
-from sfg.resources import require_memory
-from sfg.text import entry_name
+from sfg.basics.arrays import Array, Complexes, Indices, Reals
+from sfg.basics.errors import listing
+from sfg.basics.resources import require_memory
+from sfg.basics.text import entry_name
 from sfg.touchstone import records
 from sfg.touchstone.columns import Columns, assign_columns
 from sfg.touchstone.entries import read_entry

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from sfg.errors import suggest
+from sfg.basics.errors import suggest
 from sfg.touchstone.numbers import is_numeric_row, plain_characters
 from sfg.touchstone.source import Line, Source
 

@@ -6,19 +6,19 @@ from typing import Literal
 
 import numpy as np
 
-from sfg.arrays import Array, Complexes, Reals
-from sfg.errors import SfgError, one_of, warn
+from sfg.basics.arrays import Array, Complexes, Reals
+from sfg.basics.errors import SfgError, one_of, warn
+from sfg.basics.storage import PathLike, as_path, write_atomically
+from sfg.basics.text import printable
+from sfg.basics.units import db20
 from sfg.network import Network, NoiseParameters, mixed_mode, parameters
 from sfg.network.noise_export import exported_comments
 from sfg.network.noise_parameters import optimum_against
-from sfg.storage import PathLike, as_path, write_atomically
-from sfg.text import printable
 from sfg.touchstone.comments import DEFINITION
 from sfg.touchstone.header import ports_in_name
 from sfg.touchstone.options import FORMS, PARAMETERS, UNITS
 from sfg.touchstone.precedence import contradicting
 from sfg.touchstone.source import Line
-from sfg.units import db20
 
 _ZERO_DB = -1000.0  # few programs read "-inf"
 

@@ -2,11 +2,11 @@
 
 from typing import Any
 
+from sfg.basics.errors import SfgError, TooLargeError
 from sfg.circuit import Circuit
 from sfg.circuit.adapt import as_circuit
 from sfg.circuit.block import Foreign
 from sfg.circuit.wiring import Port
-from sfg.errors import SfgError, TooLargeError
 from sfg.network import Network
 from sfg.view.drawing import Drawing
 from sfg.view.layout import by_graphviz

@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle, FancyBboxPatch, PathPatch, Polygon
 from matplotlib.path import Path
 
-from sfg.storage import PathLike, as_path, write_atomically
-from sfg.symbols import latex_name, latex_text
+from sfg.basics.storage import PathLike, as_path, write_atomically
+from sfg.basics.symbols import latex_name, latex_text
 from sfg.view.figures import IMAGES, image, suffix_of
 from sfg.view.shapes import ACCENT, FILL, FONT, INK, Edge, Node, extent
 

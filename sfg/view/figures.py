@@ -8,9 +8,9 @@ from typing import Any
 import matplotlib
 from matplotlib.figure import Figure
 
-from sfg.errors import SfgError
-from sfg.storage import write_atomically
-from sfg.text import printable
+from sfg.basics.errors import SfgError
+from sfg.basics.storage import write_atomically
+from sfg.basics.text import printable
 
 IMAGES = (".svg", ".png", ".pdf")
 

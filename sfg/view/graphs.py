@@ -6,11 +6,11 @@ from typing import Any
 
 import networkx as nx
 
-from sfg.errors import SfgError, TooLargeError, warn
+from sfg.basics.errors import SfgError, TooLargeError, warn
+from sfg.basics.symbols import is_symbolic
 from sfg.flow.formula import Branch, Route
 from sfg.flow.mason import read_branches
 from sfg.flow.working import value_text
-from sfg.symbols import is_symbolic
 from sfg.view.drawing import Drawing
 from sfg.view.layout import by_graphviz, on_rails
 from sfg.view.shapes import Edge, Node, lines_of

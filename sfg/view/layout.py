@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from sfg.errors import SfgError
+from sfg.basics.errors import SfgError
 from sfg.view.shapes import FONT, Edge, Node, extent
 
 _SECTIONS_IN_A_ROW = 5

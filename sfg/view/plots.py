@@ -11,13 +11,13 @@ from sfg.analysis.losses import vswr
 from sfg.analysis.noise import Noise
 from sfg.analysis.terminated import transducer_gain
 from sfg.analysis.tolerance import Yield
-from sfg.arrays import Array, Reals
+from sfg.basics.arrays import Array, Reals
+from sfg.basics.errors import SfgError, one_of
+from sfg.basics.text import entry_name
+from sfg.basics.units import Frequencies, db10, db20
 from sfg.circuit.adapt import as_network
-from sfg.errors import SfgError, one_of
 from sfg.network import Network
-from sfg.text import entry_name
 from sfg.touchstone.options import UNITS
-from sfg.units import Frequencies, db10, db20
 from sfg.view.figures import axes, literal
 
 Kind = Literal["magnitude", "phase", "delay", "vswr", "gain", "stability"]

@@ -18,16 +18,16 @@ from sfg.analysis.loop_stability import loop_stability
 from sfg.analysis.noise import noise
 from sfg.analysis.ripple import LOOP_HEADINGS, loop_row, strongest_loops
 from sfg.analysis.terminated import gamma_in, gamma_out, transducer_gain
+from sfg.basics.errors import SfgError, SfgWarning, TooLargeError, warn
+from sfg.basics.spelling import unicode_text
+from sfg.basics.storage import PathLike, as_path, write_atomically
+from sfg.basics.text import extremes_text, printable, telling_rows, thinning_note
+from sfg.basics.units import Frequencies, db10, hertz, polar_text
 from sfg.circuit.adapt import as_network
 from sfg.circuit.circuit import as_part
-from sfg.errors import SfgError, SfgWarning, TooLargeError, warn
 from sfg.network import Network
 from sfg.network.emission import MEASURED_TOLERANCE
 from sfg.network.network import derive
-from sfg.spelling import unicode_text
-from sfg.storage import PathLike, as_path, write_atomically
-from sfg.text import extremes_text, printable, telling_rows, thinning_note
-from sfg.units import Frequencies, db10, hertz, polar_text
 from sfg.view.diagram import block_diagram
 from sfg.view.drawing import Drawing
 from sfg.view.figures import image, loose_axes, suffix_of

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-from sfg.text import printable
+from sfg.basics.text import printable
 
 FONT = 10
 ACCENT, INK, FILL = "#d55e00", "#222222", "#e8f0f8"

@@ -9,10 +9,10 @@ from matplotlib.colors import to_rgba
 from matplotlib.patches import Circle as Disc
 
 from sfg.analysis.circles import Circle
+from sfg.basics.errors import SfgError, warn
+from sfg.basics.units import Frequencies, si
 from sfg.circuit.adapt import as_network
-from sfg.errors import SfgError, warn
 from sfg.network.network import reference_text
-from sfg.units import Frequencies, si
 from sfg.view.figures import axes, literal
 from sfg.view.plots import chosen_entries
 

@@ -8,7 +8,7 @@ import pytest
 import typer
 
 import sfg
-from sfg import storage
+from sfg.basics import storage
 from sfg.cli.app import app
 from sfg.cli.command import Command
 

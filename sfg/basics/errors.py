@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from types import FrameType
 
-from sfg.spelling import for_stderr, for_stdout
+from sfg.basics.spelling import for_stderr, for_stdout
 
 
 class SfgError(Exception):

@@ -5,7 +5,7 @@ from typing import Any, TypeAlias, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from sfg.errors import SfgError
+from sfg.basics.errors import SfgError
 
 Array: TypeAlias = NDArray[Any]
 Reals: TypeAlias = NDArray[np.float64]

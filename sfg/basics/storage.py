@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import BinaryIO, TypeAlias
 
-from sfg.errors import SfgError, TooLargeError, suggest
+from sfg.basics.errors import SfgError, TooLargeError, suggest
 
 PathLike: TypeAlias = str | os.PathLike[str]
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from sfg.text import printable
+from sfg.basics.text import printable
 
 
 def is_symbolic(value: object) -> bool:

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from sfg.errors import TooLargeError
-from sfg.units import si
+from sfg.basics.errors import TooLargeError
+from sfg.basics.units import si
 
 ALWAYS_FITS = 256e6
 _PROC = Path("/proc")

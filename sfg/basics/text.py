@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import numpy as np
 
-from sfg.arrays import Array, Reals
-from sfg.spelling import for_stdout
-from sfg.units import hertz
+from sfg.basics.arrays import Array, Reals
+from sfg.basics.spelling import for_stdout
+from sfg.basics.units import hertz
 
 
 class Printable:

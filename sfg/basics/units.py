@@ -10,8 +10,8 @@ from weakref import WeakValueDictionary
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sfg.arrays import Complexes, Reals, frozen, real_array
-from sfg.errors import SfgError
+from sfg.basics.arrays import Complexes, Reals, frozen, real_array
+from sfg.basics.errors import SfgError
 
 SPEED_OF_LIGHT = 299_792_458.0
 MU_0 = 1.25663706212e-6

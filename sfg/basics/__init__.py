@@ -1,0 +1,1 @@
+"""What every layer uses: errors, units, arrays, symbols, tables and safe files."""
