@@ -49,7 +49,7 @@ from .circuit import Circuit as Circuit
 from .circuit import cascade as cascade
 from .circuit_file import load_circuit as load_circuit
 from .circuit_file import save_circuit as save_circuit
-from .flow.mason import mason as mason
+from .flow.rule.mason import mason as mason
 from .network import Network as Network
 from .network import NoiseParameters as NoiseParameters
 from .touchstone import read_touchstone as read_touchstone

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import settings
 
 import sfg
-from sfg.flow import runner
+from sfg.flow.solver import runner
 from tests.helpers import SAMPLES
 
 matplotlib.use("agg")

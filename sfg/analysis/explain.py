@@ -6,7 +6,7 @@ from sfg.analysis.terminated import terminated_graph
 from sfg.basics.errors import SfgError, TooLargeError
 from sfg.circuit.adapt import as_circuit
 from sfg.circuit.circuit import as_part
-from sfg.flow.mason import Derivation, mason
+from sfg.flow.rule.mason import Derivation, mason
 from sfg.network import Network
 
 if TYPE_CHECKING:

@@ -17,7 +17,7 @@ from sfg.basics.units import Frequencies, band, si
 from sfg.circuit.adapt import sweep_of
 from sfg.circuit.solved_noise import SolvedCircuit
 from sfg.circuit.sweep import Sweep
-from sfg.flow import engine
+from sfg.flow.solver import engine
 from sfg.network import Network
 from sfg.network.noise_origin import origin_of
 

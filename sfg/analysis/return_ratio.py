@@ -20,8 +20,8 @@ from sfg.basics.arrays import Array, Complexes, Reals
 from sfg.basics.errors import without_warnings
 from sfg.basics.units import frequencies
 from sfg.circuit.sweep import Sweep, evaluate
-from sfg.flow import engine, pivoted
 from sfg.flow.graph import Gains
+from sfg.flow.solver import engine, pivoted
 
 # Added to what is only watched, so that a mode with no loss at all has a finite logarithm.
 _SLIGHT_LOSS = 1e-9

@@ -19,7 +19,7 @@ from sfg.circuit.block import Model
 from sfg.circuit.branches import resolve
 from sfg.circuit.quantities import Range
 from sfg.circuit.sweep import Sweep, evaluate
-from sfg.flow.strongest import strongest_loops as rank_loops
+from sfg.flow.rule.strongest import strongest_loops as rank_loops
 
 _GAINS_AT_ONCE = 2_000_000
 # A delay is read from the phase over this share of the top frequency: up to 5 ms at 1 GHz.

@@ -20,8 +20,8 @@ from sfg.circuit.block import Block, Sample, sample
 from sfg.circuit.circuit import as_part
 from sfg.circuit.export import caption
 from sfg.circuit.wiring import Termination
-from sfg.flow import engine
 from sfg.flow.graph import UnboundedError, from_branches
+from sfg.flow.solver import engine
 from sfg.network import Network, waves
 
 if TYPE_CHECKING:

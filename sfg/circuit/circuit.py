@@ -27,7 +27,7 @@ from sfg.circuit.wiring import (
     inner_wiring,
     port_name,
 )
-from sfg.flow import engine
+from sfg.flow.solver import engine
 from sfg.network import Network
 from sfg.network.bridge import is_skrf_network
 from sfg.network.network import port_index, remembering

@@ -14,8 +14,8 @@ from sfg.basics.units import frequencies, hertz
 from sfg.circuit.block import Block, Sample, sample, symbols_error
 from sfg.circuit.branches import Branches, build_branches, resolve
 from sfg.circuit.wiring import Layout, Leaf, Termination
-from sfg.flow import engine
 from sfg.flow.graph import Gains, UnboundedError
+from sfg.flow.solver import engine
 from sfg.network import Network
 from sfg.network.interpolation import shared_sweep
 

@@ -14,7 +14,7 @@ from sfg.circuit.adapt import as_circuit, as_network
 from sfg.circuit.quantities import Range
 from sfg.cli.arguments import At, File, Json, Read, Sweep, chosen_frequencies, ohms, opened
 from sfg.cli.output import as_json, entry_names, network_record, write_network
-from sfg.flow.engine import Method
+from sfg.flow.solver.engine import Method
 from sfg.network import Network
 from sfg.network.network import reference_text
 

@@ -8,9 +8,9 @@ import networkx as nx
 
 from sfg.basics.errors import SfgError, TooLargeError, warn
 from sfg.basics.symbols import is_symbolic
-from sfg.flow.formula import Branch, Route
-from sfg.flow.mason import read_branches
-from sfg.flow.working import value_text
+from sfg.flow.rule.formula import Branch, Route
+from sfg.flow.rule.mason import read_branches
+from sfg.flow.rule.working import value_text
 from sfg.view.drawing import Drawing
 from sfg.view.layout import by_graphviz, on_rails
 from sfg.view.shapes import Edge, Node, lines_of

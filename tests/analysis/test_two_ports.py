@@ -212,7 +212,7 @@ def test_every_matching_network_delivers_all_the_power(rng, kind, plain):
 
 
 def test_the_crosscheck_catches_a_planted_error(monkeypatch):
-    from sfg.flow import engine
+    from sfg.flow.solver import engine
 
     amp, solve = sfg.load_circuit(BALANCED), engine.solve
     assert sfg.crosscheck(amp).max_error < 1e-12

@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 
 import sfg
 from sfg import blocks
-from sfg.flow import engine
 from sfg.flow.graph import from_branches
+from sfg.flow.solver import engine
 from tests.helpers import (
     R,
     build,

@@ -82,7 +82,7 @@ def test_solving_after_a_fork():
 
 def test_ctrl_c_stops_a_solve_and_the_next_one_is_right():
     code = """
-    from sfg.flow import kernel
+    from sfg.flow.solver import kernel
     signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
     before, run, calls = chain.solve().s, kernel.run_tiles, []
     def interrupting(*job):

@@ -10,8 +10,8 @@ import numba
 import numpy as np
 
 from sfg.basics.arrays import Array
-from sfg.flow import lanes as _lanes
-from sfg.flow.plan import COLUMN, INVERT, MATRIX, OUTPUT, ROW, SCALE, SLOT, TERMS_END, UNIT
+from sfg.flow.solver import lanes as _lanes
+from sfg.flow.solver.plan import COLUMN, INVERT, MATRIX, OUTPUT, ROW, SCALE, SLOT, TERMS_END, UNIT
 
 lanes: Any = _lanes
 WIDTH: int = lanes.WIDTH

@@ -13,8 +13,8 @@ from sfg.basics.arrays import complex_array
 from sfg.basics.errors import OscillationError, SfgError, listing, suggest
 from sfg.basics.symbols import is_symbolic, tidy
 from sfg.basics.text import Printable
-from sfg.flow import pivoted
-from sfg.flow.formula import (
+from sfg.flow.graph import UnboundedError, from_branches
+from sfg.flow.rule.formula import (
     Branch,
     Determinants,
     Route,
@@ -24,9 +24,9 @@ from sfg.flow.formula import (
     product,
     too_large,
 )
-from sfg.flow.graph import UnboundedError, from_branches
-from sfg.flow.steps import Reduction, reduce_stepwise
-from sfg.flow.working import Working
+from sfg.flow.rule.steps import Reduction, reduce_stepwise
+from sfg.flow.rule.working import Working
+from sfg.flow.solver import pivoted
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -21,7 +21,7 @@ from sfg.basics.errors import TooLargeError
 from sfg.basics.resources import require_memory
 from sfg.basics.spelling import for_stdout
 from sfg.flow.graph import Gains, Topology
-from sfg.flow.plan import RISK_LIMIT
+from sfg.flow.solver.plan import RISK_LIMIT
 
 MAX_NODES = 1_000
 MAX_ROUTES = 10_000

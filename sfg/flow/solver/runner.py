@@ -12,7 +12,7 @@ import numpy as np
 from sfg.basics.arrays import Array, Complexes, power
 from sfg.basics.resources import cores
 from sfg.flow.graph import Gains
-from sfg.flow.plan import INVERT, RISK_LIMIT, UNIT, Plan
+from sfg.flow.solver.plan import INVERT, RISK_LIMIT, UNIT, Plan
 
 # Loading numba takes about this long, so numpy serves until it has cost as much.
 _KERNEL_LOAD_SECONDS = 0.4
@@ -30,7 +30,7 @@ def run(plan: Plan, gains: Gains, out: Complexes, advance: Advance) -> Array:
     global _numpy_seconds
     risk = np.zeros((gains.trials, gains.points))
     # Trials always take the kernel: their last digit must not depend on what ran before.
-    if "sfg.flow.kernel" not in sys.modules and gains.trials == 1:
+    if "sfg.flow.solver.kernel" not in sys.modules and gains.trials == 1:
         _numpy_seconds += (len(plan.steps) + len(plan.terms)) * (2e-6 + 4e-9 * gains.lanes)
         if _numpy_seconds < _KERNEL_LOAD_SECONDS:
             run_in_numpy(plan, gains, out, risk)
@@ -112,7 +112,7 @@ def run_in_kernel(plan: Plan, gains: Gains, out: Complexes, risk: Array, advance
 
 @functools.cache
 def _kernel() -> Any:
-    from sfg.flow import kernel
+    from sfg.flow.solver import kernel
 
     return kernel
 

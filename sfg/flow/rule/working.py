@@ -12,7 +12,7 @@ from sfg.basics.spelling import for_stdout
 from sfg.basics.symbols import formula_latex, formula_text, is_symbolic, latex_name, latex_text
 from sfg.basics.text import printable
 from sfg.basics.units import polar_text
-from sfg.flow.formula import Determinants, Route
+from sfg.flow.rule.formula import Determinants, Route
 
 _MOST_LINES = 40
 _MOST_TERMS = 12

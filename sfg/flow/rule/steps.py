@@ -9,8 +9,8 @@ import numpy as np
 from sfg.basics.errors import SfgError, TooLargeError
 from sfg.basics.symbols import is_symbolic
 from sfg.basics.text import Printable, printable
-from sfg.flow.formula import Branch
-from sfg.flow.working import value_text
+from sfg.flow.rule.formula import Branch
+from sfg.flow.rule.working import value_text
 
 MAX_NODES = 60
 

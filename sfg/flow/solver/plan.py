@@ -17,7 +17,7 @@ import numpy as np
 from sfg.basics.arrays import Array, Indices
 from sfg.basics.resources import require_memory
 from sfg.flow.graph import Topology
-from sfg.flow.ordering import Ordering, order_nodes
+from sfg.flow.solver.ordering import Ordering, order_nodes
 
 # The columns of Plan.steps, and the marks that stand in them.
 SLOT, OUTPUT, MATRIX, ROW, COLUMN, SCALE, TERMS_END = range(7)
