@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from sfg.analysis.drive import Driven, Generator, drive
+from sfg.analysis.explanation.drive import Driven, Generator, drive
 from sfg.antennas.arrays import AnyArray
 from sfg.antennas.pattern import Pattern, pattern_of
 from sfg.basics.arrays import Complexes, Reals, power

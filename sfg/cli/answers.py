@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 import typer
 
 import sfg
-from sfg.analysis.explain import graph_of, usual_ends
+from sfg.analysis.explanation.explain import graph_of, usual_ends
 from sfg.basics.errors import warn
 from sfg.basics.text import table
 from sfg.basics.units import T0, band, db10, hertz, polar_text

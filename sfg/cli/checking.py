@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from sfg.analysis.checks import CHECKS, Verdict
+from sfg.analysis.checks.properties import CHECKS, Verdict
 from sfg.basics.errors import SfgError, SfgWarning, one_of
 from sfg.basics.resources import progress_bar
 from sfg.basics.text import printable, table

@@ -5,12 +5,12 @@ from typing import Any, Literal
 
 import numpy as np
 
-from sfg.analysis.amplifier import maximum_gain, stability
-from sfg.analysis.limits import parse_entry
-from sfg.analysis.losses import vswr
-from sfg.analysis.noise import Noise
-from sfg.analysis.terminated import transducer_gain
-from sfg.analysis.tolerance import Yield
+from sfg.analysis.checks.losses import vswr
+from sfg.analysis.design.limits import parse_entry
+from sfg.analysis.design.tolerance import Yield
+from sfg.analysis.noise.budget import Noise
+from sfg.analysis.two_ports.amplifier import maximum_gain, stability
+from sfg.analysis.two_ports.terminated import transducer_gain
 from sfg.basics.arrays import Array, Reals
 from sfg.basics.errors import SfgError, one_of
 from sfg.basics.text import entry_name

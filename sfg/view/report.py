@@ -10,14 +10,14 @@ from typing import Any, NamedTuple
 
 import jinja2
 
-from sfg.analysis import checks
-from sfg.analysis.amplifier import maximum_gain, stability
-from sfg.analysis.crosscheck import crosscheck
-from sfg.analysis.explain import explain
-from sfg.analysis.loop_stability import loop_stability
-from sfg.analysis.noise import noise
-from sfg.analysis.ripple import LOOP_HEADINGS, loop_row, strongest_loops
-from sfg.analysis.terminated import gamma_in, gamma_out, transducer_gain
+from sfg.analysis.checks import properties as checks
+from sfg.analysis.checks.crosscheck import crosscheck
+from sfg.analysis.explanation.explain import explain
+from sfg.analysis.explanation.ripple import LOOP_HEADINGS, loop_row, strongest_loops
+from sfg.analysis.noise.budget import noise
+from sfg.analysis.stability.loop_stability import loop_stability
+from sfg.analysis.two_ports.amplifier import maximum_gain, stability
+from sfg.analysis.two_ports.terminated import gamma_in, gamma_out, transducer_gain
 from sfg.basics.errors import SfgError, SfgWarning, TooLargeError, warn
 from sfg.basics.spelling import unicode_text
 from sfg.basics.storage import PathLike, as_path, write_atomically

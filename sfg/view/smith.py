@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.colors import to_rgba
 from matplotlib.patches import Circle as Disc
 
-from sfg.analysis.circles import Circle
+from sfg.analysis.two_ports.circles import Circle
 from sfg.basics.errors import SfgError, warn
 from sfg.basics.units import Frequencies, si
 from sfg.circuit.adapt import as_network

@@ -9,9 +9,9 @@ from numpy.polynomial import Polynomial
 
 import sfg
 from sfg import antennas, blocks
-from sfg.analysis.loop_envelope import Envelope
-from sfg.analysis.loop_scope import scope_of
-from sfg.analysis.loop_sources import take_apart
+from sfg.analysis.stability.envelope import Envelope
+from sfg.analysis.stability.scope import scope_of
+from sfg.analysis.stability.sources import take_apart
 from sfg.circuit.adapt import sweep_of
 from tests.analysis import nodal_circuits as nodal
 from tests.analysis.cable_rings import CableRing, ring

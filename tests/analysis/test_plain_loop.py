@@ -11,7 +11,7 @@ from hypothesis import given, settings
 
 import sfg
 from sfg import SfgError, SfgWarning, antennas, blocks
-from sfg.analysis import trials
+from sfg.analysis.design import trials
 from tests.analysis.every_block import KINDS, Tapped, argument_sets, real_arguments
 from tests.helpers import close, near, random_network, rngs, wired
 

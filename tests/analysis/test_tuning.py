@@ -4,7 +4,7 @@ from scipy import optimize
 
 import sfg
 from sfg import SfgError, SfgWarning, blocks
-from sfg.analysis import search
+from sfg.analysis.design import search
 from tests.helpers import F, close, near, wired
 
 BAND = np.linspace(0.9e9, 1.1e9, 5)

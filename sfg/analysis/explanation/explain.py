@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from sfg.analysis.terminated import terminated_graph
+from sfg.analysis.two_ports.terminated import terminated_graph
 from sfg.basics.errors import SfgError, TooLargeError
 from sfg.circuit.adapt import as_circuit
 from sfg.circuit.circuit import as_part

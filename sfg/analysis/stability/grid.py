@@ -4,7 +4,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from sfg.analysis.return_ratio import Loci, Loops
+from sfg.analysis.stability.return_ratio import Loci, Loops
 from sfg.basics.arrays import Array, Complexes, Reals
 
 Table = TypeVar("Table", bound=tuple[Any, ...])

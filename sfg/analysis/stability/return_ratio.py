@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sfg.analysis import loop_models
-from sfg.analysis.loop_sources import Sources, side_by_side, take_apart
+from sfg.analysis.stability import models as loop_models
+from sfg.analysis.stability.sources import Sources, side_by_side, take_apart
 from sfg.basics.arrays import Array, Complexes, Reals
 from sfg.basics.errors import without_warnings
 from sfg.basics.units import frequencies

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sfg.analysis.loop_grid import log_steps
-from sfg.analysis.return_ratio import Loci
+from sfg.analysis.stability.grid import log_steps
+from sfg.analysis.stability.return_ratio import Loci
 from sfg.basics.arrays import Array, Complexes, Reals
 
 NEPERS_PER_DB = np.log(10) / 20

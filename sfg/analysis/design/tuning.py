@@ -8,11 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from sfg.analysis.limits import Limit, parse_limits, with_band_edges
-from sfg.analysis.remarks import unheard
-from sfg.analysis.search import DB_PER_NEPER, best_peak
-from sfg.analysis.sensitivity import Passes, derivatives_by
-from sfg.analysis.variation import (
+from sfg.analysis.design.limits import Limit, parse_limits, with_band_edges
+from sfg.analysis.design.search import DB_PER_NEPER, best_peak
+from sfg.analysis.design.sensitivity import Passes, derivatives_by
+from sfg.analysis.design.variation import (
     TYPICAL,
     Parameter,
     common_sweep,
@@ -21,6 +20,7 @@ from sfg.analysis.variation import (
     require_apart,
     with_values,
 )
+from sfg.analysis.remarks import unheard
 from sfg.basics.arrays import Reals
 from sfg.basics.errors import SfgError, warn
 from sfg.basics.text import Printable, table

@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from sfg.analysis import loop_doubts, loop_models
-from sfg.analysis.loop_count import NoVerdictError
-from sfg.analysis.loop_margin import NEPERS_PER_DB, WIDEST, Crossings, deciding
-from sfg.analysis.loop_scope import Scope, scope_of
-from sfg.analysis.loop_search import Findings, Search
+from sfg.analysis.stability import doubts as loop_doubts
+from sfg.analysis.stability import models as loop_models
+from sfg.analysis.stability.count import NoVerdictError
+from sfg.analysis.stability.margin import NEPERS_PER_DB, WIDEST, Crossings, deciding
+from sfg.analysis.stability.scope import Scope, scope_of
+from sfg.analysis.stability.search import Findings, Search
 from sfg.basics.arrays import Complexes, Reals
 from sfg.basics.errors import OscillationError, SfgError, listing
 from sfg.basics.text import Printable

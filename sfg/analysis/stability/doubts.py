@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sfg.analysis import loop_models, loop_samples
-from sfg.analysis.loop_count import NoVerdictError
-from sfg.analysis.loop_scope import Scope, scope_of
-from sfg.analysis.loop_search import Findings, Search
-from sfg.analysis.return_ratio import matrices_of
+from sfg.analysis.stability import models as loop_models
+from sfg.analysis.stability import samples as loop_samples
+from sfg.analysis.stability.count import NoVerdictError
+from sfg.analysis.stability.return_ratio import matrices_of
+from sfg.analysis.stability.scope import Scope, scope_of
+from sfg.analysis.stability.search import Findings, Search
 from sfg.basics.errors import listing
 from sfg.basics.units import band, db20, hertz, si
 from sfg.circuit.sweep import Sweep, measured_data

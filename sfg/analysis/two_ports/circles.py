@@ -5,9 +5,9 @@ from typing import Any, Literal
 
 import numpy as np
 
-from sfg.analysis.amplifier import maximum_gain
 from sfg.analysis.inputs import two_port, warn_of_rounding
-from sfg.analysis.terms import Terms, TwoPort
+from sfg.analysis.two_ports.amplifier import maximum_gain
+from sfg.analysis.two_ports.terms import Terms, TwoPort
 from sfg.basics.arrays import power
 from sfg.basics.errors import SfgError, one_of
 from sfg.basics.text import Printable

@@ -11,11 +11,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sfg.analysis.batches import varied_leaves
-from sfg.analysis.differences import AGREEMENT, Doubt, derivative
-from sfg.analysis.limits import one_or_many, parse_entry
-from sfg.analysis.remarks import unheard
-from sfg.analysis.variation import (
+from sfg.analysis.design.batches import varied_leaves
+from sfg.analysis.design.differences import AGREEMENT, Doubt, derivative
+from sfg.analysis.design.limits import one_or_many, parse_entry
+from sfg.analysis.design.variation import (
     TYPICAL,
     Parameter,
     common_sweep,
@@ -23,6 +22,7 @@ from sfg.analysis.variation import (
     find_parameter,
     with_values,
 )
+from sfg.analysis.remarks import unheard
 from sfg.basics.arrays import Array, Complexes, Reals
 from sfg.basics.errors import OscillationError, SfgError, suggest, warn
 from sfg.basics.text import Printable, entry_name, table

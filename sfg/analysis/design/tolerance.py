@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sfg.analysis.limits import Limit, parse_limits, with_band_edges
+from sfg.analysis.design.limits import Limit, parse_limits, with_band_edges
+from sfg.analysis.design.trials import Experiment, extremes, read_choices
+from sfg.analysis.design.variation import Parameter, common_sweep, find_parameter, listed_values
 from sfg.analysis.remarks import Remarks
-from sfg.analysis.trials import Experiment, extremes, read_choices
-from sfg.analysis.variation import Parameter, common_sweep, find_parameter, listed_values
 from sfg.basics.arrays import Array, Reals, power, real_array
 from sfg.basics.errors import SfgError
 from sfg.basics.resources import progress_bar, require_memory

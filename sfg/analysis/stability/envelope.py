@@ -8,16 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sfg.analysis import loop_grid, loop_models
 from sfg.analysis.inputs import largest_gain
-from sfg.analysis.loop_sources import Sources, along_diagonal, side_by_side
-from sfg.analysis.return_ratio import (
+from sfg.analysis.stability import grid as loop_grid
+from sfg.analysis.stability import models as loop_models
+from sfg.analysis.stability.return_ratio import (
     Loops,
     log_idle_delta,
     log_passive_delta,
     matrices_of,
     resampled,
 )
+from sfg.analysis.stability.sources import Sources, along_diagonal, side_by_side
 from sfg.basics.arrays import Array, Complexes, Reals
 from sfg.circuit.sweep import Sweep
 

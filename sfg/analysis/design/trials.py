@@ -12,9 +12,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sfg.analysis.batches import Stacked, alternatives, varied_leaves
-from sfg.analysis.remarks import Remarks, unheard
-from sfg.analysis.variation import (
+from sfg.analysis.design.batches import Stacked, alternatives, varied_leaves
+from sfg.analysis.design.variation import (
     by_block,
     common_sweep,
     find_parameter,
@@ -24,6 +23,7 @@ from sfg.analysis.variation import (
     require_apart,
     with_values,
 )
+from sfg.analysis.remarks import Remarks, unheard
 from sfg.basics.arrays import Array, Complexes, Reals
 from sfg.basics.errors import OscillationError, SfgError, warn
 from sfg.basics.text import spread

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sfg.analysis.inputs import quotient, require_passive, termination, warn_of_rounding
-from sfg.analysis.noise_sources import Given, by_leaf, emission_of
+from sfg.analysis.noise.sources import Given, by_leaf, emission_of
 from sfg.basics.arrays import Complexes, Reals, power
 from sfg.basics.errors import SfgError, warn
 from sfg.basics.text import Printable, sweep_table, table

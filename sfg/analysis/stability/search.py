@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sfg.analysis import loop_grid, loop_margin
-from sfg.analysis.loop_count import NoVerdictError, count_modes
-from sfg.analysis.loop_envelope import Envelope
-from sfg.analysis.loop_margin import NEPERS_PER_DB, SAME_GAIN, WIDEST, Crossings, Tracks
-from sfg.analysis.loop_scope import Scope
-from sfg.analysis.return_ratio import Loci
+from sfg.analysis.stability import grid as loop_grid
+from sfg.analysis.stability import margin as loop_margin
+from sfg.analysis.stability.count import NoVerdictError, count_modes
+from sfg.analysis.stability.envelope import Envelope
+from sfg.analysis.stability.margin import NEPERS_PER_DB, SAME_GAIN, WIDEST, Crossings, Tracks
+from sfg.analysis.stability.return_ratio import Loci
+from sfg.analysis.stability.scope import Scope
 from sfg.basics.arrays import Array, Reals
 from sfg.basics.units import si
 

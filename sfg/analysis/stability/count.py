@@ -6,8 +6,8 @@ it gains on the way is called that end's closing phase.
 
 import numpy as np
 
-from sfg.analysis.loop_grid import log_steps, wrapped
-from sfg.analysis.return_ratio import Loci, Loops, eigenvalues
+from sfg.analysis.stability.grid import log_steps, wrapped
+from sfg.analysis.stability.return_ratio import Loci, Loops, eigenvalues
 from sfg.basics.arrays import Array, Complexes
 from sfg.basics.units import si
 

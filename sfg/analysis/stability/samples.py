@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sfg.analysis import loop_grid
+from sfg.analysis.stability import grid as loop_grid
 from sfg.basics.arrays import Array, Complexes, Reals
 from sfg.network import Network
 

@@ -4,9 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sfg.analysis import loop_grid, loop_models, loop_samples, loop_sources
 from sfg.analysis.inputs import largest_gain
-from sfg.analysis.return_ratio import Loops, matrices_of, resampled
+from sfg.analysis.stability import grid as loop_grid
+from sfg.analysis.stability import models as loop_models
+from sfg.analysis.stability import samples as loop_samples
+from sfg.analysis.stability import sources as loop_sources
+from sfg.analysis.stability.return_ratio import Loops, matrices_of, resampled
 from sfg.basics.arrays import Array, Reals
 from sfg.basics.errors import SfgError
 from sfg.circuit.sweep import Sweep, measured_data

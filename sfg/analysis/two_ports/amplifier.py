@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sfg.analysis.inputs import quotient, termination, warn_of_rounding
-from sfg.analysis.terminated import gamma_out, transducer_gain
-from sfg.analysis.terms import ARITHMETIC, Sides, Terms, TwoPort
+from sfg.analysis.two_ports.terminated import gamma_out, transducer_gain
+from sfg.analysis.two_ports.terms import ARITHMETIC, Sides, Terms, TwoPort
 from sfg.basics.arrays import Array, Complexes, Reals, power
 from sfg.basics.errors import SfgError, warn
 from sfg.basics.text import Printable, sweep_table, table, telling_rows, thinning_note

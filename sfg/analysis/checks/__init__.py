@@ -1,0 +1,1 @@
+"""Is it lossless, reciprocal, passive and matched, and does scikit-rf agree?"""

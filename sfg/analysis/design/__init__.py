@@ -1,0 +1,1 @@
+"""What happens when the values change? Sweeps, sensitivity, tuning and yield."""

@@ -1,0 +1,1 @@
+"""Why is the answer what it is?"""

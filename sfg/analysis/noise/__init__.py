@@ -1,0 +1,1 @@
+"""How noisy is it, and which block is to blame?"""
