@@ -1,5 +1,6 @@
 from . import antennas as antennas
 from . import blocks as blocks
+from . import units as units
 from . import view as view
 from .analysis.checks.crosscheck import crosscheck as crosscheck
 from .analysis.checks.losses import coupler_figures as coupler_figures

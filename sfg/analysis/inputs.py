@@ -7,8 +7,9 @@ from numpy.typing import ArrayLike
 
 from sfg.basics.arrays import Array, Complexes, Reals, complex_array
 from sfg.basics.errors import SfgError, warn
+from sfg.basics.kinds import Frequencies
 from sfg.basics.symbols import is_symbolic
-from sfg.basics.units import Frequencies, hertz
+from sfg.basics.units import hertz
 from sfg.circuit.adapt import as_network
 from sfg.network import Network, waves
 from sfg.network.emission import TRUSTED

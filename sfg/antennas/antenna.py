@@ -12,11 +12,13 @@ from sfg.antennas.polarisation import Polarisation, jones
 from sfg.antennas.sphere import Direction, Sphere
 from sfg.basics.arrays import Array, Complexes, Reals, power
 from sfg.basics.errors import SfgError, warn
+from sfg.basics.kinds import RealField
+from sfg.basics.quantities import Range, positive
 from sfg.basics.units import SPEED_OF_LIGHT, hertz
 from sfg.circuit.block import Block
 from sfg.circuit.circuit import as_part
-from sfg.circuit.quantities import Fraction, LineOhms, Range, ReferenceOhms, positive
 from sfg.network import Network, waves
+from sfg.units import Fraction, PositiveOhms, ReferenceOhms
 
 
 class Radiator(Block, ABC):
@@ -41,7 +43,7 @@ class Antenna(Radiator):
     z: ReferenceOhms | None = None
     measured: Network | None = None
     efficiency: Fraction = 1
-    z0: LineOhms = 50
+    z0: PositiveOhms = 50
 
     nports = 1
     # Wires radiate in step with the current at their feed, and slots with the voltage.
@@ -137,7 +139,7 @@ class CosineBeam(Antenna):
     Its intensity is a power of cos(θ/2). It stands in for an antenna known only by its gain.
     """
 
-    directivity_db: Annotated[float, Range("dB", 0, 80)]
+    directivity_db: Annotated[RealField, Range("dB", 0, 80)]
     polarisation: Polarisation = field(default_factory=Polarisation)
 
     def _sphere(self, wavelength: float) -> Sphere:

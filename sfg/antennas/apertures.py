@@ -12,8 +12,10 @@ from sfg.antennas.estimates import Estimate, holds_for
 from sfg.antennas.sphere import Sphere
 from sfg.basics.arrays import Array
 from sfg.basics.errors import SfgError
+from sfg.basics.kinds import RealField
+from sfg.basics.quantities import Range
 from sfg.basics.units import SPEED_OF_LIGHT, hertz
-from sfg.circuit.quantities import Fraction, Metres, Range
+from sfg.units import Fraction, PositiveLength
 
 _TE11 = 1.8411837813406593  # the first zero of J1′
 
@@ -30,7 +32,7 @@ _TRANSFORMS: dict[str, Callable[[Array], Array]] = {
 class LineSource(Antenna):
     """A line of isotropic sources along x, in phase. Port 1 is the feed."""
 
-    length: Metres
+    length: PositiveLength
     taper: Literal["uniform", "triangular", "cosine", "cosine2"] = "uniform"
 
     def _sphere(self, wavelength: float) -> Sphere:
@@ -57,8 +59,8 @@ def _require_carried(wavelength: float, cutoff_wavelength: float) -> None:
 class RectangularAperture(Antenna):
     """An open guide in TE10, ``a`` (H-plane) by ``b`` (E-plane). Port 1 feeds it."""
 
-    a: Metres
-    b: Metres
+    a: PositiveLength
+    b: PositiveLength
 
     _by_voltage = True
 
@@ -98,8 +100,8 @@ class Horn(RectangularAperture):
     H-plane, if it differs.
     """
 
-    length: Metres
-    h_length: Metres | None = None
+    length: PositiveLength
+    h_length: PositiveLength | None = None
 
     def estimate(self, f: float | str) -> Estimate:
         """4.5·A/λ², and widths of 56°·λ/b and 67°·λ/a. The gain is low for a well-made horn."""
@@ -131,7 +133,7 @@ def _by_theta(function: Callable[[Array], Array], theta: Array) -> Array:
 class CircularAperture(Antenna):
     """An open circular guide in TE11. Port 1 feeds it."""
 
-    diameter: Metres
+    diameter: PositiveLength
 
     _by_voltage = True
 
@@ -159,8 +161,8 @@ class Reflector(Antenna):
     default gives the usual aperture efficiency of about 60 %.
     """
 
-    diameter: Metres
-    edge_db: Annotated[float, Range("dB", 0, infinite=True)] = 10
+    diameter: PositiveLength
+    edge_db: Annotated[RealField, Range("dB", 0, infinite=True)] = 10
     efficiency: Fraction = field(default=0.65, kw_only=True)
 
     def estimate(self, f: float | str) -> Estimate:

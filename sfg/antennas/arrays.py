@@ -23,11 +23,13 @@ from sfg.antennas.pattern import Pattern, pattern_of
 from sfg.antennas.sphere import Direction, Sphere, unit_vectors
 from sfg.basics.arrays import Complexes, Reals, complex_array, frozen, power, real_array
 from sfg.basics.errors import SfgError
+from sfg.basics.kinds import RealField
+from sfg.basics.quantities import Range
 from sfg.basics.units import SPEED_OF_LIGHT
-from sfg.circuit.quantities import Degrees, Hertz, Metres, Range
 from sfg.network import Network
+from sfg.units import Degrees, Hertz, PositiveLength
 
-Steering = Annotated[float, Range("°", -90, 90)]
+Steering = Annotated[RealField, Range("°", -90, 90)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -169,7 +171,7 @@ class LinearArray(AnyArray):
     ``steer_degrees`` is from broadside toward the last element, so 90 is end-fire.
     """
 
-    spacing: Metres
+    spacing: PositiveLength
     f: Hertz
     steer_degrees: Steering = 0
     axis: Literal["x", "z"] = "x"
@@ -213,11 +215,11 @@ class PlanarArray(AnyArray):
     Ports count along each row of ``weights`` in turn. ``y_spacing`` is by default ``spacing``.
     """
 
-    spacing: Metres
+    spacing: PositiveLength
     f: Hertz
     theta_degrees: Steering = 0
     phi_degrees: Degrees = 0
-    y_spacing: Metres | None = None
+    y_spacing: PositiveLength | None = None
 
     def grating_lobes_degrees(self, f: float | str | None = None) -> list[tuple[float, float]]:
         """The (θ, φ) at which the main beam repeats, in front of the array."""

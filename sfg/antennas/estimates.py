@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 
 from sfg.basics.errors import SfgError, warn
+from sfg.basics.quantities import Range, positive
 from sfg.basics.units import SPEED_OF_LIGHT, si
-from sfg.circuit.quantities import Range, positive
 
 
 @dataclass(frozen=True)

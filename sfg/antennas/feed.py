@@ -11,8 +11,9 @@ from sfg.antennas.arrays import AnyArray
 from sfg.antennas.pattern import Pattern, pattern_of
 from sfg.basics.arrays import Complexes, Reals, power
 from sfg.basics.errors import SfgError
+from sfg.basics.kinds import Frequencies
 from sfg.basics.text import Printable, sweep_table
-from sfg.basics.units import Frequencies, db10
+from sfg.basics.units import db10
 from sfg.circuit import Circuit
 from sfg.circuit.sweep import measured_data
 

@@ -10,12 +10,14 @@ from sfg.antennas.arrays import AnyArray
 from sfg.antennas.polarisation import facing
 from sfg.basics.arrays import Complexes, Reals, power, real_array
 from sfg.basics.errors import SfgError, warn
+from sfg.basics.kinds import RealField
+from sfg.basics.quantities import Range
 from sfg.basics.symbols import amplitude
 from sfg.basics.units import SPEED_OF_LIGHT, hertz, si
 from sfg.circuit.block import Block
-from sfg.circuit.quantities import Degrees, LossDb, Metres, Range
 from sfg.network import Network
 from sfg.network.interpolation import shared_sweep
+from sfg.units import Degrees, LossDb, PositiveLength
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -114,7 +116,7 @@ class Link(_Path):
     polarisation is taken along θ. ``loss_db`` is any other loss on the way.
     """
 
-    distance: Metres
+    distance: PositiveLength
     rx: Radiator = field(default_factory=Isotropic, kw_only=True)
     roll_degrees: Degrees = field(default=0, kw_only=True)
 
@@ -144,9 +146,9 @@ class Echo(_Path):
     it, the ports of ``rx`` follow, at ``rx_distance`` if that differs. See also `Link`.
     """
 
-    distance: Metres
-    cross_section: Annotated[float, Range("m²", 0)]
-    rx_distance: Metres | None = field(default=None, kw_only=True)
+    distance: PositiveLength
+    cross_section: Annotated[RealField, Range("m²", 0)]
+    rx_distance: PositiveLength | None = field(default=None, kw_only=True)
 
     def scattering(self, f: Any) -> Any:
         back = self.rx_distance or self.distance

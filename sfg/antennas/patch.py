@@ -11,8 +11,9 @@ from sfg.antennas.estimates import holds_for
 from sfg.antennas.sphere import Sphere
 from sfg.basics.arrays import Array, Reals
 from sfg.basics.errors import SfgError
+from sfg.basics.quantities import Range
 from sfg.basics.units import FREE_SPACE_IMPEDANCE, SPEED_OF_LIGHT
-from sfg.circuit.quantities import Length, Metres, Permittivity, Range
+from sfg.units import Length, Permittivity, PositiveLength
 
 
 @dataclass(frozen=True)
@@ -22,9 +23,9 @@ class Patch(Antenna):
     Port 1 feeds it ``inset`` from a radiating edge.
     """
 
-    width: Metres
-    length: Metres
-    height: Metres
+    width: PositiveLength
+    length: PositiveLength
+    height: PositiveLength
     er: Permittivity
     inset: Length = 0
 

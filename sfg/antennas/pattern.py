@@ -11,9 +11,9 @@ from sfg.antennas.polarisation import Polarisation, of_field
 from sfg.antennas.sphere import Field, Sphere, angles, unit_vectors
 from sfg.basics.arrays import Array, power, real_array
 from sfg.basics.errors import SfgError
+from sfg.basics.quantities import Range, positive
 from sfg.basics.text import Printable
 from sfg.basics.units import FREE_SPACE_IMPEDANCE, SPEED_OF_LIGHT, T0, db10, hertz
-from sfg.circuit.quantities import Range, positive
 
 _DEGREES = Range("°")
 

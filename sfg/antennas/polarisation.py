@@ -8,7 +8,10 @@ import numpy as np
 
 from sfg.basics.arrays import Array, Complexes
 from sfg.basics.errors import SfgError
-from sfg.circuit.quantities import Checked, Degrees, Range
+from sfg.basics.kinds import RealField
+from sfg.basics.quantities import Range
+from sfg.circuit.quantities import Checked
+from sfg.units import Degrees
 
 
 @dataclass(frozen=True)
@@ -19,7 +22,7 @@ class Polarisation(Checked):
     """
 
     sense: Literal["linear", "right", "left"] = "linear"
-    axial_ratio: Annotated[float, Range("", 1, infinite=True)] | None = None
+    axial_ratio: Annotated[RealField, Range("", 1, infinite=True)] | None = None
     tilt_degrees: Degrees = 0
 
     def _validate(self) -> None:

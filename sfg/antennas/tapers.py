@@ -9,7 +9,7 @@ from scipy.special import comb
 
 from sfg.basics.arrays import Reals
 from sfg.basics.errors import SfgError, one_of, warn
-from sfg.circuit.quantities import Range
+from sfg.basics.quantities import Range, whole_number
 
 _USUAL_NBAR = 4
 
@@ -30,7 +30,7 @@ def taper(
     [1.0, 4.0, 6.0, 4.0, 1.0]
     """
     one_of("kind", kind, ("uniform", "binomial", "chebyshev", "taylor", "cosine"))
-    count = Range("", 1, 500 if kind == "binomial" else 10_000, kind=int).check("count", count)
+    count = whole_number("count", count, 1, 500 if kind == "binomial" else 10_000)
     if (side_lobe_db is not None) != (kind in ("chebyshev", "taylor")):
         raise SfgError('"chebyshev" and "taylor" need side_lobe_db=, and the others take none')
     if nbar != _USUAL_NBAR and kind != "taylor":
@@ -49,6 +49,6 @@ def taper(
             weights = (
                 windows.chebwin(count, level)
                 if kind == "chebyshev"
-                else windows.taylor(count, Range("", 1, 100, kind=int).check("nbar", nbar), level)
+                else windows.taylor(count, whole_number("nbar", nbar, 1, 100), level)
             )
     return np.asarray(weights / weights[0])

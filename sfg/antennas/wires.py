@@ -13,9 +13,10 @@ from sfg.antennas.polarisation import Polarisation
 from sfg.antennas.sphere import Sphere
 from sfg.basics.arrays import Array, Reals
 from sfg.basics.errors import SfgError
+from sfg.basics.quantities import positive
 from sfg.basics.units import FREE_SPACE_IMPEDANCE, MU_0, SPEED_OF_LIGHT
 from sfg.blocks.media import COPPER, Conductivity
-from sfg.circuit.quantities import Count, Metres, Ohms, positive
+from sfg.units import Count, Ohms, PositiveLength
 
 
 def skin_depth(f: float | str, conductivity: float = COPPER) -> float:
@@ -27,8 +28,8 @@ def skin_depth(f: float | str, conductivity: float = COPPER) -> float:
 
 @dataclass(frozen=True)
 class _Wire(Antenna):
-    length: Metres
-    radius: Metres | None = None
+    length: PositiveLength
+    radius: PositiveLength | None = None
     conductivity: Conductivity | None = None
     loss_ohms: Ohms = 0
 
@@ -171,8 +172,8 @@ class Helix(Antenna):
     mode it is a short dipole and a small loop together, and is taken as matched.
     """
 
-    diameter: Metres
-    spacing: Metres
+    diameter: PositiveLength
+    spacing: PositiveLength
     turns: Count
     mode: Literal["axial", "normal"] = "axial"
     sense: Literal["right", "left"] = "right"

@@ -3,7 +3,7 @@
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from sfg.basics.errors import SfgError
 
@@ -20,7 +20,7 @@ def frozen(array: _A) -> _A:
     return array
 
 
-def complex_array(name: str, values: ArrayLike, *, allow_infinite: bool = False) -> Complexes:
+def complex_array(name: str, values: object, *, allow_infinite: bool = False) -> Complexes:
     """A fresh complex array, or an error that says what is wrong with ``values``."""
     try:
         array = np.array(values, dtype=complex, order="C")
@@ -33,8 +33,8 @@ def complex_array(name: str, values: ArrayLike, *, allow_infinite: bool = False)
     return array
 
 
-def real_array(name: str, values: ArrayLike) -> Reals:
-    array = complex_array(name, values)
+def real_array(name: str, values: object, *, allow_infinite: bool = False) -> Reals:
+    array = complex_array(name, values, allow_infinite=allow_infinite)
     if array.imag.any():
         raise SfgError(f"{name} must be real, not complex")
     return array.real.copy()

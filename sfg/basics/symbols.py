@@ -7,14 +7,16 @@ import functools
 import re
 import sys
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 
+from sfg.basics.kinds import Expression
 from sfg.basics.text import printable
 
 
-def is_symbolic(value: object) -> bool:
+def is_symbolic(value: object) -> TypeGuard[Expression]:
+    # Until sympy is loaded, nobody can have made a symbol.
     sympy = sys.modules.get("sympy")
     return sympy is not None and isinstance(value, sympy.Basic)
 

@@ -6,22 +6,14 @@ from typing import Annotated, Any
 import numpy as np
 
 from sfg.basics.arrays import Array, power
+from sfg.basics.kinds import RealField
+from sfg.basics.quantities import Range
 from sfg.basics.symbols import amplitude, angular, exp, phasor
 from sfg.basics.units import T0
 from sfg.circuit.block import SYSTEM_IMPEDANCE, Flat, Model
-from sfg.circuit.quantities import (
-    Decibels,
-    Degrees,
-    Farads,
-    Henries,
-    LineOhms,
-    LossDb,
-    Ohms,
-    Range,
-    Seconds,
-)
+from sfg.units import Decibels, Degrees, Farads, Henries, LossDb, Ohms, PositiveOhms, Seconds
 
-NoiseFigureDb = Annotated[float, Range("dB", 0)]
+NoiseFigureDb = Annotated[RealField, Range("dB", 0)]
 
 
 def output_noise(s: Array, noise_figure_db: Any) -> Array:
@@ -41,7 +33,7 @@ class Amplifier(Flat):
     output_return_loss_db: LossDb | None = None
     isolation_db: LossDb | None = None
     degrees: Degrees = 0
-    z0: LineOhms = 50
+    z0: PositiveOhms = 50
 
     nports = 2
     _is_active = True
@@ -66,12 +58,12 @@ class Phemt(Model):
     The circuit is solved exactly from DC; it stands for a real FET where its values were fitted.
     """
 
-    gm: Annotated[float, Range("S", 0)]
+    gm: Annotated[RealField, Range("S", 0)]
     cgs: Farads
     cgd: Farads = 0
     cds: Farads = 0
     ri: Ohms = 0
-    rds: LineOhms | None = None
+    rds: PositiveOhms | None = None
     tau: Seconds = 0
     rg: Ohms = 0
     rd: Ohms = 0

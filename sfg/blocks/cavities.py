@@ -8,13 +8,15 @@ import numpy as np
 
 from sfg.basics.arrays import Array, Reals, power
 from sfg.basics.errors import SfgError, TooLargeError, warn
+from sfg.basics.frequencies import frequencies
 from sfg.basics.symbols import is_symbolic, sqrt
-from sfg.basics.units import FREE_SPACE_IMPEDANCE, MU_0, SPEED_OF_LIGHT, frequencies, si
+from sfg.basics.units import FREE_SPACE_IMPEDANCE, MU_0, SPEED_OF_LIGHT, si
 from sfg.blocks.composite import Composite, assemble
 from sfg.blocks.media import COPPER_BY_DEFAULT, Conductivity
 from sfg.circuit import Circuit
 from sfg.circuit.block import Model
-from sfg.circuit.quantities import Hertz, LeftOut, LineOhms, Metres, Permittivity, Positive
+from sfg.circuit.quantities import LeftOut
+from sfg.units import Hertz, Permittivity, Positive, PositiveLength, PositiveOhms
 
 _MOST_MODES = 100_000
 # This many loaded bandwidths from a mode, its response has fallen to a tenth.
@@ -35,7 +37,7 @@ class Resonator(Model):
     q: Positive
     coupling: Positive = 1
     output_coupling: Positive | None = None
-    z0: LineOhms = 50
+    z0: PositiveOhms = 50
 
     _carried = ("_neighbours",)
 
@@ -93,16 +95,16 @@ class Cavity(Composite):
     holds between the modes on either side, and warns within five loaded bandwidths of them.
     """
 
-    a: Metres
-    b: Metres
-    d: Metres
+    a: PositiveLength
+    b: PositiveLength
+    d: PositiveLength
     er: Permittivity = 1
     mode: tuple[int, int, int] = (1, 0, 1)
     q: Positive | None = None
     conductivity: Conductivity = COPPER_BY_DEFAULT
     coupling: Positive = 1
     output_coupling: Positive | None = None
-    z0: LineOhms = 50
+    z0: PositiveOhms = 50
 
     @property
     def nports(self) -> int:

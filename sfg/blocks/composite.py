@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
-from sfg.basics.units import Frequencies
+from sfg.basics.kinds import Frequencies
 from sfg.circuit import Circuit
 from sfg.circuit.block import Model
 from sfg.network import Network

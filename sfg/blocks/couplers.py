@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Annotated, Any
 
+from sfg.basics.kinds import RealField
+from sfg.basics.quantities import positive
 from sfg.basics.symbols import amplitude, arccos, sqrt
 from sfg.blocks import figures
 from sfg.blocks.composite import Composite, assemble
@@ -11,9 +13,9 @@ from sfg.blocks.lines import Line
 from sfg.blocks.lumped import Impedance
 from sfg.circuit import Circuit
 from sfg.circuit.block import Flat
-from sfg.circuit.quantities import Decibels, Hertz, LineOhms, LossDb, positive
+from sfg.units import Decibels, Hertz, LossDb, PositiveOhms
 
-CouplingDb = Annotated[float, positive("dB")]
+CouplingDb = Annotated[RealField, positive("dB")]
 
 
 @dataclass(frozen=True)
@@ -66,7 +68,7 @@ class _Ring(Composite):
     f0: Hertz
     imbalance_db: Decibels = 0
     line_loss_db: LossDb = 0
-    z0: LineOhms = 50
+    z0: PositiveOhms = 50
 
     nports = 4
 
@@ -111,7 +113,7 @@ class RatRace(_Ring):
 class _ModeSplitter(Flat):
     """Two conductors (ports 1, 2) to their even (3) and odd (4) modes."""
 
-    z0: LineOhms
+    z0: PositiveOhms
 
     nports = 4
 
@@ -131,8 +133,8 @@ class CoupledLineCoupler(Composite):
     coupling_db: CouplingDb
     f0: Hertz
     line_loss_db: LossDb = 0
-    velocity_ratio: Annotated[float, positive()] = 1
-    z0: LineOhms = 50
+    velocity_ratio: Annotated[RealField, positive()] = 1
+    z0: PositiveOhms = 50
 
     nports = 4
 
@@ -162,7 +164,7 @@ class TwoHoleCoupler(Composite):
     coupling_db: CouplingDb
     f0: Hertz
     line_loss_db: LossDb = 0
-    z0: LineOhms = 50
+    z0: PositiveOhms = 50
 
     nports = 4
 

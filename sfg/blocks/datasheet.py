@@ -6,7 +6,7 @@ from typing import Any
 from sfg.basics.symbols import amplitude, phasor
 from sfg.blocks import figures
 from sfg.circuit.block import Flat
-from sfg.circuit.quantities import Decibels, Degrees, LineOhms, LossDb
+from sfg.units import Decibels, Degrees, LossDb, PositiveOhms
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,7 +18,7 @@ class Passive(Flat):
 
     loss_db: LossDb | None = None
     return_loss_db: LossDb | None = None
-    z0: LineOhms = 50
+    z0: PositiveOhms = 50
 
     def _validate(self) -> None:
         if not self._is_symbolic():

@@ -5,6 +5,8 @@ from typing import Annotated, Any
 
 from sfg.basics.arrays import real_array
 from sfg.basics.errors import SfgError
+from sfg.basics.kinds import WholeField
+from sfg.basics.quantities import Range
 from sfg.basics.symbols import amplitude, sqrt
 from sfg.basics.units import db10
 from sfg.blocks import figures
@@ -13,7 +15,7 @@ from sfg.blocks.datasheet import Splitting
 from sfg.blocks.lines import Line
 from sfg.blocks.lumped import Resistor
 from sfg.circuit import Circuit
-from sfg.circuit.quantities import Decibels, Hertz, LineOhms, LossDb, Range
+from sfg.units import Decibels, Hertz, LossDb, PositiveOhms
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,7 +43,7 @@ class LineWilkinson(Composite):
     f0: Hertz
     imbalance_db: Decibels | None = None
     line_loss_db: LossDb = 0
-    z0: LineOhms = 50
+    z0: PositiveOhms = 50
 
     nports = 3
 
@@ -72,11 +74,11 @@ class WilkinsonTree(Composite):
     without it they are ideal. ``loss_db`` is the loss of one level of the tree.
     """
 
-    ways: Annotated[int, Range("", 2, 10_000, kind=int)]
+    ways: Annotated[WholeField, Range("", 2, 10_000, kind=int)]
     weights: tuple[float, ...] | None = None
     f0: Hertz | None = None
     loss_db: LossDb = 0
-    z0: LineOhms = 50
+    z0: PositiveOhms = 50
 
     @property
     def nports(self) -> int:

@@ -3,17 +3,19 @@
 from dataclasses import dataclass
 from typing import Annotated, Any
 
+from sfg.basics.kinds import WholeField
+from sfg.basics.quantities import Range
 from sfg.basics.symbols import amplitude
 from sfg.blocks import figures
 from sfg.blocks.datasheet import Passive
-from sfg.circuit.quantities import LossDb, Range
+from sfg.units import LossDb
 
 
 @dataclass(frozen=True)
 class Circulator(Passive):
     """Port 1 feeds 2, port 2 feeds 3, and the last feeds 1; the other way round if ``reverse``."""
 
-    nports: Annotated[int, Range("", 3, 1000, kind=int)] = 3
+    nports: Annotated[WholeField, Range("", 3, 1000, kind=int)] = 3
     reverse: bool = False
     isolation_db: LossDb | None = None
 

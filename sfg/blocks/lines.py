@@ -7,15 +7,18 @@ from typing import Annotated, Any, Literal
 import numpy as np
 
 from sfg.basics.errors import SfgError
+from sfg.basics.kinds import RealField
+from sfg.basics.quantities import Range
 from sfg.basics.symbols import amplitude, angular, exp, radians, sqrt
 from sfg.basics.units import SPEED_OF_LIGHT
 from sfg.blocks.composite import Composite, assemble
 from sfg.blocks.tees import Junction
 from sfg.circuit import Circuit
 from sfg.circuit.block import SYSTEM_IMPEDANCE, Model
-from sfg.circuit.quantities import Hertz, LeftOut, Length, LineOhms, LossDb, Permittivity, Range
+from sfg.circuit.quantities import LeftOut
+from sfg.units import Hertz, Length, LossDb, Permittivity, PositiveOhms
 
-ElectricalLength = Annotated[float, Range("°", 0)]
+ElectricalLength = Annotated[RealField, Range("°", 0)]
 
 
 class _LossLeftOut(int, LeftOut):
@@ -44,7 +47,7 @@ class Line(Model):
     holds at ``f0`` and grows as √f. Without ``f0``, degrees and loss hold at every frequency.
     """
 
-    z0: LineOhms = 50
+    z0: PositiveOhms = 50
     degrees: ElectricalLength | None = None
     f0: Hertz | None = None
     loss_db: LossDb = _NO_LOSS
@@ -86,7 +89,7 @@ class Line(Model):
 class Stub(Composite):
     """An open or shorted line, in shunt across ports 1 and 2. The arguments are `Line`'s."""
 
-    z0: LineOhms
+    z0: PositiveOhms
     degrees: ElectricalLength
     f0: Hertz
     end: Literal["open", "short"] = "open"
@@ -105,8 +108,8 @@ class Stub(Composite):
 class QuarterWaveTransformer(Composite):
     """Matches ``z1`` at port 1 to ``z2`` at port 2, which are also the ports' references."""
 
-    z1: LineOhms
-    z2: LineOhms
+    z1: PositiveOhms
+    z2: PositiveOhms
     f0: Hertz
     loss_db: LossDb = 0
 

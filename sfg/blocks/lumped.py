@@ -10,7 +10,7 @@ from sfg.basics.arrays import Array, Reals
 from sfg.basics.errors import SfgError
 from sfg.basics.symbols import angular, is_symbolic
 from sfg.circuit.block import SYSTEM_IMPEDANCE, Flat, Model
-from sfg.circuit.quantities import ComplexOhms, Farads, Henries, Hertz, Number, Ohms, Positive
+from sfg.units import ComplexOhms, Farads, Henries, Hertz, Number, Ohms, Positive
 
 _F0_NEEDS_Q = "without q, as it is the frequency at which q holds; give q, or leave f0 out"
 

@@ -8,10 +8,13 @@ import numpy as np
 
 from sfg.basics.arrays import Array
 from sfg.basics.errors import SfgError, warn
+from sfg.basics.kinds import RealField
+from sfg.basics.quantities import Range, positive
 from sfg.basics.units import SPEED_OF_LIGHT, hertz, si
 from sfg.blocks.lines import line_matrix
 from sfg.circuit.block import Block
-from sfg.circuit.quantities import LeftOut, Length, LineOhms, Metres, Permittivity, Range, positive
+from sfg.circuit.quantities import LeftOut
+from sfg.units import Length, Permittivity, PositiveLength, PositiveOhms
 
 
 class _MetalLeftOut(float, LeftOut):
@@ -20,8 +23,8 @@ class _MetalLeftOut(float, LeftOut):
 
 COPPER = 5.8e7
 COPPER_BY_DEFAULT = _MetalLeftOut(COPPER)
-Conductivity = Annotated[float, positive("S/m")]
-LossTangent = Annotated[float, Range("", 0, 1)]
+Conductivity = Annotated[RealField, positive("S/m")]
+LossTangent = Annotated[RealField, Range("", 0, 1)]
 
 # The models divide by the frequency. Here a line is indistinguishable from its DC limit.
 NEARLY_DC = 1e-3
@@ -54,8 +57,8 @@ class Coax(Block):
     cut-off of TE11.
     """
 
-    inner_diameter: Metres
-    outer_diameter: Metres
+    inner_diameter: PositiveLength
+    outer_diameter: PositiveLength
     length: Length
     er: Permittivity = 1
     loss_tangent: LossTangent = 0
@@ -110,12 +113,12 @@ class Waveguide(Block):
     It warns below its cut-off, and above that of the next mode, TE20 or TE01.
     """
 
-    a: Metres
-    b: Metres
+    a: PositiveLength
+    b: PositiveLength
     length: Length
     er: Permittivity = 1
     conductivity: Conductivity | None = None
-    z0: LineOhms = 50
+    z0: PositiveOhms = 50
 
     nports = 2
 

@@ -7,11 +7,14 @@ import numpy as np
 
 from sfg.basics.arrays import Array, Reals
 from sfg.basics.errors import warn
+from sfg.basics.kinds import RealField
+from sfg.basics.quantities import Range
 from sfg.basics.units import MU_0, SPEED_OF_LIGHT, hertz
 from sfg.blocks.lines import line_matrix
 from sfg.blocks.media import COPPER_BY_DEFAULT, NEARLY_DC, Conductivity, LossTangent, medium
 from sfg.circuit.block import Block
-from sfg.circuit.quantities import LeftOut, Length, Metres, Range
+from sfg.circuit.quantities import LeftOut
+from sfg.units import Length, PositiveLength
 
 # Kirschning and Jansen's rise of the impedance with frequency has a pole at an effective
 # permittivity of 1.02. Below this permittivity the rise is that here, scaled down to none for air.
@@ -61,12 +64,12 @@ class Microstrip(Block):
     True
     """
 
-    width: Metres
-    height: Metres
+    width: PositiveLength
+    height: PositiveLength
     length: Length
-    er: Annotated[float, Range("", 1, above=True)]
+    er: Annotated[RealField, Range("", 1, above=True)]
     loss_tangent: LossTangent = 0
-    thickness: Metres | None = None
+    thickness: PositiveLength | None = None
     conductivity: Conductivity = COPPER_BY_DEFAULT
 
     nports = 2

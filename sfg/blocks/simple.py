@@ -13,9 +13,9 @@ from sfg.basics.text import entry_name
 from sfg.blocks import figures
 from sfg.blocks.datasheet import Passive
 from sfg.circuit.block import Block, Flat
-from sfg.circuit.quantities import ComplexOhms, Count, Degrees, LineOhms, LossDb, Reflection
 from sfg.circuit.wiring import Termination
 from sfg.network import waves
+from sfg.units import ComplexOhms, Count, Degrees, LossDb, PositiveOhms, Reflection
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class Load(Flat):
 
     z: ComplexOhms | None = None
     gamma: Reflection | None = None
-    z0: LineOhms = 50
+    z0: PositiveOhms = 50
 
     nports = 1
 
@@ -103,7 +103,7 @@ class Symbolic(Flat):
 
     nports: Count = 2
     letter: str = "S"
-    z0: LineOhms = 50
+    z0: PositiveOhms = 50
 
     def scattering(self, f: Any) -> Any:
         from sympy import Symbol

@@ -5,13 +5,15 @@ from typing import Annotated, Any
 
 import numpy as np
 
+from sfg.basics.kinds import WholeField
+from sfg.basics.quantities import Range
 from sfg.basics.symbols import amplitude
 from sfg.blocks import figures
 from sfg.blocks.datasheet import Passive, Splitting
 from sfg.circuit.block import Flat
-from sfg.circuit.quantities import LineOhms, LossDb, Range
+from sfg.units import LossDb, PositiveOhms
 
-Several = Annotated[int, Range("", 2, 10_000, kind=int)]
+Several = Annotated[WholeField, Range("", 2, 10_000, kind=int)]
 
 
 def _tee(tee: Splitting, sign: int) -> list[list[Any]]:
@@ -66,7 +68,7 @@ class Junction(Flat):
     """Ports 1 to ``nports`` in parallel: what ``connect`` makes of three or more ports."""
 
     nports: Several = 3
-    z0: LineOhms = 50
+    z0: PositiveOhms = 50
 
     def scattering(self, f: Any) -> Any:
         return 2 / self.nports - np.eye(self.nports)

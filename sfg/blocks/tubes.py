@@ -7,14 +7,16 @@ import numpy as np
 
 from sfg.basics.arrays import Array
 from sfg.basics.errors import SfgError, warn
+from sfg.basics.frequencies import frequencies
+from sfg.basics.kinds import Frequencies, RealField
+from sfg.basics.quantities import Range, positive
 from sfg.basics.symbols import angular
-from sfg.basics.units import Frequencies, frequencies
 from sfg.blocks.active import NoiseFigureDb, output_noise
 from sfg.circuit.block import SYSTEM_IMPEDANCE, Model
-from sfg.circuit.quantities import Farads, Fraction, LineOhms, Metres, Range, positive
+from sfg.units import Farads, Fraction, PositiveLength, PositiveOhms
 
-Volts = Annotated[float, positive("V")]
-Amperes = Annotated[float, positive("A")]
+Volts = Annotated[RealField, positive("V")]
+Amperes = Annotated[RealField, positive("A")]
 
 _CHARGE_OVER_MASS = 1.75882001e11
 _BEST_BUNCHING = 2.404825557695773  # X·J1(X) peaks at the first zero of J0
@@ -47,7 +49,7 @@ class ReflexKlystron(Model):
     beam_voltage: Volts
     beam_current: Amperes
     repeller_voltage: Volts
-    spacing: Metres
+    spacing: PositiveLength
     gap_coupling: Fraction = 1
 
     nports = 1
@@ -117,7 +119,7 @@ def _mode_angle(mode: int) -> float:
 class NegativeResistance(Model):
     """A Gunn diode at port 1: −``resistance`` in parallel with ``capacitance``."""
 
-    resistance: LineOhms
+    resistance: PositiveOhms
     capacitance: Farads = 0
 
     nports = 1
@@ -141,10 +143,10 @@ class TravellingWaveTube(Model):
 
     beam_voltage: Volts
     beam_current: Amperes
-    interaction_impedance: LineOhms
-    length: Metres
+    interaction_impedance: PositiveOhms
+    length: PositiveLength
     noise_figure_db: NoiseFigureDb | None = None
-    z0: LineOhms = 50
+    z0: PositiveOhms = 50
 
     nports = 2
     _is_active = True

@@ -3,7 +3,7 @@
 from typing import Any
 
 from sfg.basics.errors import SfgError
-from sfg.basics.units import Frequencies
+from sfg.basics.kinds import Frequencies
 from sfg.circuit.circuit import Circuit, as_part, opened
 from sfg.circuit.sweep import Sweep
 from sfg.circuit.wiring import inner_wiring

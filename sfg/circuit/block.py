@@ -8,8 +8,10 @@ import numpy as np
 
 from sfg.basics.arrays import Array, Complexes, Reals
 from sfg.basics.errors import SfgError
+from sfg.basics.frequencies import frequencies
+from sfg.basics.kinds import Frequencies
 from sfg.basics.symbols import is_symbolic
-from sfg.basics.units import Frequencies, frequencies, hertz
+from sfg.basics.units import hertz
 from sfg.circuit.block_noise import block_emission, block_loss
 from sfg.circuit.quantities import Checked
 from sfg.flow.graph import address

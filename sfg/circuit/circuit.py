@@ -8,13 +8,14 @@ import numpy as np
 
 from sfg.basics.arrays import Complexes, Reals
 from sfg.basics.errors import SfgError, suggest
+from sfg.basics.frequencies import frequencies
+from sfg.basics.kinds import Frequencies
+from sfg.basics.quantities import Range
 from sfg.basics.resources import progress_bar
 from sfg.basics.symbols import is_symbolic
 from sfg.basics.text import Printable, printable
-from sfg.basics.units import Frequencies, frequencies
 from sfg.circuit.block import Block, Foreign, reference_array, summary
 from sfg.circuit.export import to_networkx
-from sfg.circuit.quantities import Range
 from sfg.circuit.solved_noise import SolvedCircuit, held_by
 from sfg.circuit.sweep import Sweep, evaluate, own_frequencies, points_at_once
 from sfg.circuit.wiring import (

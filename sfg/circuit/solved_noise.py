@@ -9,7 +9,7 @@ import numpy as np
 
 from sfg.basics.arrays import Array, Complexes, Reals
 from sfg.basics.errors import SfgError, without_warnings
-from sfg.basics.units import frequencies
+from sfg.basics.frequencies import frequencies
 from sfg.circuit.block import Block
 from sfg.circuit.block_noise import block_emission, block_loss
 from sfg.circuit.sweep import Sweep, evaluate

@@ -9,8 +9,9 @@ import numpy as np
 
 from sfg.basics.arrays import Complexes, Reals
 from sfg.basics.errors import OscillationError, SfgError, listing
+from sfg.basics.frequencies import frequencies
 from sfg.basics.symbols import is_symbolic
-from sfg.basics.units import frequencies, hertz
+from sfg.basics.units import hertz
 from sfg.circuit.block import Block, Sample, sample, symbols_error
 from sfg.circuit.branches import Branches, build_branches, resolve
 from sfg.circuit.wiring import Layout, Leaf, Termination

@@ -5,8 +5,9 @@ from typing import Any, NamedTuple, TypeAlias
 
 from sfg.basics.errors import SfgError, listing
 from sfg.circuit.block import Block
-from sfg.circuit.quantities import Checked, ComplexOhms, Reflection
+from sfg.circuit.quantities import Checked
 from sfg.network import Network, waves
+from sfg.units import ComplexOhms, Reflection
 
 Port: TypeAlias = tuple[str, int]
 # A reference impedance, or the number of the flattened port whose reference it is.

@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 
 from sfg.basics.errors import FileFormatError, SfgError, TooLargeError, one_of, suggest, warn
+from sfg.basics.frequencies import frequencies
+from sfg.basics.quantities import Range, whole_number
 from sfg.basics.storage import PathLike, as_path, marked_encoding, read_bytes
-from sfg.basics.units import frequencies
 from sfg.circuit import Circuit
-from sfg.circuit.quantities import Range
 from sfg.circuit_file.schema import (
     FORMAT,
     MAX_BLOCKS,
@@ -147,7 +147,7 @@ class _File:
                 Range("Hz", 0, above=spacing == "log").check(end, given[end])
                 for end in ("start", "stop")
             )
-            points = Range("", 1, MAX_POINTS, kind=int).check("points", given["points"])
+            points = whole_number("points", given["points"], 1, MAX_POINTS)
             if points == 1 and start != stop:
                 raise SfgError("one point cannot span start to stop; raise points")
             return frequencies(

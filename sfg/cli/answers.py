@@ -7,10 +7,10 @@ import typer
 import sfg
 from sfg.analysis.explanation.explain import graph_of, usual_ends
 from sfg.basics.errors import warn
+from sfg.basics.quantities import Range
 from sfg.basics.text import table
 from sfg.basics.units import T0, band, db10, hertz, polar_text
 from sfg.circuit.adapt import as_network
-from sfg.circuit.quantities import Range
 from sfg.cli.arguments import (
     At,
     Figures,

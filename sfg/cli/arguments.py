@@ -8,14 +8,16 @@ import typer
 
 from sfg.basics.arrays import Reals
 from sfg.basics.errors import SfgError, one_of, warn
-from sfg.basics.units import frequencies, quantity
+from sfg.basics.frequencies import frequencies
+from sfg.basics.quantities import Range, whole_number
 from sfg.circuit import Circuit
 from sfg.circuit.adapt import as_circuit
-from sfg.circuit.quantities import Range
 from sfg.circuit_file import load_circuit
 from sfg.circuit_file.schema import MAX_POINTS, READER_KEYS
 from sfg.network import Network
 from sfg.touchstone import read_touchstone
+
+_HERTZ = Range("Hz")
 
 File = Annotated[
     Path, typer.Argument(metavar="FILE", help="A Touchstone, CSV or TOML circuit file.")
@@ -73,7 +75,7 @@ def reader_options(read: list[str] | None) -> dict[str, Any]:
     for key in options:
         one_of("the key of --read", key, READER_KEYS)
     if "ports" in options:
-        options["ports"] = Range("", 1, kind=int).check("ports", options["ports"])
+        options["ports"] = whole_number("ports", options["ports"], 1)
     return options
 
 
@@ -91,12 +93,14 @@ def chosen_frequencies(at: list[str] | None, sweep: str | None) -> Reals | None:
     if at and sweep:
         raise SfgError("give --at or --sweep, not both")
     if sweep is None:
-        return frequencies(sorted({quantity(text, "Hz") for text in at})) if at else None
+        return frequencies(np.unique(_HERTZ.check_all("--at", at))) if at else None
     if sweep.count(":") != 2:
         raise SfgError(f"cannot read the sweep {sweep!r}; write it like 8GHz:12GHz:41")
     start, stop, points = sweep.split(":")
-    count = Range("", 2, MAX_POINTS, kind=int).check("the sweep's points", points)
-    return frequencies(np.linspace(quantity(start, "Hz"), quantity(stop, "Hz"), count))
+    count = whole_number("the sweep's points", points, 2, MAX_POINTS)
+    return frequencies(
+        np.linspace(_HERTZ.check("--sweep", start), _HERTZ.check("--sweep", stop), count)
+    )
 
 
 def one_frequency(part: Network | Circuit, at: str | None) -> float:

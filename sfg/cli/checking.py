@@ -9,10 +9,10 @@ import typer
 
 from sfg.analysis.checks.properties import CHECKS, Verdict
 from sfg.basics.errors import SfgError, SfgWarning, one_of
+from sfg.basics.quantities import Range
 from sfg.basics.resources import progress_bar
 from sfg.basics.text import printable, table
 from sfg.circuit.adapt import as_network
-from sfg.circuit.quantities import Range
 from sfg.cli.arguments import At, Json, Read, Sweep, chosen_frequencies, opened, reader_options
 from sfg.cli.output import as_json, in_shell_words
 from sfg.network.emission import MEASURED_TOLERANCE

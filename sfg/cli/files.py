@@ -8,10 +8,10 @@ import numpy as np
 import typer
 
 from sfg.basics.errors import SfgError, warn
+from sfg.basics.quantities import whole_number
 from sfg.basics.text import printable, table
 from sfg.basics.units import band, db20, hertz
 from sfg.circuit.adapt import as_circuit, as_network
-from sfg.circuit.quantities import Range
 from sfg.cli.arguments import At, File, Json, Read, Sweep, chosen_frequencies, ohms, opened
 from sfg.cli.output import as_json, entry_names, network_record, write_network
 from sfg.flow.solver.engine import Method
@@ -74,9 +74,7 @@ def convert(
     """Write a file in another format, form, reference or sweep."""
     network = as_network(opened(file, read), chosen_frequencies(at, sweep))
     if select is not None:
-        network = network.select(
-            *(Range("", kind=int).check("--select", port) for port in select.split(","))
-        )
+        network = network.select(*(whole_number("--select", port) for port in select.split(",")))
     if z0 is not None:
         network = network.renormalize(ohms("--z0", z0), "power")
     write_network(

@@ -11,8 +11,10 @@ from numpy.typing import ArrayLike
 
 from sfg.basics.arrays import Array, Complexes, Reals, complex_array, frozen, real_array
 from sfg.basics.errors import SfgError, one_of, warn
+from sfg.basics.frequencies import frequencies
+from sfg.basics.kinds import Frequencies
 from sfg.basics.text import Printable, entry_name, printable
-from sfg.basics.units import Frequencies, band, frequencies, hertz
+from sfg.basics.units import band, hertz
 from sfg.network import (
     bridge,
     derived_noise,

@@ -15,7 +15,8 @@ import numpy as np
 
 from sfg.basics.arrays import Array, Reals, adjoint
 from sfg.basics.errors import SfgError, SfgWarning, without_warnings
-from sfg.basics.units import frequencies, hertz
+from sfg.basics.frequencies import frequencies
+from sfg.basics.units import hertz
 from sfg.network import emission, interpolation, waves
 from sfg.network.data_rounding import DataRounding, from_interpolation
 from sfg.network.emission import Emission, UnknownNoiseError

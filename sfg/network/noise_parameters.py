@@ -7,8 +7,10 @@ from numpy.typing import ArrayLike
 
 from sfg.basics.arrays import Array, Complexes, Reals, complex_array, frozen, power, real_array
 from sfg.basics.errors import SfgError
+from sfg.basics.frequencies import frequencies
+from sfg.basics.kinds import Frequencies
 from sfg.basics.text import Printable, sweep_table
-from sfg.basics.units import Frequencies, frequencies, hertz
+from sfg.basics.units import hertz
 from sfg.network import noise_interpolation, waves
 
 # Rn is kept above this share of Gn·z0². At Rn = 0 and Γopt = −1, as for a loss in shunt, the four

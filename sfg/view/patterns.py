@@ -9,8 +9,8 @@ import numpy as np
 from sfg.antennas.pattern import Pattern
 from sfg.antennas.sphere import unit_vectors
 from sfg.basics.errors import SfgError, listing, one_of, warn
+from sfg.basics.quantities import positive
 from sfg.basics.units import db10
-from sfg.circuit.quantities import positive
 from sfg.view.figures import axes, literal
 
 _USUAL_RANGE_DB = 40

@@ -13,8 +13,9 @@ from sfg.analysis.two_ports.amplifier import maximum_gain, stability
 from sfg.analysis.two_ports.terminated import transducer_gain
 from sfg.basics.arrays import Array, Reals
 from sfg.basics.errors import SfgError, one_of
+from sfg.basics.kinds import Frequencies
 from sfg.basics.text import entry_name
-from sfg.basics.units import Frequencies, db10, db20
+from sfg.basics.units import db10, db20
 from sfg.circuit.adapt import as_network
 from sfg.network import Network
 from sfg.touchstone.options import UNITS

@@ -19,10 +19,11 @@ from sfg.analysis.stability.loop_stability import loop_stability
 from sfg.analysis.two_ports.amplifier import maximum_gain, stability
 from sfg.analysis.two_ports.terminated import gamma_in, gamma_out, transducer_gain
 from sfg.basics.errors import SfgError, SfgWarning, TooLargeError, warn
+from sfg.basics.kinds import Frequencies
 from sfg.basics.spelling import unicode_text
 from sfg.basics.storage import PathLike, as_path, write_atomically
 from sfg.basics.text import extremes_text, printable, telling_rows, thinning_note
-from sfg.basics.units import Frequencies, db10, hertz, polar_text
+from sfg.basics.units import db10, hertz, polar_text
 from sfg.circuit.adapt import as_network
 from sfg.circuit.circuit import as_part
 from sfg.network import Network

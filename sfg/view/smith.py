@@ -10,7 +10,8 @@ from matplotlib.patches import Circle as Disc
 
 from sfg.analysis.two_ports.circles import Circle
 from sfg.basics.errors import SfgError, warn
-from sfg.basics.units import Frequencies, si
+from sfg.basics.kinds import Frequencies
+from sfg.basics.units import si
 from sfg.circuit.adapt import as_network
 from sfg.network.network import reference_text
 from sfg.view.figures import axes, literal

@@ -62,7 +62,7 @@ def test_a_solved_circuit_can_be_sent_to_another_process():
 
 
 LONG_CHAIN = """
-    import os, signal, threading, numpy as np, sfg, sfg.flow.kernel
+    import os, signal, threading, numpy as np, sfg, sfg.flow.solver.kernel
     f = np.linspace(0, 1e9, 20_000)
     chain = sfg.cascade(*[sfg.blocks.Line(60, 1, 1e9).at(f)] * 200)
 """
@@ -114,7 +114,7 @@ def test_the_kernel_runs_where_nothing_can_be_cached(tmp_path):
 
 def test_the_kernel_is_compiled_once(tmp_path):
     env = os.environ | {"NUMBA_DEBUG_CACHE": "1", "NUMBA_CACHE_DIR": str(tmp_path)}
-    first, second = (python("import sfg.flow.kernel", env=env) for _ in range(2))
+    first, second = (python("import sfg.flow.solver.kernel", env=env) for _ in range(2))
     assert "data saved" in first
     assert "data loaded" in second
     assert "saved" not in second

@@ -8,9 +8,10 @@ import numpy as np
 
 from sfg.basics.arrays import Complexes
 from sfg.basics.errors import SfgError, warn
+from sfg.basics.kinds import Frequencies
 from sfg.basics.resources import require_memory
 from sfg.basics.text import Printable, entry_name
-from sfg.basics.units import Frequencies, hertz
+from sfg.basics.units import hertz
 from sfg.circuit.adapt import as_circuit, sweep_of
 from sfg.circuit.block import Block
 from sfg.circuit.branches import resolve

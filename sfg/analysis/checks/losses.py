@@ -8,8 +8,9 @@ import numpy as np
 from sfg.analysis.inputs import power_network, quotient
 from sfg.basics.arrays import Complexes, Reals
 from sfg.basics.errors import SfgError
+from sfg.basics.kinds import Frequencies
 from sfg.basics.text import Printable, sweep_table
-from sfg.basics.units import Frequencies, db20
+from sfg.basics.units import db20
 from sfg.network.network import port_index
 
 # A reflection this near to 1 is total, as far as rounding lets anyone know.

@@ -9,10 +9,11 @@ import numpy as np
 from sfg.analysis.inputs import largest_gain, power_network
 from sfg.basics.arrays import Array, adjoint
 from sfg.basics.errors import warn
+from sfg.basics.kinds import Frequencies
+from sfg.basics.quantities import Range
 from sfg.basics.text import Printable, entry_name
-from sfg.basics.units import Frequencies, hertz
+from sfg.basics.units import hertz
 from sfg.circuit.circuit import as_part
-from sfg.circuit.quantities import Range
 from sfg.network import Network
 
 _TOLERANCE = Range("", 0)

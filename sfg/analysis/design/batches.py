@@ -12,9 +12,10 @@ import numpy as np
 
 from sfg.basics.arrays import Array, Complexes
 from sfg.basics.errors import SfgError
+from sfg.basics.quantities import Batch
 from sfg.circuit import Circuit
 from sfg.circuit.block import Model, reference_array, sample
-from sfg.circuit.quantities import Batch, is_from_library, rebuilt, rules
+from sfg.circuit.quantities import is_from_library, rebuilt, rules
 from sfg.circuit.sweep import Sweep
 from sfg.circuit.wiring import Layout, Leaf, Termination, inner_wiring
 from sfg.network import Network

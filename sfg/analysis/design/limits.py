@@ -9,8 +9,9 @@ import numpy as np
 
 from sfg.basics.arrays import Array, Reals
 from sfg.basics.errors import SfgError
+from sfg.basics.quantities import Range
 from sfg.basics.text import entry_name
-from sfg.basics.units import band, hertz, quantity
+from sfg.basics.units import band, hertz
 from sfg.network.interpolation import SAME_FREQUENCY, within
 from sfg.network.network import port_index
 
@@ -79,9 +80,11 @@ def parse_limits(texts: str | Sequence[str], ports: int) -> list[Limit]:
             )
         low, high = 0.0, np.inf
         if last := re.search(rf" (?:to|at) ({_NUMBER} ?([kmgt]?hz))$", plain):
-            high = quantity(last[1], "Hz")
+            high = Range("Hz").check("the band", last[1])
             low = (
-                quantity(match["low"] + (match["unit"] or last[2]), "Hz") if match["low"] else high
+                Range("Hz").check("the band", match["low"] + (match["unit"] or last[2]))
+                if match["low"]
+                else high
             )
         if low > high:
             raise SfgError(f"the band of {text!r} runs backward")

@@ -25,8 +25,9 @@ from sfg.analysis.design.variation import (
 from sfg.analysis.remarks import unheard
 from sfg.basics.arrays import Array, Complexes, Reals
 from sfg.basics.errors import OscillationError, SfgError, suggest, warn
+from sfg.basics.kinds import Frequencies
 from sfg.basics.text import Printable, entry_name, table
-from sfg.basics.units import Frequencies, hertz
+from sfg.basics.units import hertz
 from sfg.circuit import Circuit
 from sfg.circuit.adapt import as_circuit, sweep_of
 from sfg.circuit.block import sample

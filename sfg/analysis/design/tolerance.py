@@ -13,11 +13,12 @@ from sfg.analysis.design.variation import Parameter, common_sweep, find_paramete
 from sfg.analysis.remarks import Remarks
 from sfg.basics.arrays import Array, Reals, power, real_array
 from sfg.basics.errors import SfgError
+from sfg.basics.kinds import Frequencies
+from sfg.basics.quantities import Range, whole_number
 from sfg.basics.resources import progress_bar, require_memory
 from sfg.basics.text import Printable, table
-from sfg.basics.units import Frequencies, db10
+from sfg.basics.units import db10
 from sfg.circuit.adapt import as_circuit
-from sfg.circuit.quantities import Range
 
 
 class Envelope(NamedTuple):
@@ -97,13 +98,13 @@ def monte_carlo(
     ``client`` gives the same result whatever its workers do.
     """
     circuit = as_circuit(block)
-    count = Range("", 1, kind=int).check("trials", trials)
+    count = whole_number("trials", trials, 1)
     parsed = parse_limits(limits, circuit.nports)
     if client is not None and not hasattr(client, "map"):
         raise SfgError(f"client must be a distributed.Client, not {client!r:.40}; or leave it out")
     choices = read_choices(circuit, vary)
     require_memory(16.0 * count * (len(vary) + len(parsed)), f"{count:,} trials", "run fewer")
-    generators = np.random.default_rng(Range("", 0, kind=int).check("seed", seed)).spawn(len(vary))
+    generators = np.random.default_rng(whole_number("seed", seed, 0)).spawn(len(vary))
     draws = {
         name: generator.integers(len(given), size=count)
         if name in choices

@@ -26,8 +26,8 @@ from sfg.analysis.design.variation import (
 from sfg.analysis.remarks import Remarks, unheard
 from sfg.basics.arrays import Array, Complexes, Reals
 from sfg.basics.errors import OscillationError, SfgError, warn
+from sfg.basics.kinds import Frequencies
 from sfg.basics.text import spread
-from sfg.basics.units import Frequencies
 from sfg.circuit import Circuit
 from sfg.circuit.adapt import as_circuit, as_network, sweep_of
 from sfg.circuit.block import reference_array

@@ -23,11 +23,12 @@ from sfg.analysis.design.variation import (
 from sfg.analysis.remarks import unheard
 from sfg.basics.arrays import Reals
 from sfg.basics.errors import SfgError, warn
+from sfg.basics.kinds import Frequencies
+from sfg.basics.quantities import whole_number
 from sfg.basics.text import Printable, table
-from sfg.basics.units import Frequencies, db20
+from sfg.basics.units import db20
 from sfg.circuit import Circuit
 from sfg.circuit.adapt import as_circuit, sweep_of
-from sfg.circuit.quantities import Range
 
 # The search needs finite margins, so to it an exact null is this wave. No result is floored.
 _FAINTEST = 1e-150
@@ -117,7 +118,7 @@ def tune(
     require_apart(axis.parameter.path for axis in axes)
     at_bounds = ({axis.parameter.name: end} for axis in axes for end in (axis.low, axis.high))
     sweep = with_band_edges(common_sweep(circuit, f, at_bounds), parsed)
-    random_starts = Range("", 1, kind=int).check("starts", starts) - 1
+    random_starts = whole_number("starts", starts, 1) - 1
     try:
         generator = np.random.default_rng(seed)
     except (TypeError, ValueError):

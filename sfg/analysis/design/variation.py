@@ -12,11 +12,13 @@ import numpy as np
 from sfg.analysis.remarks import unheard
 from sfg.basics.arrays import Array, Reals
 from sfg.basics.errors import SfgError, suggest, warn
-from sfg.basics.units import Frequencies, frequencies
+from sfg.basics.frequencies import frequencies
+from sfg.basics.kinds import Frequencies
+from sfg.basics.quantities import Range
 from sfg.blocks import Line, Stub
 from sfg.circuit import Circuit
 from sfg.circuit.circuit import opened
-from sfg.circuit.quantities import Checked, Range, rebuilt, rules
+from sfg.circuit.quantities import Checked, rebuilt, rules
 from sfg.circuit.sweep import measured_data, own_frequencies
 from sfg.circuit.wiring import Termination, Wiring, inner_wiring, port_name
 from sfg.network.interpolation import shared_sweep

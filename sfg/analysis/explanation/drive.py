@@ -9,17 +9,20 @@ import numpy as np
 
 from sfg.basics.arrays import Complexes, Reals, power
 from sfg.basics.errors import SfgError, suggest
+from sfg.basics.kinds import Frequencies, RealField
+from sfg.basics.quantities import Range
 from sfg.basics.symbols import phasor
 from sfg.basics.text import Printable, extremes_text, table, telling_rows, thinning_note
-from sfg.basics.units import Frequencies, band, hertz, polar_text, si
+from sfg.basics.units import band, hertz, polar_text, si
 from sfg.circuit.adapt import as_circuit, sweep_of
 from sfg.circuit.branches import resolve
 from sfg.circuit.circuit import opened
-from sfg.circuit.quantities import Checked, Degrees, Range, ReferenceOhms
+from sfg.circuit.quantities import Checked
 from sfg.circuit.sweep import Sweep
 from sfg.circuit.wiring import Terminal
 from sfg.network import waves
 from sfg.network.network import port_index
+from sfg.units import Degrees, ReferenceOhms
 
 _PEAK = 2**0.5
 _MOST_ROWS = 21
@@ -33,8 +36,8 @@ class Generator(Checked):
     Its impedance is ``z``, or else the reference of the port that it drives.
     """
 
-    power: Annotated[float, Range("W", 0)] | None = None
-    voltage: Annotated[float, Range("V", 0)] | None = None
+    power: Annotated[RealField, Range("W", 0)] | None = None
+    voltage: Annotated[RealField, Range("V", 0)] | None = None
     degrees: Degrees = 0
     z: ReferenceOhms | None = None
 

@@ -11,13 +11,15 @@ from sfg.analysis.inputs import quotient
 from sfg.analysis.remarks import unheard
 from sfg.basics.arrays import Complexes, Reals, power, real_array
 from sfg.basics.errors import SfgError, listing, warn
+from sfg.basics.frequencies import frequencies
+from sfg.basics.kinds import Frequencies
+from sfg.basics.quantities import whole_number
 from sfg.basics.text import Printable, table
-from sfg.basics.units import Frequencies, db20, frequencies, si
+from sfg.basics.units import db20, si
 from sfg.blocks import Line
 from sfg.circuit.adapt import sweep_of
 from sfg.circuit.block import Model
 from sfg.circuit.branches import resolve
-from sfg.circuit.quantities import Range
 from sfg.circuit.sweep import Sweep, evaluate
 from sfg.flow.rule.strongest import strongest_loops as rank_loops
 
@@ -83,7 +85,7 @@ class _OwnReference(Model):
 
 def strongest_loops(block: Any, f: Frequencies | None = None, *, count: int = 5) -> Loops:
     """The ``count`` strongest loops of a circuit of any size, found without listing them all."""
-    wanted = Range("", 1, 1000, kind=int).check("count", count)
+    wanted = whole_number("count", count, 1, 1000)
     whole = sweep_of(block, f)
     with unheard():  # the models have had their say on these frequencies
         sweep = _with_plain_lines(whole)

@@ -12,11 +12,12 @@ from sfg.analysis.inputs import quotient, require_passive, termination, warn_of_
 from sfg.analysis.noise.sources import Given, by_leaf, emission_of
 from sfg.basics.arrays import Complexes, Reals, power
 from sfg.basics.errors import SfgError, warn
+from sfg.basics.kinds import Frequencies
+from sfg.basics.quantities import Range
 from sfg.basics.text import Printable, sweep_table, table
-from sfg.basics.units import T0, Frequencies, db10, hertz
+from sfg.basics.units import T0, db10, hertz
 from sfg.circuit.adapt import as_circuit, sweep_of
 from sfg.circuit.block import reference_array
-from sfg.circuit.quantities import Range
 from sfg.circuit.solved_noise import noise_bands
 from sfg.circuit.sweep import Sweep
 from sfg.network import Network, NoiseParameters

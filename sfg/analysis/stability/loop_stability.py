@@ -13,8 +13,9 @@ from sfg.analysis.stability.scope import Scope, scope_of
 from sfg.analysis.stability.search import Findings, Search
 from sfg.basics.arrays import Complexes, Reals
 from sfg.basics.errors import OscillationError, SfgError, listing
+from sfg.basics.kinds import Frequencies
 from sfg.basics.text import Printable
-from sfg.basics.units import Frequencies, band, si
+from sfg.basics.units import band, si
 from sfg.circuit.adapt import sweep_of
 from sfg.circuit.solved_noise import SolvedCircuit
 from sfg.circuit.sweep import Sweep

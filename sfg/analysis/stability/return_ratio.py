@@ -18,7 +18,7 @@ from sfg.analysis.stability import models as loop_models
 from sfg.analysis.stability.sources import Sources, side_by_side, take_apart
 from sfg.basics.arrays import Array, Complexes, Reals
 from sfg.basics.errors import without_warnings
-from sfg.basics.units import frequencies
+from sfg.basics.frequencies import frequencies
 from sfg.circuit.sweep import Sweep, evaluate
 from sfg.flow.graph import Gains
 from sfg.flow.solver import engine, pivoted

@@ -11,8 +11,9 @@ from sfg.analysis.two_ports.terminated import gamma_out, transducer_gain
 from sfg.analysis.two_ports.terms import ARITHMETIC, Sides, Terms, TwoPort
 from sfg.basics.arrays import Array, Complexes, Reals, power
 from sfg.basics.errors import SfgError, warn
+from sfg.basics.kinds import Frequencies
 from sfg.basics.text import Printable, sweep_table, table, telling_rows, thinning_note
-from sfg.basics.units import Frequencies, db10, hertz, polar_text
+from sfg.basics.units import db10, hertz, polar_text
 from sfg.network import waves
 
 # A μ or a gain within this of 1 is that of a lossless part.

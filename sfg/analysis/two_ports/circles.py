@@ -10,9 +10,9 @@ from sfg.analysis.two_ports.amplifier import maximum_gain
 from sfg.analysis.two_ports.terms import Terms, TwoPort
 from sfg.basics.arrays import power
 from sfg.basics.errors import SfgError, one_of
+from sfg.basics.quantities import Range
 from sfg.basics.text import Printable
 from sfg.basics.units import db10, hertz, polar_text
-from sfg.circuit.quantities import Range
 from sfg.network import Network
 from sfg.network.noise_parameters import input_correlation
 

@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 from typing import Any, Literal
 
 from sfg.basics.errors import SfgError, one_of, warn
+from sfg.basics.quantities import Range, positive
 from sfg.blocks import Capacitor, Inductor, Line, Stub
 from sfg.circuit import Block, Circuit, cascade
 from sfg.circuit.block import SYSTEM_IMPEDANCE
-from sfg.circuit.quantities import Range, positive
 
 Chain = list[Block]
 _TERMINATION = Range("Ω", 0, above=True, kind=complex)

@@ -14,8 +14,10 @@ from sfg.analysis.inputs import (
 )
 from sfg.basics.arrays import Array, Complexes, Reals, power
 from sfg.basics.errors import OscillationError, SfgError, warn
+from sfg.basics.frequencies import frequencies
+from sfg.basics.kinds import Frequencies
 from sfg.basics.symbols import is_symbolic
-from sfg.basics.units import Frequencies, frequencies, hertz
+from sfg.basics.units import hertz
 from sfg.circuit.block import Block, Sample, sample
 from sfg.circuit.circuit import as_part
 from sfg.circuit.export import caption

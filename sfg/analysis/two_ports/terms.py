@@ -13,7 +13,7 @@ import numpy as np
 
 from sfg.analysis.inputs import quotient, two_port
 from sfg.basics.arrays import Array, Complexes, Reals, power
-from sfg.basics.units import Frequencies
+from sfg.basics.kinds import Frequencies
 from sfg.circuit.circuit import as_part
 from sfg.network import Network
 from sfg.network.emission import FLOAT_ROUNDING

@@ -1,0 +1,45 @@
+"""The check that every sweep of frequencies passes."""
+
+from weakref import WeakValueDictionary
+
+import numpy as np
+
+from sfg.basics.arrays import Reals, frozen
+from sfg.basics.errors import SfgError
+from sfg.basics.kinds import Frequencies
+from sfg.basics.quantities import Range
+from sfg.basics.units import hertz
+
+_HERTZ = Range("Hz")
+# The sweeps that are in use, each under its id and under its length and ends.
+_CHECKED: WeakValueDictionary[object, Reals] = WeakValueDictionary()
+
+
+def frequencies(f: Frequencies) -> Reals:
+    """A checked, rising, read-only sweep in hertz."""
+    given: object = getattr(f, "f", f)  # a skrf.Frequency keeps its hertz in .f
+    if isinstance(given, np.ndarray) and _CHECKED.get(id(given)) is given:
+        return given
+    sweep = np.atleast_1d(_HERTZ.check_all("f", given))
+    if sweep.ndim != 1 or not sweep.size:
+        raise SfgError(f"f must be one frequency or a flat list of them, not shape {sweep.shape}")
+    falls = sweep[1:] <= sweep[:-1]
+    if falls.any():
+        k = int(falls.argmax())
+        raise SfgError(
+            f"frequencies must rise, but {hertz(sweep[k + 1])} follows {hertz(sweep[k])}; "
+            "sort them and drop repeats"
+        )
+    if sweep[0] < 0:
+        raise SfgError(f"frequencies cannot be negative: {hertz(sweep[0])}")
+    return _shared(sweep)
+
+
+def _shared(sweep: Reals) -> Reals:
+    """Equal sweeps share one array, so that a solve can compare them by identity."""
+    key = (len(sweep), float(sweep[0]), float(sweep[-1]))
+    known = _CHECKED.get(key)
+    if known is not None and (known == sweep).all():
+        return known
+    _CHECKED[key] = _CHECKED[id(sweep)] = frozen(sweep)
+    return sweep
