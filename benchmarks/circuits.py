@@ -10,13 +10,13 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-import sfg.flow.solver.kernel  # a warm process: small jobs would otherwise start in numpy
 import skrf
 from cases import CASES
 from skrf.circuit import Circuit as PeerCircuit
 from timing import best_time, ms, print_table, require_agreement
 
 import sfg
+import sfg.flow.solver.kernel  # a warm process: small jobs would otherwise start in numpy
 
 
 def wire(case, networks):

@@ -1,5 +1,6 @@
 from . import antennas as antennas
 from . import blocks as blocks
+from . import typing as typing
 from . import units as units
 from . import view as view
 from .analysis.checks.crosscheck import crosscheck as crosscheck
@@ -47,7 +48,13 @@ from .basics.units import db20 as db20
 from .basics.units import polar as polar
 from .circuit import Block as Block
 from .circuit import Circuit as Circuit
+from .circuit import Composite as Composite
 from .circuit import cascade as cascade
+from .circuit.evaluation import Evaluation as Evaluation
+from .circuit.netlist import ExternalPort as ExternalPort
+from .circuit.netlist import Netlist as Netlist
+from .circuit.netlist import Port as Port
+from .circuit.termination import Termination as Termination
 from .circuit_file import load_circuit as load_circuit
 from .circuit_file import save_circuit as save_circuit
 from .flow.rule.mason import mason as mason

@@ -14,6 +14,8 @@ Examples
 Delay(delay=2.5e-10)
 """
 
+from __future__ import annotations
+
 from typing import Annotated, TypeAlias
 
 from sfg.basics.kinds import ComplexField, RealField, WholeField

@@ -18,7 +18,7 @@ FET = ROOT / "touchstone_samples/fpd6836p70.s2p"
         (lambda: sfg.cascade([PAD, PAD]), "cascade(*blocks)"),
         (lambda: sfg.cascade(PAD, blocks.Wilkinson), "Wilkinson(...)"),
         (lambda: sfg.transducer_gain(str(FET)), "sfg.read_touchstone"),
-        (lambda: sfg.gamma_in(PAD, z_load="60 ohm"), "60 or 20 + 15j"),
+        (lambda: sfg.gamma_in(PAD, z_load="60 pF"), "'20+15j'"),
         (lambda: sfg.transducer_gain(PAD, gamma_load=50), "z_load="),
         (lambda: sfg.load_circuit(FET), "sfg.read_touchstone"),
         (lambda: sfg.read_touchstone(ROOT / "examples/balanced_amplifier.toml"), "load_circuit"),

@@ -1,17 +1,17 @@
 """What every analysis does with its arguments first."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from sfg.basics.arrays import Array, Complexes, Reals, complex_array
+from sfg.basics.arrays import Array, Complexes, Reals
 from sfg.basics.errors import SfgError, warn
 from sfg.basics.kinds import Frequencies
-from sfg.basics.symbols import is_symbolic
 from sfg.basics.units import hertz
 from sfg.circuit.adapt import as_network
-from sfg.network import Network, waves
+from sfg.network import Network
 from sfg.network.emission import TRUSTED
 from sfg.network.network import in_power_waves
 
@@ -36,22 +36,6 @@ def require_two_ports(count: int) -> None:
             f"this needs a two-port, not a {count}-port; "
             "pick two ports with network.select(1, 2), or terminate the others in a Circuit"
         )
-
-
-def termination(side: str, z: ArrayLike | None, gamma: ArrayLike | None, z0: Array) -> Complexes:
-    """The reflection of the "source" or the "load" at each frequency; 0 if neither is given."""
-    if z is not None and gamma is not None:
-        raise SfgError(f"give z_{side}= or gamma_{side}=, not both")
-    name, given = (f"gamma_{side}", gamma) if z is None else (f"z_{side}", z)
-    if is_symbolic(given):
-        raise SfgError(f"{name} is a symbol; use sfg.mason on sfg.terminated_graph(...)")
-    if isinstance(given, str):
-        example = "0.2 + 0.1j" if z is None else "60 or 20 + 15j, in ohms"
-        raise SfgError(f"{name} is a number, not text; write it like {example}")
-    values = complex_array(name, 0 if given is None else given, allow_infinite=z is not None)
-    if values.shape not in ((), (1,), z0.shape):
-        raise SfgError(f"{name} needs one value, or {len(z0)}: one for each frequency")
-    return np.broadcast_to(values if z is None else waves.reflection(values, z0), z0.shape)
 
 
 def require_passive(side: str, gamma: Complexes, f: Reals) -> None:

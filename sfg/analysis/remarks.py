@@ -1,5 +1,7 @@
 """Holding back the warnings of many versions of a circuit, so as to give each kind once."""
 
+from __future__ import annotations
+
 import contextlib
 import re
 import threading
@@ -28,7 +30,7 @@ class Remarks:
             text = str(remark.message)
             self._first.setdefault(_FIGURE.sub("", text), (remark.category, text))
 
-    def update(self, later: "Remarks") -> None:
+    def update(self, later: Remarks) -> None:
         for kind, remark in later._first.items():
             self._first.setdefault(kind, remark)
 

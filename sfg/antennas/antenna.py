@@ -1,5 +1,7 @@
 """What every antenna is: a block with a pattern. Also the three that need no physics."""
 
+from __future__ import annotations
+
 import functools
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
@@ -74,10 +76,10 @@ class Antenna(Radiator):
     def _efficiency(self, f: float) -> float:
         return self.efficiency
 
-    def _data(self) -> Network | None:
+    def measured_data(self) -> Network | None:
         return self.measured
 
-    def _validate(self) -> None:
+    def check_arguments(self) -> None:
         if self.measured is not None:
             if self.z is not None:
                 raise SfgError("give z= or measured=, not both")
@@ -145,8 +147,8 @@ class CosineBeam(Antenna):
     def _sphere(self, wavelength: float) -> Sphere:
         return _cosine_beam(10 ** (self.directivity_db / 10), self.polarisation)
 
-    def _validate(self) -> None:
-        super()._validate()
+    def check_arguments(self) -> None:
+        super().check_arguments()
         if not isinstance(self.polarisation, Polarisation):
             raise SfgError('polarisation must be like Polarisation("right")')
 
@@ -177,7 +179,7 @@ class Custom(Antenna):
     def _efficiency(self, f: float) -> float:
         return self.efficiency * self.shape.efficiency
 
-    def _validate(self) -> None:
-        super()._validate()
+    def check_arguments(self) -> None:
+        super().check_arguments()
         if not isinstance(self.shape, Pattern):
             raise SfgError("shape must be a Pattern, as from Pattern.from_samples(...)")

@@ -1,5 +1,7 @@
 """Line sources, open waveguides, horns and dishes: patterns that are transforms of a taper."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Annotated, Any, Literal

@@ -1,5 +1,7 @@
 """Arrays: an element's field times the array factor, and an N-port with mutual coupling."""
 
+from __future__ import annotations
+
 import itertools
 from abc import abstractmethod
 from dataclasses import dataclass, field
@@ -26,6 +28,7 @@ from sfg.basics.errors import SfgError
 from sfg.basics.kinds import RealField
 from sfg.basics.quantities import Range
 from sfg.basics.units import SPEED_OF_LIGHT
+from sfg.circuit.arguments import warn_unused
 from sfg.network import Network
 from sfg.units import Degrees, Hertz, PositiveLength
 
@@ -112,10 +115,10 @@ class AnyArray(Radiator):
         flat = tuple(np.flatnonzero(extent == 0).tolist())
         return Sphere(far_field, size, flat, self._aim() or (0.0, 0.0), element.polarised)
 
-    def _references(self) -> Any:
+    def reference_impedances(self) -> Any:
         return self.element.z0
 
-    def _data(self) -> Network | None:
+    def measured_data(self) -> Network | None:
         return self.coupling or self.element.measured
 
     def _check(self, dimensions: int) -> None:
@@ -153,10 +156,10 @@ class Array(AnyArray):
             None if self.theta_degrees is None else _direction(self.theta_degrees, self.phi_degrees)
         )
 
-    def _validate(self) -> None:
+    def check_arguments(self) -> None:
         self._check(1)
         if self.theta_degrees is None and self.phi_degrees:
-            self._warn_unused("phi_degrees", "without theta_degrees, as the beam is not steered")
+            warn_unused(self, "phi_degrees", "without theta_degrees, as the beam is not steered")
         self.__dict__["positions"] = frozen(real_array("positions", self.positions))
         if self.positions.shape != (self.nports, 3):
             raise SfgError(
@@ -204,7 +207,7 @@ class LinearArray(AnyArray):
     def _aim(self) -> Direction:
         return _direction(self.steer_degrees if self.axis == "x" else 90 - self.steer_degrees, 0)
 
-    def _validate(self) -> None:
+    def check_arguments(self) -> None:
         self._check(1)
 
 
@@ -246,7 +249,7 @@ class PlanarArray(AnyArray):
     def _aim(self) -> Direction:
         return _direction(self.theta_degrees, self.phi_degrees)
 
-    def _validate(self) -> None:
+    def check_arguments(self) -> None:
         self._check(2)
 
 

@@ -1,5 +1,7 @@
 """A pattern round one circle, and the figures that are read off it."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any

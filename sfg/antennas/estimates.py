@@ -1,5 +1,7 @@
 """Rules of thumb, and the first-cut dimensions of antennas that have no model here."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 

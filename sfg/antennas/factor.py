@@ -1,5 +1,7 @@
 """The array factor, Σ w·exp(j2π r·u), for many directions u at once."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 
 import numpy as np

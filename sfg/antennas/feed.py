@@ -1,5 +1,7 @@
 """Solving a feed network into an array."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -15,7 +17,7 @@ from sfg.basics.kinds import Frequencies
 from sfg.basics.text import Printable, sweep_table
 from sfg.basics.units import db10
 from sfg.circuit import Circuit
-from sfg.circuit.sweep import measured_data
+from sfg.circuit.adapt import has_measured_data
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -77,9 +79,9 @@ def radiate(
         circuit.expose(f"feed.{k}")
     for k in range(1, array.nports + 1):
         circuit.connect(f"feed.{inputs + k}", f"array.{k}")
-    if f is None:
-        f = getattr(feed, "_f", None)
-    if f is None and not measured_data(*circuit._flattened()):
+    if f is None and isinstance(feed, Circuit):
+        f = feed.f
+    if f is None and not has_measured_data(circuit):
         f = array._frequency(None)
     driven = drive(circuit, f, sources={1: Generator(power=1)} if sources is None else sources)
 

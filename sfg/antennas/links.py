@@ -1,5 +1,7 @@
 """The air between antennas, as a block: a free-space link and a radar echo."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 from typing import Annotated, Any
 
@@ -51,14 +53,14 @@ class _Path(Block):
             s[:, first, last] += through.swapaxes(1, 2)
         return s
 
-    def _references(self) -> Any:
-        return [end._references() for end in self._ends() for _ in range(end.nports)]
+    def reference_impedances(self) -> Any:
+        return [end.reference_impedances() for end in self._ends() for _ in range(end.nports)]
 
-    def _data(self) -> Network | None:
-        known = [data for end in self._ends() if (data := end._data())]
+    def measured_data(self) -> Network | None:
+        known = [data for end in self._ends() if (data := end.measured_data())]
         return known[0].at(shared_sweep({"tx": known[0].f, "rx": known[-1].f})) if known else None
 
-    def _validate(self) -> None:
+    def check_arguments(self) -> None:
         if not all(isinstance(end, Radiator) for end in self._ends()):
             raise SfgError("tx and rx must be antennas or arrays; for a plain gain, use CosineBeam")
         for name in ("tx_degrees", "rx_degrees"):
@@ -132,8 +134,8 @@ class Link(_Path):
             ],
         )
 
-    def _validate(self) -> None:
-        super()._validate()
+    def check_arguments(self) -> None:
+        super().check_arguments()
         if len(self._ends()) < 2:
             raise SfgError("a link needs rx; leave it out for an isotropic one")
 
@@ -162,8 +164,8 @@ class Echo(_Path):
             passage.append(target * paths * np.outer(_copolar(rx), _copolar(tx)))
         return self._with_antennas(f, passage)
 
-    def _validate(self) -> None:
-        super()._validate()
+    def check_arguments(self) -> None:
+        super().check_arguments()
         if self.rx is None and (self.rx_distance or self.rx_degrees):
             raise SfgError("rx_distance and rx_degrees are for a bistatic radar; give rx= too")
 

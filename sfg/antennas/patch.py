@@ -1,5 +1,7 @@
 """The rectangular microstrip patch, as a line between two radiating slots."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,6 +15,7 @@ from sfg.basics.arrays import Array, Reals
 from sfg.basics.errors import SfgError
 from sfg.basics.quantities import Range
 from sfg.basics.units import FREE_SPACE_IMPEDANCE, SPEED_OF_LIGHT
+from sfg.circuit.arguments import warn_unused
 from sfg.units import Length, Permittivity, PositiveLength
 
 
@@ -32,7 +35,7 @@ class Patch(Antenna):
     _by_voltage = True
 
     @classmethod
-    def design(cls, f: float | str, *, er: float, height: float, **options: Any) -> "Patch":
+    def design(cls, f: float | str, *, er: float, height: float, **options: Any) -> Patch:
         """The patch that resonates at ``f``, with the usual width for good radiation."""
         half_wave = SPEED_OF_LIGHT / frequency(f) / 2
         width = half_wave * (2 / (Range("", 1).check("er", er) + 1)) ** 0.5
@@ -113,9 +116,9 @@ class Patch(Antenna):
         within = self.height <= min(0.1 * wavelength, self.width)
         holds_for(within, "the patch's model", "substrates thinner than λ/10 and than the width")
 
-    def _validate(self) -> None:
-        super()._validate()
+    def check_arguments(self) -> None:
+        super().check_arguments()
         if self.inset > self.length:
             raise SfgError("inset lies beyond the patch; it must be at most the length")
         if self.inset and (self.z is not None or self.measured is not None):
-            self._warn_unused("inset", "when z or measured gives the impedance; leave it out")
+            warn_unused(self, "inset", "when z or measured gives the impedance; leave it out")

@@ -1,5 +1,7 @@
 """`Pattern`: an antenna's far field at one frequency, and every figure that follows from it."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -53,7 +55,7 @@ class Pattern(Printable):
         self.mismatch = 1.0
 
     @classmethod
-    def from_power(cls, function: Callable[[Array, Array], Any], **options: Any) -> "Pattern":
+    def from_power(cls, function: Callable[[Array, Array], Any], **options: Any) -> Pattern:
         """A pattern from its intensity alone, so with no polarisation. Options are `Pattern`'s."""
 
         def field(theta: Array, phi: Array) -> tuple[Any, Any]:
@@ -69,7 +71,7 @@ class Pattern(Printable):
     @classmethod
     def from_samples(
         cls, theta_degrees: ArrayLike, phi_degrees: ArrayLike, levels: ArrayLike, **options: Any
-    ) -> "Pattern":
+    ) -> Pattern:
         """A pattern from power ratios shaped (θ, φ) that cover the sphere, interpolated smoothly.
 
         With one φ, the pattern is the same all round the z axis.

@@ -1,5 +1,7 @@
 """The polarisation ellipse, and the loss between two antennas that face each other."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 from typing import Annotated, Literal
@@ -10,7 +12,7 @@ from sfg.basics.arrays import Array, Complexes
 from sfg.basics.errors import SfgError
 from sfg.basics.kinds import RealField
 from sfg.basics.quantities import Range
-from sfg.circuit.quantities import Checked
+from sfg.circuit.arguments import Checked
 from sfg.units import Degrees
 
 
@@ -25,7 +27,7 @@ class Polarisation(Checked):
     axial_ratio: Annotated[RealField, Range("", 1, infinite=True)] | None = None
     tilt_degrees: Degrees = 0
 
-    def _validate(self) -> None:
+    def check_arguments(self) -> None:
         is_linear = self.sense == "linear"
         if self.axial_ratio is None:
             self.__dict__["axial_ratio"] = math.inf if is_linear else 1.0
@@ -34,7 +36,7 @@ class Polarisation(Checked):
                 'a finite axial_ratio goes with the sense "right" or "left", and only so'
             )
 
-    def loss_factor(self, other: "Polarisation") -> float:
+    def loss_factor(self, other: Polarisation) -> float:
         """The share of power that passes between two antennas, each described as it transmits."""
         return float(abs(jones(other) @ facing(0) @ jones(self)) ** 2)
 

@@ -1,5 +1,7 @@
 """A far field over the sphere: its integral and its peak. Angles here are in radians."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property

@@ -1,5 +1,7 @@
 """Amplitude tapers for arrays."""
 
+from __future__ import annotations
+
 import warnings
 from typing import Literal
 

@@ -1,5 +1,7 @@
 """Dipoles and helices, along the z axis."""
 
+from __future__ import annotations
+
 from abc import abstractmethod
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -16,6 +18,7 @@ from sfg.basics.errors import SfgError
 from sfg.basics.quantities import positive
 from sfg.basics.units import FREE_SPACE_IMPEDANCE, MU_0, SPEED_OF_LIGHT
 from sfg.blocks.media import COPPER, Conductivity
+from sfg.circuit.arguments import warn_unused
 from sfg.units import Count, Ohms, PositiveLength
 
 
@@ -71,15 +74,16 @@ class _Wire(Antenna):
         radiation = self.radiation_resistance(f)
         return self.efficiency * radiation / (radiation + self.loss_resistance(f))
 
-    def _validate(self) -> None:
-        super()._validate()
+    def check_arguments(self) -> None:
+        super().check_arguments()
         if self.conductivity and not self.radius:
             raise SfgError("the wire's loss needs its radius too")
         if self.radius and self.radius > self.length / 20:
             raise SfgError("the model is for thin wire: radius must be under 1/20 of the length")
         impedance_is_given = self.z is not None or self.measured is not None
         if self.radius and not self.conductivity and (impedance_is_given or self._is_tuned()):
-            self._warn_unused(
+            warn_unused(
+                self,
                 "radius",
                 "on a given or end-loaded impedance; give conductivity for the wire's loss, "
                 "or leave radius out",
@@ -130,7 +134,7 @@ class Dipole(_Wire):
     """
 
     @classmethod
-    def half_wave(cls, f: float | str, **options: Any) -> "Dipole":
+    def half_wave(cls, f: float | str, **options: Any) -> Dipole:
         return cls(SPEED_OF_LIGHT / frequency(f) / 2, **options)
 
     def _sphere(self, wavelength: float) -> Sphere:

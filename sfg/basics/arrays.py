@@ -1,5 +1,7 @@
 """Array types, and the checks that turn a user's numbers into them."""
 
+from __future__ import annotations
+
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np

@@ -1,5 +1,7 @@
 """The exceptions and the warning that the library raises."""
 
+from __future__ import annotations
+
 import difflib
 import sys
 import warnings

@@ -1,5 +1,7 @@
 """The check that every sweep of frequencies passes."""
 
+from __future__ import annotations
+
 from weakref import WeakValueDictionary
 
 import numpy as np

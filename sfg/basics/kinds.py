@@ -1,5 +1,7 @@
 """The kinds of value that the library takes, as types. `sfg.typing` offers them to users."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 

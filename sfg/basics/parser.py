@@ -1,5 +1,7 @@
 """The one reader of text such as "2.2 pF", "4.7k", "43 mil" and "20+15j ohm"."""
 
+from __future__ import annotations
+
 import cmath
 import math
 import re

@@ -1,5 +1,7 @@
 """The check that every numeric argument passes: its unit, its range and its kind."""
 
+from __future__ import annotations
+
 import cmath
 import math
 from dataclasses import KW_ONLY, dataclass

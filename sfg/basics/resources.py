@@ -1,5 +1,7 @@
 """What a long job needs from the machine: cores, memory and a progress bar."""
 
+from __future__ import annotations
+
 import math
 import os
 from collections.abc import Callable, Iterator

@@ -1,5 +1,7 @@
 """Text for a stream that is not Unicode, such as a pipe on Windows."""
 
+from __future__ import annotations
+
 import functools
 import re
 import sys

@@ -1,5 +1,7 @@
 """Reading files within a limit, and writing them so that a failure loses nothing."""
 
+from __future__ import annotations
+
 import codecs
 import os
 import shutil

@@ -3,6 +3,8 @@
 sympy is imported only once the user has brought a symbol.
 """
 
+from __future__ import annotations
+
 import functools
 import re
 import sys

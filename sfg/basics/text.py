@@ -1,5 +1,7 @@
 """Plain-text tables, and the base of results that print well."""
 
+from __future__ import annotations
+
 import functools
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Sequence

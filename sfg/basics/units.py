@@ -1,5 +1,7 @@
 """Physical constants, decibels, polar form, and the printing of quantities."""
 
+from __future__ import annotations
+
 import math
 
 import numpy as np

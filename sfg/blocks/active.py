@@ -1,5 +1,7 @@
 """Gain blocks and the small-signal pHEMT."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Annotated, Any
 
@@ -10,7 +12,7 @@ from sfg.basics.kinds import RealField
 from sfg.basics.quantities import Range
 from sfg.basics.symbols import amplitude, angular, exp, phasor
 from sfg.basics.units import T0
-from sfg.circuit.block import SYSTEM_IMPEDANCE, Flat, Model
+from sfg.circuit.block import SYSTEM_IMPEDANCE, Block
 from sfg.units import Decibels, Degrees, Farads, Henries, LossDb, Ohms, PositiveOhms, Seconds
 
 NoiseFigureDb = Annotated[RealField, Range("dB", 0)]
@@ -24,7 +26,7 @@ def output_noise(s: Array, noise_figure_db: Any) -> Array:
 
 
 @dataclass(frozen=True)
-class Amplifier(Flat):
+class Amplifier(Block):
     """A gain block from port 1 to port 2. ``isolation_db`` sets S12 and ``degrees`` S21's angle."""
 
     gain_db: Decibels
@@ -36,7 +38,9 @@ class Amplifier(Flat):
     z0: PositiveOhms = 50
 
     nports = 2
-    _is_active = True
+    draws_power = True
+    is_flat = True
+    takes_arrays = True
 
     def scattering(self, f: Any) -> Any:
         gain = amplitude(-self.gain_db) * phasor(self.degrees)
@@ -45,12 +49,12 @@ class Amplifier(Flat):
             [gain, amplitude(self.output_return_loss_db)],
         ]
 
-    def _noise(self, s: Array) -> Array | None:
+    def noise_correlation(self, f: Array, s: Array) -> Array | None:
         return None if self.noise_figure_db is None else output_noise(s, self.noise_figure_db)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Phemt(Model):
+class Phemt(Block):
     """A small-signal FET in common source. Port 1 is the gate and port 2 the drain.
 
     The current gm·e^(−jωτ) follows the voltage on ``cgs``, which is in series with ``ri``. Each
@@ -75,7 +79,8 @@ class Phemt(Model):
     cpd: Farads = 0
 
     nports = 2
-    _is_active = True
+    draws_power = True
+    takes_arrays = True
 
     def scattering(self, f: Any) -> Any:
         # Two independent states give S = b·a⁻¹, with no Z or Y matrix that DC would break.

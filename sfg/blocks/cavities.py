@@ -1,5 +1,7 @@
 """Resonators and the rectangular cavity."""
 
+from __future__ import annotations
+
 import itertools
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -11,11 +13,11 @@ from sfg.basics.errors import SfgError, TooLargeError, warn
 from sfg.basics.frequencies import frequencies
 from sfg.basics.symbols import is_symbolic, sqrt
 from sfg.basics.units import FREE_SPACE_IMPEDANCE, MU_0, SPEED_OF_LIGHT, si
-from sfg.blocks.composite import Composite, assemble
+from sfg.blocks.assembly import assemble
 from sfg.blocks.media import COPPER_BY_DEFAULT, Conductivity
-from sfg.circuit import Circuit
-from sfg.circuit.block import Model
-from sfg.circuit.quantities import LeftOut
+from sfg.circuit import Circuit, Composite
+from sfg.circuit.arguments import LeftOut, warn_unused
+from sfg.circuit.block import Block
 from sfg.units import Hertz, Permittivity, Positive, PositiveLength, PositiveOhms
 
 _MOST_MODES = 100_000
@@ -26,7 +28,7 @@ _DEGENERATE = 1e-12
 
 
 @dataclass(frozen=True)
-class Resonator(Model):
+class Resonator(Block):
     """A parallel resonator of unloaded ``q``: port 1, and port 2 if ``output_coupling`` is given.
 
     A coupling of 1 is critical. Far from ``f0`` each port is a short circuit. It is exactly a
@@ -40,6 +42,7 @@ class Resonator(Model):
     z0: PositiveOhms = 50
 
     _carried = ("_neighbours",)
+    takes_arrays = True
 
     @property
     def nports(self) -> int:
@@ -62,7 +65,7 @@ class Resonator(Model):
         u = f / self.f0
         return 2 * u / (u * sum(self._couplings(), 1) + 1j * self.q * (u * u - 1))
 
-    def _loss(self, f: Reals) -> Array:
+    def loss_matrix(self, f: Reals) -> Array:
         roots = np.sqrt(np.array(self._couplings(), dtype=complex))
         return np.asarray(power(self._response(f))[:, None, None] * np.outer(roots, roots))
 
@@ -106,6 +109,8 @@ class Cavity(Composite):
     output_coupling: Positive | None = None
     z0: PositiveOhms = 50
 
+    takes_arrays = True
+
     @property
     def nports(self) -> int:
         return 1 if self.output_coupling is None else 2
@@ -148,7 +153,7 @@ class Cavity(Composite):
         resonator = Resonator(
             self.f0, self.unloaded_q, self.coupling, self.output_coupling, self.z0
         )
-        if not self._is_symbolic():
+        if not self.holds_symbols:
             resonator.__dict__["_neighbours"] = self._neighbours()
         return assemble({"mode": resonator}, [], ["mode.1", "mode.2"][: self.nports])
 
@@ -172,7 +177,7 @@ class Cavity(Composite):
         f: float = SPEED_OF_LIGHT / 2 * sqrt(squares / self.er)
         return f
 
-    def _validate(self) -> None:
+    def check_arguments(self) -> None:
         mode = tuple(self.mode) if isinstance(self.mode, tuple | list) else ()
         if len(mode) != 3 or not all(type(k) is int and k >= 0 for k in mode) or mode.count(0) > 1:
             raise SfgError(
@@ -183,4 +188,4 @@ class Cavity(Composite):
             raise SfgError("the walls' Q is known only for TE10p modes; give q=")
         # Whoever gives copper's own value expects it to count too.
         if self.q is not None and not isinstance(self.conductivity, LeftOut):
-            self._warn_unused("conductivity", "when q is given; leave one of them out")
+            warn_unused(self, "conductivity", "when q is given; leave one of them out")

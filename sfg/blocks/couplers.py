@@ -1,5 +1,7 @@
 """Directional couplers and hybrids: ideal ones, and ones with their true response."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Annotated, Any
 
@@ -7,12 +9,12 @@ from sfg.basics.kinds import RealField
 from sfg.basics.quantities import positive
 from sfg.basics.symbols import amplitude, arccos, sqrt
 from sfg.blocks import figures
-from sfg.blocks.composite import Composite, assemble
+from sfg.blocks.assembly import assemble
 from sfg.blocks.datasheet import Passive, Splitting
 from sfg.blocks.lines import Line
 from sfg.blocks.lumped import Impedance
-from sfg.circuit import Circuit
-from sfg.circuit.block import Flat
+from sfg.circuit import Circuit, Composite
+from sfg.circuit.block import Block
 from sfg.units import Decibels, Hertz, LossDb, PositiveOhms
 
 CouplingDb = Annotated[RealField, positive("dB")]
@@ -29,6 +31,9 @@ class DirectionalCoupler(Passive):
     directivity_db: LossDb | None = None
 
     nports = 4
+    port_roles = ("input", "through", "isolated", "coupled")
+    is_flat = True
+    takes_arrays = True
 
     def scattering(self, f: Any) -> Any:
         coupled = amplitude(self.coupling_db)
@@ -44,6 +49,8 @@ class QuadratureHybrid(Splitting):
     isolation_db: LossDb | None = None
 
     nports = 4
+    is_flat = True
+    takes_arrays = True
 
     def scattering(self, f: Any) -> Any:
         core = self._coupler(self.isolation_db)
@@ -57,6 +64,8 @@ class Hybrid180(Splitting):
     isolation_db: LossDb | None = None
 
     nports = 4
+    is_flat = True
+    takes_arrays = True
 
     def scattering(self, f: Any) -> Any:
         core = self._coupler(self.isolation_db)
@@ -92,6 +101,8 @@ class BranchLineCoupler(_Ring):
     ``line_loss_db`` is the loss of a quarter wave at ``f0``.
     """
 
+    takes_arrays = True
+
     def circuit(self) -> Circuit:
         through, coupled = figures.split(self.imbalance_db)
         return self._ring((through, through / coupled), 1)
@@ -104,18 +115,22 @@ class RatRace(_Ring):
     ``line_loss_db`` is the loss of a quarter wave at ``f0``.
     """
 
+    takes_arrays = True
+
     def circuit(self) -> Circuit:
         first, second = figures.split(self.imbalance_db)
         return self._ring((1 / first, 1 / second), 3)
 
 
 @dataclass(frozen=True)
-class _ModeSplitter(Flat):
+class _ModeSplitter(Block):
     """Two conductors (ports 1, 2) to their even (3) and odd (4) modes."""
 
     z0: PositiveOhms
 
     nports = 4
+    is_flat = True
+    takes_arrays = True
 
     def scattering(self, f: Any) -> Any:
         r = 0.5**0.5
@@ -137,6 +152,7 @@ class CoupledLineCoupler(Composite):
     z0: PositiveOhms = 50
 
     nports = 4
+    takes_arrays = True
 
     def circuit(self) -> Circuit:
         coupled = amplitude(self.coupling_db)
@@ -167,6 +183,7 @@ class TwoHoleCoupler(Composite):
     z0: PositiveOhms = 50
 
     nports = 4
+    takes_arrays = True
 
     def circuit(self) -> Circuit:
         # Two susceptances b, θ apart, are matched when tan θ = 2/b. They then delay the odd mode

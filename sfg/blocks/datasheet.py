@@ -1,16 +1,20 @@
 """The arguments that ideal parts share: the imperfections that a data sheet lists."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from sfg.basics.symbols import amplitude, phasor
 from sfg.blocks import figures
-from sfg.circuit.block import Flat
+from sfg.circuit.block import Block
 from sfg.units import Decibels, Degrees, LossDb, PositiveOhms
 
 
 @dataclass(frozen=True, kw_only=True)
-class Passive(Flat):
+class Passive(Block):
     """``loss_db`` is the insertion loss beyond any ideal split, mismatch included.
 
     A figure left out is as good as the others allow.
@@ -20,9 +24,9 @@ class Passive(Flat):
     return_loss_db: LossDb | None = None
     z0: PositiveOhms = 50
 
-    def _validate(self) -> None:
-        if not self._is_symbolic():
-            self.scattering(0.0)  # refuses figures that no passive part has
+    def check_arguments(self) -> None:
+        if not self.holds_symbols:
+            self.scattering(np.zeros(1))  # refuses figures that no passive part has
 
 
 @dataclass(frozen=True, kw_only=True)

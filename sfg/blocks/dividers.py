@@ -1,5 +1,7 @@
 """Wilkinson dividers."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Annotated, Any
 
@@ -10,11 +12,11 @@ from sfg.basics.quantities import Range
 from sfg.basics.symbols import amplitude, sqrt
 from sfg.basics.units import db10
 from sfg.blocks import figures
-from sfg.blocks.composite import Composite, assemble
+from sfg.blocks.assembly import assemble
 from sfg.blocks.datasheet import Splitting
 from sfg.blocks.lines import Line
 from sfg.blocks.lumped import Resistor
-from sfg.circuit import Circuit
+from sfg.circuit import Circuit, Composite
 from sfg.units import Decibels, Hertz, LossDb, PositiveOhms
 
 
@@ -25,6 +27,8 @@ class Wilkinson(Splitting):
     isolation_db: LossDb | None = None
 
     nports = 3
+    is_flat = True
+    takes_arrays = True
 
     def scattering(self, f: Any) -> Any:
         # A hybrid whose fourth port ends in the resistor.
@@ -46,6 +50,7 @@ class LineWilkinson(Composite):
     z0: PositiveOhms = 50
 
     nports = 3
+    takes_arrays = True
 
     def circuit(self) -> Circuit:
         k = 1 if self.imbalance_db is None else amplitude(self.imbalance_db)
@@ -80,11 +85,13 @@ class WilkinsonTree(Composite):
     loss_db: LossDb = 0
     z0: PositiveOhms = 50
 
+    takes_arrays = True
+
     @property
     def nports(self) -> int:
         return self.ways + 1
 
-    def _validate(self) -> None:
+    def check_arguments(self) -> None:
         if self.weights is not None:
             weights = real_array("weights", self.weights)
             if weights.shape != (self.ways,) or (weights <= 0).any():

@@ -1,5 +1,7 @@
 """Non-reciprocal passive parts."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Annotated, Any
 
@@ -19,6 +21,9 @@ class Circulator(Passive):
     reverse: bool = False
     isolation_db: LossDb | None = None
 
+    is_flat = True
+    takes_arrays = True
+
     def scattering(self, f: Any) -> Any:
         count, sense = self.nports, -1 if self.reverse else 1
         gains = figures.circulator(count, self.loss_db, self.return_loss_db, self.isolation_db)
@@ -32,6 +37,8 @@ class Isolator(Passive):
     isolation_db: LossDb | None = None
 
     nports = 2
+    is_flat = True
+    takes_arrays = True
 
     def scattering(self, f: Any) -> Any:
         reflection, leak = amplitude(self.return_loss_db), amplitude(self.isolation_db)
@@ -48,6 +55,8 @@ class Gyrator(Passive):
     """Port 1 to port 2 in phase, and port 2 to port 1 in antiphase."""
 
     nports = 2
+    is_flat = True
+    takes_arrays = True
 
     def scattering(self, f: Any) -> Any:
         (reflection, through), _ = figures.two_port(self.loss_db, self.return_loss_db)

@@ -4,6 +4,8 @@ A data sheet gives magnitudes. The phases of the reflections and leaks are chose
 they cost little or no power, which is what lets a low-loss part have them.
 """
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np

@@ -1,5 +1,7 @@
 """Transmission lines, stubs and the quarter-wave transformer."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
@@ -11,11 +13,11 @@ from sfg.basics.kinds import RealField
 from sfg.basics.quantities import Range
 from sfg.basics.symbols import amplitude, angular, exp, radians, sqrt
 from sfg.basics.units import SPEED_OF_LIGHT
-from sfg.blocks.composite import Composite, assemble
+from sfg.blocks.assembly import assemble
 from sfg.blocks.tees import Junction
-from sfg.circuit import Circuit
-from sfg.circuit.block import SYSTEM_IMPEDANCE, Model
-from sfg.circuit.quantities import LeftOut
+from sfg.circuit import Circuit, Composite
+from sfg.circuit.arguments import LeftOut, warn_unused
+from sfg.circuit.block import SYSTEM_IMPEDANCE, Block
 from sfg.units import Hertz, Length, LossDb, Permittivity, PositiveOhms
 
 ElectricalLength = Annotated[RealField, Range("°", 0)]
@@ -40,7 +42,7 @@ def line_matrix(z0: Any, passage: Any) -> list[list[Any]]:
 
 
 @dataclass(frozen=True)
-class Line(Model):
+class Line(Block):
     """A line of impedance ``z0`` between ports 1 and 2, whose reference is 50 Ω.
 
     It is ``degrees`` long at ``f0``, or ``length`` metres in a dielectric ``er``. ``loss_db``
@@ -55,15 +57,16 @@ class Line(Model):
     er: Permittivity = 1
 
     nports = 2
+    takes_arrays = True
 
-    def _validate(self) -> None:
+    def check_arguments(self) -> None:
         if (self.degrees is None) == (self.length is None):
             raise SfgError("give its length one way: degrees= with f0=, or length= in metres")
         if self.length is None and (isinstance(self.er, np.ndarray) or self.er != 1):
-            self._warn_unused("er", "on a length in degrees; give length=, or leave er out")
+            warn_unused(self, "er", "on a length in degrees; give length=, or leave er out")
         # A loss given as 0 is one step of a loop over the loss, and f0 belongs with it.
         if isinstance(self.loss_db, LeftOut) and self.length is not None and self.f0 is not None:
-            self._warn_unused("f0", "with length and no loss_db; give loss_db, or leave f0 out")
+            warn_unused(self, "f0", "with length and no loss_db; give loss_db, or leave f0 out")
 
     def scattering(self, f: Any) -> Any:
         return line_matrix(self.z0, self._passage(f))
@@ -78,10 +81,11 @@ class Line(Model):
             return exp(-1j * phase)
         return exp(-1j * phase) * amplitude(self.loss_db) ** sqrt(scale)
 
-    def _references(self) -> Any:
+    def reference_impedances(self) -> Any:
         return SYSTEM_IMPEDANCE
 
-    def _is_flat(self) -> bool:
+    @property
+    def is_flat(self) -> bool:
         return self.f0 is None and self.length is None
 
 
@@ -96,6 +100,7 @@ class Stub(Composite):
     loss_db: LossDb = 0
 
     nports = 2
+    takes_arrays = True
 
     def circuit(self) -> Circuit:
         parts = {"tee": Junction(3), "line": Line(self.z0, self.degrees, self.f0, self.loss_db)}
@@ -114,6 +119,7 @@ class QuarterWaveTransformer(Composite):
     loss_db: LossDb = 0
 
     nports = 2
+    takes_arrays = True
 
     def circuit(self) -> Circuit:
         line = Line(sqrt(self.z1 * self.z2), 90, self.f0, self.loss_db)

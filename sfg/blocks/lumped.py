@@ -1,5 +1,7 @@
 """Resistors, capacitors, inductors and the ideal transformer. Their reference is 50 Ω."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Any
@@ -9,14 +11,15 @@ import numpy as np
 from sfg.basics.arrays import Array, Reals
 from sfg.basics.errors import SfgError
 from sfg.basics.symbols import angular, is_symbolic
-from sfg.circuit.block import SYSTEM_IMPEDANCE, Flat, Model
+from sfg.circuit.arguments import warn_unused
+from sfg.circuit.block import SYSTEM_IMPEDANCE, Block
 from sfg.units import ComplexOhms, Farads, Henries, Hertz, Number, Ohms, Positive
 
 _F0_NEEDS_Q = "without q, as it is the frequency at which q holds; give q, or leave f0 out"
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Element(Model, ABC):
+class _Element(Block, ABC):
     shunt: bool = False
 
     nports = 2
@@ -35,7 +38,7 @@ class _Element(Model, ABC):
             reflected = 1 - through
         return [[reflected, through], [through, reflected]]
 
-    def _loss(self, f: Reals) -> Array:
+    def loss_matrix(self, f: Reals) -> Array:
         above, below = self._impedance(f)
         # What the element sees: the ports' references in parallel, or in series.
         outside = SYSTEM_IMPEDANCE / 2 if self.shunt else 2 * SYSTEM_IMPEDANCE
@@ -47,20 +50,26 @@ class _Element(Model, ABC):
 
 
 @dataclass(frozen=True)
-class Resistor(_Element, Flat):
+class Resistor(_Element):
     """In series between ports 1 and 2, or with ``shunt`` from both to ground."""
 
     resistance: Ohms
+
+    is_flat = True
+    takes_arrays = True
 
     def _impedance(self, f: Any) -> tuple[Any, Any]:
         return self.resistance, 1
 
 
 @dataclass(frozen=True)
-class Impedance(_Element, Flat):
+class Impedance(_Element):
     """A fixed complex impedance between ports 1 and 2, or with ``shunt`` from both to ground."""
 
     z: ComplexOhms
+
+    is_flat = True
+    takes_arrays = True
 
     def _impedance(self, f: Any) -> tuple[Any, Any]:
         if is_symbolic(self.z) or np.all(np.isfinite(self.z)):
@@ -81,9 +90,11 @@ class Capacitor(_Element):
     q: Positive | None = None
     f0: Hertz | None = None
 
-    def _validate(self) -> None:
+    takes_arrays = True
+
+    def check_arguments(self) -> None:
         if self.f0 is not None and self.q is None:
-            self._warn_unused("f0", _F0_NEEDS_Q)
+            warn_unused(self, "f0", _F0_NEEDS_Q)
 
     def _impedance(self, f: Any) -> tuple[Any, Any]:
         loss = 0 if self.q is None else (1 if self.f0 is None else f / self.f0) / self.q
@@ -102,9 +113,11 @@ class Inductor(_Element):
     q: Positive | None = None
     f0: Hertz | None = None
 
-    def _validate(self) -> None:
+    takes_arrays = True
+
+    def check_arguments(self) -> None:
         if self.f0 is not None and self.q is None:
-            self._warn_unused("f0", _F0_NEEDS_Q)
+            warn_unused(self, "f0", _F0_NEEDS_Q)
 
     def _impedance(self, f: Any) -> tuple[Any, Any]:
         loss = 0 if self.q is None else angular(f if self.f0 is None else self.f0) / self.q
@@ -112,14 +125,16 @@ class Inductor(_Element):
 
 
 @dataclass(frozen=True)
-class Transformer(Flat):
+class Transformer(Block):
     """An ideal transformer: the voltage at port 1 is ``ratio`` times that at port 2."""
 
     ratio: Number
 
     nports = 2
+    is_flat = True
+    takes_arrays = True
 
-    def _validate(self) -> None:
+    def check_arguments(self) -> None:
         if np.any(self.ratio == 0):
             raise SfgError("ratio cannot be zero")
 

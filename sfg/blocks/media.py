@@ -1,5 +1,7 @@
 """Coax and rectangular waveguide, with scikit-rf's models of the media."""
 
+from __future__ import annotations
+
 import warnings
 from dataclasses import dataclass
 from typing import Annotated, Any
@@ -12,8 +14,8 @@ from sfg.basics.kinds import RealField
 from sfg.basics.quantities import Range, positive
 from sfg.basics.units import SPEED_OF_LIGHT, hertz, si
 from sfg.blocks.lines import line_matrix
+from sfg.circuit.arguments import LeftOut
 from sfg.circuit.block import Block
-from sfg.circuit.quantities import LeftOut
 from sfg.units import Length, Permittivity, PositiveLength, PositiveOhms
 
 
@@ -66,7 +68,7 @@ class Coax(Block):
 
     nports = 2
 
-    def _validate(self) -> None:
+    def check_arguments(self) -> None:
         if self.inner_diameter >= self.outer_diameter:
             raise SfgError("inner_diameter must be less than outer_diameter")
 

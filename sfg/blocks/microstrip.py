@@ -1,5 +1,7 @@
 """Microstrip: scikit-rf's closed forms, mended for foam and for DC, and the range of each."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Annotated, Any
 
@@ -12,8 +14,8 @@ from sfg.basics.quantities import Range
 from sfg.basics.units import MU_0, SPEED_OF_LIGHT, hertz
 from sfg.blocks.lines import line_matrix
 from sfg.blocks.media import COPPER_BY_DEFAULT, NEARLY_DC, Conductivity, LossTangent, medium
+from sfg.circuit.arguments import LeftOut, warn_unused
 from sfg.circuit.block import Block
-from sfg.circuit.quantities import LeftOut
 from sfg.units import Length, PositiveLength
 
 # Kirschning and Jansen's rise of the impedance with frequency has a pole at an effective
@@ -74,10 +76,10 @@ class Microstrip(Block):
 
     nports = 2
 
-    def _validate(self) -> None:
+    def check_arguments(self) -> None:
         # Whoever gives copper's own value expects a loss too.
         if self.thickness is None and not isinstance(self.conductivity, LeftOut):
-            self._warn_unused("conductivity", "without thickness; give the strip's thickness")
+            warn_unused(self, "conductivity", "without thickness; give the strip's thickness")
 
     def scattering(self, f: Any) -> Any:
         sweep, position = np.unique(np.maximum(f, NEARLY_DC), return_inverse=True)

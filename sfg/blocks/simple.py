@@ -1,5 +1,7 @@
 """Pads, phase shifters and loads, and blocks made from a matrix, symbols or a function."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -12,8 +14,8 @@ from sfg.basics.symbols import is_symbolic, phasor
 from sfg.basics.text import entry_name
 from sfg.blocks import figures
 from sfg.blocks.datasheet import Passive
-from sfg.circuit.block import Block, Flat
-from sfg.circuit.wiring import Termination
+from sfg.circuit.block import Block
+from sfg.circuit.termination import Termination
 from sfg.network import waves
 from sfg.units import ComplexOhms, Count, Degrees, LossDb, PositiveOhms, Reflection
 
@@ -25,6 +27,8 @@ class Attenuator(Passive):
     loss_db: LossDb
 
     nports = 2
+    is_flat = True
+    takes_arrays = True
 
     def scattering(self, f: Any) -> Any:
         return figures.two_port(self.loss_db, self.return_loss_db)
@@ -37,13 +41,15 @@ class PhaseShifter(Passive):
     degrees: Degrees
 
     nports = 2
+    is_flat = True
+    takes_arrays = True
 
     def scattering(self, f: Any) -> Any:
         return figures.two_port(self.loss_db, self.return_loss_db, phasor(-self.degrees))
 
 
 @dataclass(frozen=True, kw_only=True)
-class Load(Flat):
+class Load(Block):
     """Port 1 ends in ``z``, or reflects ``gamma``; with neither it is matched. z=inf is an open."""
 
     z: ComplexOhms | None = None
@@ -51,8 +57,10 @@ class Load(Flat):
     z0: PositiveOhms = 50
 
     nports = 1
+    is_flat = True
+    takes_arrays = True
 
-    def _validate(self) -> None:
+    def check_arguments(self) -> None:
         self.scattering(0.0)
 
     def scattering(self, f: Any) -> Any:
@@ -60,7 +68,7 @@ class Load(Flat):
 
 
 @dataclass(frozen=True, eq=False)
-class Matrix(Flat):
+class Matrix(Block):
     """One S-matrix at every frequency: ``s[1][0]`` is from port 1 to port 2. It may hold symbols.
 
     ``z0`` is one reference, or one for each port.
@@ -69,13 +77,15 @@ class Matrix(Flat):
     s: Any
     z0: Any = 50
 
-    _is_measured = True
+    from_measurement = True
+    is_flat = True
+    takes_arrays = True
 
     @property
     def nports(self) -> int:
         return len(self.s)
 
-    def _validate(self) -> None:
+    def check_arguments(self) -> None:
         entries = np.array(self.s.tolist() if hasattr(self.s, "tolist") else self.s, dtype=object)
         if entries.ndim != 2 or entries.shape[0] != entries.shape[1] or not entries.size:
             raise SfgError(f"s has shape {entries.shape}; give a square matrix, or make a Network")
@@ -93,17 +103,21 @@ class Matrix(Flat):
     def scattering(self, f: Any) -> Any:
         return self.s
 
-    def _is_symbolic(self) -> bool:
+    @property
+    def holds_symbols(self) -> bool:
         return bool(self.s.dtype == object)
 
 
 @dataclass(frozen=True)
-class Symbolic(Flat):
+class Symbolic(Block):
     """Ports 1 to ``nports``, with a sympy symbol for each entry: S11, S12, … or A11, A12, …."""
 
     nports: Count = 2
     letter: str = "S"
     z0: PositiveOhms = 50
+
+    is_flat = True
+    takes_arrays = True
 
     def scattering(self, f: Any) -> Any:
         from sympy import Symbol
@@ -111,7 +125,8 @@ class Symbolic(Flat):
         ports = range(1, self.nports + 1)
         return [[Symbol(f"{self.letter}{entry_name(i, j)[1:]}") for j in ports] for i in ports]
 
-    def _is_symbolic(self) -> bool:
+    @property
+    def holds_symbols(self) -> bool:
         return True
 
 
@@ -130,7 +145,7 @@ class Function(Block):
     nports: Count = 2
     z0: Any = 50
 
-    def _validate(self) -> None:
+    def check_arguments(self) -> None:
         if not callable(self.function):
             raise SfgError("function must take an array of frequencies and return an S-matrix")
 

@@ -1,5 +1,7 @@
 """Waveguide tees and plain junctions."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Annotated, Any
 
@@ -10,7 +12,7 @@ from sfg.basics.quantities import Range
 from sfg.basics.symbols import amplitude
 from sfg.blocks import figures
 from sfg.blocks.datasheet import Passive, Splitting
-from sfg.circuit.block import Flat
+from sfg.circuit.block import Block
 from sfg.units import LossDb, PositiveOhms
 
 Several = Annotated[WholeField, Range("", 2, 10_000, kind=int)]
@@ -35,6 +37,8 @@ class HPlaneTee(Splitting):
     """Ports 1 and 2 are the collinear arms; port 3, the side arm, feeds them in phase."""
 
     nports = 3
+    is_flat = True
+    takes_arrays = True
 
     def scattering(self, f: Any) -> Any:
         return _tee(self, 1)
@@ -45,6 +49,8 @@ class EPlaneTee(Splitting):
     """Ports 1 and 2 are the collinear arms; port 3, the side arm, feeds them in antiphase."""
 
     nports = 3
+    is_flat = True
+    takes_arrays = True
 
     def scattering(self, f: Any) -> Any:
         return _tee(self, -1)
@@ -57,6 +63,8 @@ class MagicTee(Splitting):
     isolation_db: LossDb | None = None
 
     nports = 4
+    is_flat = True
+    takes_arrays = True
 
     def scattering(self, f: Any) -> Any:
         core = self._coupler(self.isolation_db)
@@ -64,11 +72,14 @@ class MagicTee(Splitting):
 
 
 @dataclass(frozen=True)
-class Junction(Flat):
+class Junction(Block):
     """Ports 1 to ``nports`` in parallel: what ``connect`` makes of three or more ports."""
 
     nports: Several = 3
     z0: PositiveOhms = 50
+
+    is_flat = True
+    takes_arrays = True
 
     def scattering(self, f: Any) -> Any:
         return 2 / self.nports - np.eye(self.nports)
@@ -79,6 +90,9 @@ class ResistiveDivider(Passive):
     """A matched star of resistors. Port 1 is the input, and ports 2 to ``ways`` + 1 the outputs."""
 
     ways: Several = 2
+
+    is_flat = True
+    takes_arrays = True
 
     @property
     def nports(self) -> int:

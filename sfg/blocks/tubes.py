@@ -1,5 +1,7 @@
 """The reflex klystron, a negative resistance, and the travelling-wave tube, all small-signal."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Annotated, Any
 
@@ -12,7 +14,7 @@ from sfg.basics.kinds import Frequencies, RealField
 from sfg.basics.quantities import Range, positive
 from sfg.basics.symbols import angular
 from sfg.blocks.active import NoiseFigureDb, output_noise
-from sfg.circuit.block import SYSTEM_IMPEDANCE, Model
+from sfg.circuit.block import SYSTEM_IMPEDANCE, Block
 from sfg.units import Farads, Fraction, PositiveLength, PositiveOhms
 
 Volts = Annotated[RealField, positive("V")]
@@ -38,7 +40,7 @@ def _one_port(admittance: Any) -> list[list[Any]]:
 
 
 @dataclass(frozen=True)
-class ReflexKlystron(Model):
+class ReflexKlystron(Block):
     """The beam as the cavity's gap sees it, at port 1. Wire it across a `Cavity` or `Resonator`.
 
     ``repeller_voltage`` is how far the repeller lies below the cathode, and ``spacing`` its
@@ -53,7 +55,8 @@ class ReflexKlystron(Model):
     gap_coupling: Fraction = 1
 
     nports = 1
-    _is_active = True
+    draws_power = True
+    takes_arrays = True
 
     def transit_angle(self, f: Frequencies) -> Array:
         """The round trip to the repeller, in radians."""
@@ -116,24 +119,26 @@ def _mode_angle(mode: int) -> float:
 
 
 @dataclass(frozen=True)
-class NegativeResistance(Model):
+class NegativeResistance(Block):
     """A Gunn diode at port 1: −``resistance`` in parallel with ``capacitance``."""
 
     resistance: PositiveOhms
     capacitance: Farads = 0
 
     nports = 1
-    _is_active = True
+    draws_power = True
+    takes_arrays = True
 
     def scattering(self, f: Any) -> Any:
         return _one_port(1j * angular(f) * self.capacitance - 1 / self.resistance)
 
-    def _is_flat(self) -> bool:
+    @property
+    def is_flat(self) -> bool:
         return bool(np.all(self.capacitance == 0))
 
 
 @dataclass(frozen=True)
-class TravellingWaveTube(Model):
+class TravellingWaveTube(Block):
     """A matched helix tube from port 1 to port 2, with Pierce's gain: −9.54 + 47.3·C·N dB.
 
     C is the gain parameter and N the length in beam wavelengths. The estimate keeps the growing
@@ -149,7 +154,8 @@ class TravellingWaveTube(Model):
     z0: PositiveOhms = 50
 
     nports = 2
-    _is_active = True
+    draws_power = True
+    takes_arrays = True
 
     @property
     def gain_parameter(self) -> float:
@@ -168,5 +174,5 @@ class TravellingWaveTube(Model):
             warn(f"Pierce's gain holds for C up to 0.2, and this tube has {np.max(c):.3g}")
         return [[0, 0], [np.exp(phase * (c * np.sqrt(3) / 2 - 1j * (1 + c / 2))) / 3, 0]]
 
-    def _noise(self, s: Array) -> Array | None:
+    def noise_correlation(self, f: Array, s: Array) -> Array | None:
         return None if self.noise_figure_db is None else output_noise(s, self.noise_figure_db)

@@ -1,35 +1,46 @@
 """The noise and the loss of one model, given its S-matrix."""
 
-from dataclasses import replace
-from typing import Any
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sfg.basics.arrays import Array, Reals, power
-from sfg.circuit.quantities import is_from_library
+from sfg.basics.arrays import Array, Complexes, Reals, adjoint, power
+from sfg.basics.errors import SfgError, without_warnings
+from sfg.basics.units import hertz
+from sfg.circuit.arguments import is_from_library
+from sfg.circuit.sampling import as_matrices, sample, shape_error
+from sfg.circuit.termination import Termination
 from sfg.network import emission
 from sfg.network.emission import Emission
-from sfg.network.noise_origin import assumed_passive
+from sfg.network.noise_origin import NoiseOrigin, assumed_passive
+
+if TYPE_CHECKING:
+    from sfg.circuit.block import Block
 
 # A port that passes less power than this could have a loss that matters and is lost in rounding.
 _NEARLY_CUT_OFF = 1e-9
+# By this share, a matrix that a block returns may miss what it must be.
+_ROUNDING = 1e-9
 
 
-def block_emission(block: Any, s: Array, f: Reals) -> Emission:
+def block_emission(block: Block | Termination, s: Array, f: Reals) -> Emission:
     """The noise of a block or a termination, or `UnknownNoiseError`."""
-    own = block._noise(s) if hasattr(block, "_noise") else None
+    if isinstance(block, Termination):
+        return emission.thermal_noise(block_loss(block, s, f), s, f, measured=False)
+    own = _own_noise(block, s, f)
     if own is not None:
         return Emission(own=own)
-    measured = getattr(block, "_is_measured", False) or not getattr(block, "_pure", True)
+    measured = block.from_measurement or not block.is_repeatable
     passive = emission.thermal_noise(block_loss(block, s, f), s, f, measured=measured)
-    is_active = getattr(block, "_is_active", False)
-    return assumed_passive(passive, "is an active kind of part") if is_active else passive
+    return assumed_passive(passive, "is an active kind of part") if block.draws_power else passive
 
 
-def block_loss(block: Any, s: Array, f: Reals) -> Emission:
+def block_loss(block: Block | Termination, s: Array, f: Reals) -> Emission:
     """I − S·Sᴴ. A model that is lossless but for rounding is exactly lossless."""
-    # A user's subclass may have another S-matrix than the one that the formula is for.
-    exact = block._loss(f) if hasattr(block, "_loss") and is_from_library(block) else None
+    exact = None if isinstance(block, Termination) else _own_loss(block, s, f)
     if exact is not None:
         rounding = emission.FLOAT_ROUNDING * abs(exact.diagonal(0, 1, 2))
         return Emission(thermal=exact, rounding=rounding)
@@ -39,3 +50,96 @@ def block_loss(block: Any, s: Array, f: Reals) -> Emission:
     could_hide_loss = ((passed > 0) & (passed < _NEARLY_CUT_OFF)).any(axis=1)
     is_lossless = ~found.thermal.any(axis=(1, 2)) & ~could_hide_loss
     return replace(found, rounding=np.where(is_lossless[:, None], 0, found.rounding))
+
+
+def has_own_noise(block: Block, f: Reals) -> bool:
+    """Whether the block states its noise. It is asked at the first of ``f``."""
+    if not _defines_noise(block):
+        return False
+    with without_warnings():  # they were given when it was first sampled
+        return _own_noise(block, _matrices(block, f[:1]), f[:1]) is not None
+
+
+def origin_for(block: Block, f: Reals) -> NoiseOrigin | None:
+    """Where the noise of ``block.at(f)`` comes from; None if its S-parameters tell it all."""
+    # A user's code may not give the same answer later, so it is asked again only if it must be.
+    is_asked_again = block.is_repeatable or block.draws_power or _defines_noise(block)
+    return _Modelled(block, f) if is_asked_again else None
+
+
+@dataclass(frozen=True, eq=False)
+class _Modelled(NoiseOrigin):
+    """The noise of a network that was sampled from a block at ``f``."""
+
+    block: Block
+    f: Reals
+
+    def emission(self, f: Reals) -> Emission:
+        return block_emission(self.block, _matrices(self.block, f), f)
+
+    def loss(self, f: Reals) -> Emission:
+        return block_loss(self.block, _matrices(self.block, f), f)
+
+    @property
+    def has_own_noise(self) -> bool:
+        return has_own_noise(self.block, self.f)
+
+
+def _matrices(block: Block, f: Reals) -> Array:
+    return np.asarray(sample(block, f, type(block).__name__).s[0])
+
+
+def _defines_noise(block: Block) -> bool:
+    # The last class that has the method is `Block` itself.
+    return sum("noise_correlation" in vars(base) for base in type(block).__mro__) > 1
+
+
+def _own_noise(block: Block, s: Array, f: Reals) -> Complexes | None:
+    every_s = np.broadcast_to(s, (len(f), *s.shape[1:]))
+    given = block.noise_correlation(f, every_s)
+    if given is None:
+        return None
+    what = f"{type(block).__name__}.noise_correlation"
+    correlation = _checked_matrices(what, given, block.nports, f)
+    if is_from_library(block):  # its tests have done this
+        return correlation
+    allowance = _ROUNDING * abs(correlation).max(axis=(1, 2))
+    asymmetry = abs(correlation - adjoint(correlation)).max(axis=(1, 2))
+    _refuse_where(
+        asymmetry > allowance, f, f"{what} is not Hermitian", "C21 is the conjugate of C12"
+    )
+    least_power = np.linalg.eigvalsh(correlation)[:, 0]
+    remedy = "the diagonal cannot be negative, nor |C12|² above C11·C22"
+    _refuse_where(least_power < -allowance, f, f"{what} gives a negative noise power", remedy)
+    return correlation
+
+
+def _own_loss(block: Block, s: Array, f: Reals) -> Complexes | None:
+    given = block.loss_matrix(f)
+    if given is None:
+        return None
+    what = f"{type(block).__name__}.loss_matrix"
+    loss = _checked_matrices(what, given, block.nports, f)
+    if not is_from_library(block):
+        from_s = np.eye(block.nports) - s @ adjoint(s)
+        allowance = _ROUNDING * (1 + power(s).max(axis=(1, 2)))
+        differs = abs(loss - from_s).max(axis=(1, 2)) > allowance
+        _refuse_where(
+            differs, f, f"{what} does not agree with its S-matrix", "correct it, or leave it out"
+        )
+    return loss
+
+
+def _checked_matrices(what: str, given: object, ports: int, f: Reals) -> Complexes:
+    """What a block returned, shaped (points or 1, ports, ports)."""
+    matrices = as_matrices(given, ports)
+    if matrices is None or matrices.shape[:2] not in ((1, 1), (1, len(f))):
+        raise shape_error(what, given, ports)
+    is_bad = ~np.isfinite(matrices[0]).all(axis=(1, 2))
+    _refuse_where(is_bad, f, f"{what} is NaN or infinite", "check its values")
+    return np.asarray(matrices[0])
+
+
+def _refuse_where(is_wrong: Array, f: Reals, fault: str, remedy: str) -> None:
+    if is_wrong.any():
+        raise SfgError(f"{fault} at {hertz(f[is_wrong.argmax()])}; {remedy}")

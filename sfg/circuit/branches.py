@@ -5,16 +5,17 @@ the wave leaving the other, and needs no node of its own. Any other meeting of p
 with an S-matrix of its own.
 """
 
+from __future__ import annotations
+
 import functools
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from sfg.basics.arrays import Array, Indices
-from sfg.circuit.block import Sample
-from sfg.circuit.wiring import Layout, Reference
+from sfg.circuit.layout import Layout
+from sfg.circuit.sampling import Reference, Sample, are_steady
 from sfg.flow.graph import Topology
 
 
@@ -31,19 +32,15 @@ class Branches:
     junctions: list[Sample]
     meeting: list[tuple[int, ...]]
     zeros: list[int]
-    references: list[Any]
-    external: list[Any]
+    references: list[Reference]
+    external: list[Reference]
     steady: bool  # no reference depends on frequency or trial
-
-
-def resolve(reference: Reference, references: Sequence[Any]) -> Any:
-    return references[reference] if type(reference) is int else reference
 
 
 def build_branches(layout: Layout, samples: Sequence[Sample], known: Topology | None) -> Branches:
     """``known`` is kept, with its plans, if the graph turns out to have the same shape."""
     references = [z for sample in samples for z in sample.z0]
-    external = [resolve(port.reference, references) for port in layout.ports]
+    external = [port.reference(references) for port in layout.ports]
     count = len(references)
     inputs = tuple(range(count, count + len(external)))
     size = count + len(external)
@@ -82,14 +79,14 @@ def build_branches(layout: Layout, samples: Sequence[Sample], known: Topology | 
     topology = Topology(size, tails, heads, cells, inputs, tuple(outputs))
     if known is not None and _same_shape(known, topology):
         topology = known
-    steady = np.ndarray not in map(type, seen)
+    steady = are_steady(seen)
     zeros = [sample.zeros for sample in samples]
     return Branches(topology, feeds, junctions, meeting, zeros, references, external, steady)
 
 
-def _equal(one: Any, other: Any) -> bool:
+def _equal(one: Reference, other: Reference) -> bool:
     same = one == other
-    return same if type(same) is bool else bool(same.all())
+    return same if isinstance(same, bool) else bool(same.all())
 
 
 def _same_shape(one: Topology, other: Topology) -> bool:
@@ -107,10 +104,10 @@ def _entries(ports: int, zeros: int) -> Indices:
     return np.argwhere(flags.reshape(1, ports, ports) == 0)
 
 
-def _junction(references: tuple[Any, ...]) -> Sample:
-    if np.ndarray in map(type, references):
+def _junction(references: tuple[Reference, ...]) -> Sample:
+    if not are_steady(references):
         return Sample.of(_parallel(np.stack(np.broadcast_arrays(*references), axis=-1)), references)
-    return _steady_junction(references)
+    return _steady_junction(tuple(map(complex, references)))
 
 
 @functools.lru_cache(maxsize=256)

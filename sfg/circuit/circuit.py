@@ -1,56 +1,79 @@
-"""`Circuit`: blocks, their wiring, and solving."""
+"""`Circuit`: the one door to a circuit's blocks, wiring and answers."""
 
+from __future__ import annotations
+
+import copy
 from collections.abc import Iterator, Mapping, Sequence
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Protocol, TypeAlias
 
 import numpy as np
 
-from sfg.basics.arrays import Complexes, Reals
-from sfg.basics.errors import SfgError, suggest
+from sfg.basics.arrays import Array, Complexes, Reals
+from sfg.basics.errors import SfgError
 from sfg.basics.frequencies import frequencies
-from sfg.basics.kinds import Frequencies
+from sfg.basics.kinds import ComplexQuantity, ComplexValue, Frequencies, Symbol
 from sfg.basics.quantities import Range
-from sfg.basics.resources import progress_bar
 from sfg.basics.symbols import is_symbolic
-from sfg.basics.text import Printable, printable
-from sfg.circuit.block import Block, Foreign, reference_array, summary
+from sfg.basics.text import Printable
+from sfg.circuit import paths
+from sfg.circuit.band import own_frequencies
+from sfg.circuit.block import Block, Foreign, OwnModel
+from sfg.circuit.cache import SweepCache
+from sfg.circuit.composite import inner_circuit
+from sfg.circuit.evaluation import Evaluation
 from sfg.circuit.export import to_networkx
+from sfg.circuit.layout import Layout, Leaf, flatten
+from sfg.circuit.netlist import ExternalPort, Netlist, Part, Port
 from sfg.circuit.solved_noise import SolvedCircuit, held_by
-from sfg.circuit.sweep import Sweep, evaluate, own_frequencies, points_at_once
-from sfg.circuit.wiring import (
-    Layout,
-    Leaf,
-    Port,
-    Termination,
-    Wiring,
-    flatten,
-    inner_wiring,
-    port_name,
-)
-from sfg.flow.solver import engine
+from sfg.circuit.solving import Job, require_ports
+from sfg.circuit.summary import circuit_text
+from sfg.circuit.sweep import evaluate
+from sfg.circuit.termination import Termination
+from sfg.circuit.wiring import Wiring
+from sfg.flow.solver.engine import Method
 from sfg.network import Network
 from sfg.network.bridge import is_skrf_network
 from sfg.network.network import port_index, remembering
 
 if TYPE_CHECKING:
-    import networkx as nx
+    from networkx import DiGraph
 
 _REFERENCE = Range("Ω", 0, above=True, kind=complex)
-_MOST_LINES = 60
 
 
 class Circuit(Printable):
-    """Blocks wired together. Ports are named "block.1", and each is wired exactly once.
+    """Blocks wired together.
 
-    ``f`` is the sweep to use when a call gives none. Without it, the frequencies are those of
-    the measured blocks, where their bands overlap.
+    A port is named by its block and its number or role, as "tap.4" or "tap.coupled". Each port is
+    connected, terminated or exposed exactly once. A circuit can be a block of another.
 
-    >>> from sfg import blocks
-    >>> pad = Circuit()
-    >>> pad.add("r", blocks.Resistor(100))
-    >>> pad.expose("r.1"); pad.expose("r.2")
-    >>> pad.solve(1e9).s[0].real.tolist()
+    Parameters
+    ----------
+    f : frequencies, optional
+        The sweep to use when a call gives none; see `frequencies`.
+    name : str, optional
+        Shown in results, drawings and reports.
+
+    Attributes
+    ----------
+    nports : int
+        The number of external ports.
+    blocks : mapping of str to Block, Network or Circuit
+        The blocks by name, read-only.
+    netlist : Netlist
+        The blocks and the wiring as they are now, read-only.
+    f : ndarray or None
+        The sweep that the circuit was made with, in hertz.
+
+    Examples
+    --------
+    >>> import sfg
+    >>> pad = sfg.Circuit()
+    >>> pad.add("r", sfg.blocks.Resistor(100))
+    >>> pad.expose("r.1")
+    >>> pad.expose("r.2")
+    >>> pad.solve("1 GHz").s[0].real.tolist()
     [[0.5, 0.5], [0.5, 0.5]]
     """
 
@@ -58,22 +81,46 @@ class Circuit(Printable):
         self.name = name
         self._f = None if f is None else frequencies(f)
         self._wiring = Wiring()
+        self._netlist: Netlist | None = None
         self._flat: tuple[Layout, list[Leaf]] | None = None
-        self._last: Sweep | None = None
+        self._cache = SweepCache()
 
     @property
     def nports(self) -> int:
         return len(self._wiring.ports)
 
     @property
-    def blocks(self) -> Mapping[str, Any]:
-        """The blocks by name, read-only."""
+    def blocks(self) -> Mapping[str, Part]:
         return MappingProxyType(self._wiring.parts)
 
-    def add(self, name: str, block: Any) -> None:
-        """Add a block, a `Network`, a ``skrf.Network``, a `Circuit` or an object of your own.
+    @property
+    def netlist(self) -> Netlist:
+        if self._netlist is None:
+            self._netlist = self._wiring.netlist()
+        return self._netlist
 
-        Your own needs ``nports`` and ``scattering(f)``; see `Block`.
+    @property
+    def f(self) -> Reals | None:
+        return self._f
+
+    def add(self, name: str, block: BlockLike) -> None:
+        """Add a block under a new name.
+
+        Parameters
+        ----------
+        name : str
+            Any text without "." or "/".
+        block : Block, Network, Circuit or skrf.Network
+            An object of your own with ``nports`` and ``scattering(f)`` serves too. A circuit is
+            not copied, so later changes to it count here.
+
+        Examples
+        --------
+        >>> import sfg
+        >>> circuit = sfg.Circuit()
+        >>> circuit.add("c1", sfg.blocks.Capacitor("10p"))
+        >>> list(circuit.blocks)
+        ['c1']
         """
         if not isinstance(name, str) or not name or "." in name or "/" in name:
             raise SfgError(
@@ -88,219 +135,377 @@ class Circuit(Printable):
         self._rewired()
 
     def connect(self, *ports: str) -> None:
-        """Join two ports, or put three or more in an ideal parallel junction."""
+        """Join two ports, or put three or more in an ideal parallel junction.
+
+        Parameters
+        ----------
+        *ports : str
+            Such as "amp.2" or "tap.coupled". Their references may differ.
+
+        Examples
+        --------
+        >>> import sfg
+        >>> circuit = sfg.Circuit()
+        >>> circuit.add("tap", sfg.blocks.DirectionalCoupler(20))
+        >>> circuit.add("pad", sfg.blocks.Attenuator(10))
+        >>> circuit.connect("tap.coupled", "pad.1")
+        >>> [str(port) for port in circuit.netlist.connections[0]]
+        ['tap.4', 'pad.1']
+        """
         if len(ports) < 2:
             raise SfgError("connect needs two or more ports; to end one port, use terminate()")
-        self._wiring.joins.append(self._take(ports, "connected"))
+        self._wiring.joins.append(self._wiring.take(ports, "connected"))
+        self._rewired()
 
-    def terminate(self, port: str, *, z: Any = None, gamma: Any = None) -> None:
-        """End a port in an impedance ``z`` or a reflection ``gamma``; with neither, in a match."""
+    def terminate(
+        self, port: str, *, z: ComplexValue | None = None, gamma: ComplexValue | None = None
+    ) -> None:
+        """End a port in an impedance or a reflection; with neither, in a match.
+
+        Parameters
+        ----------
+        port : str
+            Such as "amp.2".
+        z : complex, str or symbol, optional
+            In ohms, or "open" or "short".
+        gamma : complex, str or symbol, optional
+            The reflection against the port's reference.
+
+        Examples
+        --------
+        >>> import sfg
+        >>> load = sfg.Circuit()
+        >>> load.add("r", sfg.blocks.Resistor(100))
+        >>> load.expose("r.1")
+        >>> load.terminate("r.2", z="50 ohm")
+        >>> sfg.z_in(load).real.round(9)
+        array([150.])
+        """
         termination = Termination(z=z, gamma=gamma)
-        (taken,) = self._take((port,), "terminated")
+        (taken,) = self._wiring.take((port,), "terminated")
         self._wiring.ends[taken] = termination
+        self._rewired()
 
-    def expose(self, *ports: str, z0: complex | None = None) -> None:
-        """Make the next external port, on one port or on the junction of several.
+    def expose(self, *ports: str, z0: ComplexQuantity | None = None) -> None:
+        """Make the next external port. They are numbered from 1 in the order of the calls.
 
-        Its reference is ``z0``, or else that of the first port named.
+        Parameters
+        ----------
+        *ports : str
+            One port, or several that meet there in parallel.
+        z0 : complex or str, optional
+            Its reference in ohms; by default that of the first port named.
+
+        Examples
+        --------
+        >>> import sfg
+        >>> load = sfg.Circuit()
+        >>> load.add("load", sfg.blocks.Load(z=75))
+        >>> load.expose("load.1", z0=75)
+        >>> abs(sfg.gamma_in(load)).round(9)
+        array([0.])
         """
         if not ports:
             raise SfgError('expose needs a port, as in expose("amp.1")')
         reference = None if z0 is None else _REFERENCE.check("z0", z0)
         if is_symbolic(reference):
             raise SfgError("a reference impedance cannot be a symbol; terminate the port in it")
-        if isinstance(reference, int | float):
-            reference = complex(reference)
-        self._wiring.ports.append((self._take(ports, "exposed"), reference))
+        own_z0 = complex(reference) if isinstance(reference, int | float) else reference
+        self._wiring.ports.append(ExternalPort(self._wiring.take(ports, "exposed"), own_z0))
+        self._rewired()
 
-    def replace(self, name: str, block: Any) -> None:
-        """Swap a block for another with as many ports. The wiring stays, and the plan if it can.
+    def replace(self, name: str, block: BlockLike) -> None:
+        """Swap a block for another with as many ports. The next solve redoes only what changed.
 
-        "outer/inner" reaches into a subcircuit, and changes this circuit's use of it alone.
+        Parameters
+        ----------
+        name : str
+            "outer/inner" reaches into a subcircuit, and changes this circuit's use of it alone.
+        block : Block, Network, Circuit or skrf.Network
+            Wires stay with the ports' numbers. It is refused if a port that was wired by its
+            role has another number here.
+
+        Examples
+        --------
+        >>> import sfg
+        >>> chain = sfg.cascade(sfg.blocks.Attenuator(3))
+        >>> chain.replace("block1", sfg.blocks.Attenuator(6))
+        >>> sfg.insertion_loss_db(chain).round(9)
+        array([6.])
         """
-        outer, nested, inner = str(name).partition("/")
-        old = self._part(outer)
-        if nested:
-            copy = opened(old, outer)
-            copy.replace(inner, block)
-            block = copy
-        new = self._accepted(outer, block)
-        if new.nports != old.nports:
-            raise SfgError(f"{name!r} has {old.nports} ports, and its replacement has {new.nports}")
-        self._wiring.parts[outer] = new
-        flat = self._flat
-        if flat and outer in flat[0].index and inner_wiring(new) is None:
-            leaves = flat[1].copy()
-            leaves[flat[0].index[outer]] = new
-            self._flat = flat[0], leaves
-            self._wiring.revision += 1
-        else:
-            self._rewired()
+        self._put(str(name), as_part(block))
+
+    def with_values(self, values: Mapping[str, object]) -> Circuit:
+        """A copy with other arguments or other blocks. This circuit stays as it is.
+
+        Parameters
+        ----------
+        values : mapping
+            From an argument such as "c1.capacitance", "stage/c1.q" or, of a termination,
+            "amp.2.z" to its value; or from a block's name to the block to put in its place.
+            If it is empty, the copy is a plain one.
+
+        Returns
+        -------
+        Circuit
+            It shares the unchanged blocks and subcircuits, and the plan for solving them.
+
+        Examples
+        --------
+        >>> import sfg
+        >>> pad = sfg.cascade(sfg.blocks.Attenuator(3))
+        >>> stronger = pad.with_values({"block1.loss_db": "10 dB"})
+        >>> [float(sfg.insertion_loss_db(x)[0].round(9)) for x in (pad, stronger)]
+        [3.0, 10.0]
+        """
+        if not isinstance(values, Mapping) or not all(isinstance(name, str) for name in values):
+            raise SfgError('with_values takes a mapping, as in {"c1.capacitance": "2 pF"}')
+        changed: Circuit = copy.copy(self)
+        changed._flat, changed._cache = self._flat, self._cache.for_a_copy()
+        swaps = {name: part for name, part in values.items() if not paths.names_a_parameter(name)}
+        arguments = paths.by_block({name: values[name] for name in values if name not in swaps})
+        # From the outside in, so that a change to a whole does not undo one to its part.
+        for path in sorted({**swaps, **arguments}, key=lambda path: path.count("/")):
+            try:
+                part = as_part(swaps[path]) if path in swaps else paths.part_at(changed, path)
+                if path in arguments:
+                    part = paths.with_arguments(part, arguments[path])
+                changed._put(path, part)
+            except SfgError as error:
+                raise SfgError(f"varying {path!r}: {error}") from None
+        return changed
+
+    def frequencies(self, f: Frequencies | None = None) -> Reals:
+        """The frequencies that a call with this ``f`` would use.
+
+        Parameters
+        ----------
+        f : frequencies, optional
+            By default the circuit's own `f`. Without that, they are the measured blocks', where
+            their bands overlap. If every block is flat, 0 Hz serves.
+
+        Returns
+        -------
+        ndarray
+            Rising frequencies in hertz, read-only.
+
+        Examples
+        --------
+        >>> import sfg
+        >>> sfg.cascade(sfg.Network(["1 GHz", "2 GHz"], [[0, 1], [1, 0]])).frequencies()
+        array([1.e+09, 2.e+09])
+        """
+        if f is not None:
+            return frequencies(f)
+        return own_frequencies(*self._flattened()) if self._f is None else self._f
+
+    def evaluate(self, f: Frequencies | None = None) -> Evaluation:
+        """Sample every block, so that any gain inside the circuit can be asked for.
+
+        Parameters
+        ----------
+        f : frequencies, optional
+            In hertz or as text; see `frequencies`.
+
+        Returns
+        -------
+        Evaluation
+
+        Examples
+        --------
+        >>> import sfg
+        >>> chain = sfg.cascade(sfg.blocks.Attenuator(6), sfg.blocks.Amplifier(20))
+        >>> sfg.db20(chain.evaluate("1 GHz").gain("block1.b2", "b2"))
+        array([20.])
+        """
+        sweep = self.frequencies(f)
+        return Evaluation(self._cache.sweep(*self._flattened(), sweep))
 
     def solve(
-        self,
-        f: Frequencies | None = None,
-        *,
-        method: engine.Method = "reduce",
-        progress: bool = False,
+        self, f: Frequencies | None = None, *, method: Method = "reduce", progress: bool = False
     ) -> Network:
         """The S-parameters at the external ports, in power waves.
 
-        ``method`` is "reduce", "mason" or "dense"; all give the same gains. The result keeps the
-        circuit's noise, which is worked out only if it is asked for.
+        Parameters
+        ----------
+        f : frequencies, optional
+            In hertz or as text; see `frequencies`.
+        method : {"reduce", "mason", "dense"}
+            Absorb one node at a time, use the gain formula as written, or solve one linear
+            system for each frequency. All give the same gains.
+        progress : bool
+            Whether to show a bar on standard error.
+
+        Returns
+        -------
+        Network
+            It keeps the circuit's noise, which is worked out only if it is asked for.
+
+        Raises
+        ------
+        OscillationError
+            If a loop that the ports can drive or see has a gain of exactly 1.
+
+        Examples
+        --------
+        >>> import sfg
+        >>> chain = sfg.cascade(sfg.blocks.Attenuator(3), sfg.blocks.Amplifier(20))
+        >>> sfg.db20(chain.solve("1 GHz").s[:, 1, 0]).round(9)
+        array([17.])
         """
-        sweep, s, z0 = self._solve(f, None, None, method, progress)
-        flat = self._flattened()
-        origin = SolvedCircuit(lambda: flat, sweep, s)
-        return remembering(origin, held_by(flat[1]), f=sweep, s=s, z0=z0, name=self.name)
+        layout, leaves = self._flattened()
+        require_ports(layout)
+        sweep, every_port = self.frequencies(f), range(self.nports)
+        job = Job(self._cache, layout, leaves, every_port, every_port, method)
+        s, z0 = job.solve(sweep, progress)
+        origin = SolvedCircuit(lambda: (layout, leaves), sweep, s)
+        return remembering(origin, held_by(leaves), f=sweep, s=s, z0=z0, name=self.name)
 
     def entries(
         self,
         f: Frequencies | None = None,
         *,
-        inputs: Sequence[int] | None = None,
-        outputs: Sequence[int] | None = None,
+        inputs: int | Sequence[int] | None = None,
+        outputs: int | Sequence[int] | None = None,
         progress: bool = False,
     ) -> Complexes:
-        """Only some columns and rows of S, at only their cost: (frequencies, outputs, inputs)."""
-        chosen = [
-            None
-            if ports is None
-            else [port_index(port, self.nports) for port in np.ravel(ports).tolist()]
-            for ports in (inputs, outputs)
-        ]
-        if [] in chosen:
-            raise SfgError("inputs and outputs each need at least one port; leave one out for all")
-        return self._solve(f, chosen[0], chosen[1], "reduce", progress)[1]
+        """Only some columns and rows of S, at only their cost.
 
-    def graph(self, f: Any = None) -> "nx.DiGraph":
-        """The signal-flow graph, whose edges have a "gain" and, unless they are wires, a "label".
+        Parameters
+        ----------
+        f : frequencies, optional
+            In hertz or as text; see `frequencies`.
+        inputs, outputs : int or sequence of int, optional
+            The external ports that are driven and that are measured; by default all.
+        progress : bool
+            Whether to show a bar on standard error.
 
-        Gains are arrays over the sweep, or single values if ``f`` is one frequency or a symbol.
+        Returns
+        -------
+        ndarray of complex
+            Shaped (frequencies, outputs, inputs).
+
+        Examples
+        --------
+        >>> import sfg
+        >>> tree = sfg.blocks.WilkinsonTree(64).circuit()
+        >>> tree.entries("1 GHz", inputs=[1]).shape
+        (1, 65, 1)
+        """
+        columns, rows = self._port_indices(inputs), self._port_indices(outputs)
+        layout, leaves = self._flattened()
+        require_ports(layout)
+        s, _ = Job(self._cache, layout, leaves, columns, rows).solve(self.frequencies(f), progress)
+        return s
+
+    def graph(self, f: Frequencies | Symbol | None = None) -> DiGraph:
+        """The signal-flow graph. Editing it does not change the circuit.
+
+        Parameters
+        ----------
+        f : frequencies or symbol, optional
+            In hertz or as text; see `frequencies`.
+
+        Returns
+        -------
+        networkx.DiGraph
+            Its nodes are waves, such as "a1" and "amp.b2". Each edge has a "gain" and, unless it
+            is a wire, a "label". Gains are arrays over the sweep, or single values if ``f`` is
+            one frequency or a symbol.
+
+        Examples
+        --------
+        >>> import sfg
+        >>> graph = sfg.cascade(sfg.blocks.Amplifier(20)).graph("1 GHz")
+        >>> graph.edges["block1.a1", "block1.b2"]
+        {'gain': (10+0j), 'label': 'block1.S21'}
         """
         if is_symbolic(f):
             return to_networkx(evaluate(*self._flattened(), f), as_arrays=False)
-        sweep = self._sweep(self._frequencies(f))
-        single = sweep.symbolic or (np.ndim(f) == 0 and f is not None and len(sweep.f) == 1)
-        return to_networkx(sweep, as_arrays=not single)
+        points = self.frequencies(f)  # type: ignore[arg-type]
+        sweep = self._cache.sweep(*self._flattened(), points)
+        is_one_frequency = f is not None and np.ndim(f) == 0 and len(points) == 1  # type: ignore[arg-type]
+        return to_networkx(sweep, as_arrays=not (is_one_frequency or sweep.symbolic))
 
     def __str__(self) -> str:
-        wiring = self._wiring
-        lines = [
-            f"{self.name or 'circuit'} with {len(wiring.parts)} blocks and {self.nports} ports"
-        ]
-        for name, part in wiring.parts.items():
-            lines.append(f"  {name}: {summary(part)}")
-        lines += ["  " + " — ".join(map(port_name, ports)) for ports in wiring.joins]
-        lines += [f"  {port_name(port)} ends in: {load}" for port, load in wiring.ends.items()]
-        for k, (ports, _) in enumerate(wiring.ports, start=1):
-            lines.append(f"  port {k} is {' — '.join(map(port_name, ports))}")
-        if len(lines) > _MOST_LINES:
-            lines[_MOST_LINES:] = [f"  … and {len(lines) - _MOST_LINES} more lines"]
-        return "\n".join(map(printable, lines))
+        return circuit_text(self.name, self.netlist)
 
-    def __getstate__(self) -> dict[str, Any]:
-        # Caches hold memory addresses, which mean nothing in a copy.
-        return self.__dict__ | {"_wiring": self._wiring.copy(), "_flat": None, "_last": None}
+    def __getstate__(self) -> dict[str, object]:
+        # Caches hold memory addresses, which mean nothing in another process.
+        empty = {"_netlist": None, "_flat": None, "_cache": SweepCache()}
+        return vars(self) | {"_wiring": self._wiring.copy()} | empty
 
-    def _part(self, name: str) -> Any:
-        if name not in self._wiring.parts:
-            raise SfgError(f"there is no block named {name!r}; {suggest(name, self._wiring.parts)}")
-        return self._wiring.parts[name]
-
-    def _accepted(self, name: str, block: Any) -> Any:
+    def _accepted(self, name: str, block: BlockLike) -> Part:
         part = as_part(block)
-        if isinstance(part, Circuit) and any(inner is self for inner in _circuits_within(part)):
+        if isinstance(part, Circuit) and any(inner is self for inner in circuits_within(part)):
             raise SfgError(
                 f"adding {name!r} would make the circuit contain itself; add a copy of it"
             )
         return part
 
-    def _take(self, names: tuple[str, ...], use: str) -> tuple[Port, ...]:
-        used = self._wiring.used
-        ports: dict[Port, str] = {}
-        for name in names:
-            block, _, digits = name.rpartition(".") if isinstance(name, str) else ("", "", "")
-            if not block or not digits.isdecimal() or len(digits) > 9:
-                raise SfgError(
-                    f'{name!r} is not a port; name the block and the number, as in "amp.1"'
-                )
-            port, count = (block, int(digits)), self._part(block).nports
-            if not 1 <= port[1] <= count:
-                raise SfgError(f"there is no port {name}: {block!r} has ports 1 to {count}")
-            if port in used or port in ports:
-                raise SfgError(
-                    f"port {name} is {used.get(port, use)} already, and is used twice; "
-                    "to join three or more ports, name them all in one call"
-                )
-            ports[port] = use
-        used.update(ports)
+    def _put(self, path: str, new: Part | Termination) -> None:
+        name, is_nested, inner_path = path.partition("/")
+        if is_nested:
+            inner = inner_circuit(self._wiring.part(name))
+            if inner is None:
+                raise SfgError(f"{name!r} is a single block, with no others inside it")
+            changed: Circuit = inner.with_values({})
+            changed._put(inner_path, new)
+            self._swap(name, changed)
+        elif isinstance(new, Termination):
+            block, _, number = name.partition(".")
+            self._wiring.ends[Port(block, int(number))] = new
+            self._rewired()
+        else:
+            self._swap(name, new)
+
+    def _swap(self, name: str, part: Part) -> None:
+        is_leaf = inner_circuit(part) is None
+        self._wiring.swap(name, self._accepted(name, part))
+        flat = self._flat
         self._rewired()
-        return tuple(ports)
+        if flat is None:
+            return
+        layout, leaves = flat
+        if is_leaf and name in layout.index:  # one leaf for another leaves the layout as it is
+            leaves = leaves.copy()
+            leaves[layout.index[name]] = part  # type: ignore[assignment]
+            self._flat = layout, leaves
 
     def _rewired(self) -> None:
-        self._wiring.revision += 1
+        self._netlist = None
         self._flat = None
 
     def _flattened(self) -> tuple[Layout, list[Leaf]]:
         flat = self._flat
-        if flat is None or (flat[0].revisions and not flat[0].is_current()):
-            layout = flatten(self._wiring)
+        if flat is None or not flat[0].is_current():
+            layout = flatten(self.netlist)
             self._flat = flat = layout, layout.leaves
         return flat
 
-    def _frequencies(self, f: Frequencies | None) -> Reals:
-        if f is not None:
-            return frequencies(f)
-        return own_frequencies(*self._flattened()) if self._f is None else self._f
-
-    def _sweep(self, f: Reals) -> Sweep:
-        layout, leaves = self._flattened()
-        last = self._last
-        if last and last.layout is not layout and not last.layout.wired_like(layout):
-            last = None
-        self._last = sweep = evaluate(layout, leaves, f, last)
-        return sweep
-
-    def _solve(
-        self,
-        f: Frequencies | None,
-        inputs: list[int] | None,
-        outputs: list[int] | None,
-        method: engine.Method,
-        progress: bool,
-    ) -> tuple[Reals, Complexes, Complexes]:
-        layout, leaves = self._flattened()
-        if not layout.ports:
-            raise SfgError("the circuit has no external port; call expose()")
-        whole = self._frequencies(f)
-
-        def part(some: Reals, advance: Any) -> tuple[Complexes, Complexes]:
-            sweep = self._sweep(some)
-            starts, ends = sweep.branches.topology.inputs, sweep.branches.topology.outputs
-            sources = starts if inputs is None else [starts[k] for k in inputs]
-            sinks = ends if outputs is None else [ends[k] for k in outputs]
-            s = sweep.solve(sources, sinks, method, advance)[0]
-            return s, reference_array(sweep.branches.external, len(some))
-
-        step = points_at_once(layout, leaves, whole)
-        if step >= len(whole) and not progress:
-            return whole, *part(whole, engine.quiet)
-        with progress_bar("solving", len(whole), progress) as advance:
-            if step >= len(whole):
-                return whole, *part(whole, advance)
-            shape = [len(layout.ports if some is None else some) for some in (outputs, inputs)]
-            s = engine.allocate(1, len(whole), *shape)[0]
-            z0 = np.empty(
-                (len(whole), len(layout.ports) * (inputs is outputs is None)), dtype=complex
-            )
-            for start in range(0, len(whole), step):
-                s[start : start + step], references = part(whole[start : start + step], advance)
-                z0[start : start + step] = references[:, : z0.shape[1]]
-        return whole, s, z0
+    def _port_indices(self, ports: int | Sequence[int] | None) -> Sequence[int]:
+        if ports is None:
+            return range(self.nports)
+        indices = [port_index(port, self.nports) for port in np.ravel(ports).tolist()]
+        if not indices:
+            raise SfgError("inputs and outputs each need at least one port; leave one out for all")
+        return indices
 
 
-def as_part(block: Any) -> Block | Network | Circuit:
+class SkrfNetwork(Protocol):
+    """A ``skrf.Network``, known by its shape so that scikit-rf need not be loaded."""
+
+    @property
+    def s(self) -> Array: ...
+    @property
+    def frequency(self) -> object: ...
+
+
+BlockLike: TypeAlias = Block | Network | Circuit | SkrfNetwork | OwnModel
+
+
+def as_part(block: object) -> Part:
+    """Anything that serves as a block, as one of the library's three kinds."""
     if isinstance(block, Network | Circuit):
         return block
     if isinstance(block, type):
@@ -309,6 +514,8 @@ def as_part(block: Any) -> Block | Network | Circuit:
         return Network.from_skrf(block)
     if hasattr(block, "nports") and hasattr(block, "scattering"):
         return block if isinstance(block, Block) else Foreign(block)
+    if isinstance(block, Block):
+        raise SfgError(f"{type(block).__name__} needs nports, its number of ports")
     if isinstance(block, str) or hasattr(block, "__fspath__"):
         raise SfgError(
             f"{str(block)!r:.80} is not a block; read a file with sfg.read_touchstone(path)"
@@ -319,30 +526,13 @@ def as_part(block: Any) -> Block | Network | Circuit:
     )
 
 
-def opened(part: Any, name: str) -> Circuit:
-    """A copy of a subcircuit, or of the circuit that a block is made of."""
-    wiring = inner_wiring(part)
-    if wiring is None:
-        raise SfgError(f"{name!r} is a single block, with no others inside it")
-    copy = Circuit(part._f, name=part.name) if isinstance(part, Circuit) else Circuit()
-    copy._wiring = wiring.copy()
-    return copy
-
-
-def snapshot(circuit: Circuit) -> Circuit:
-    """A copy that no later change to the circuit, or to a circuit inside it, can reach."""
-    copies = {id(inner): opened(inner, "circuit") for inner in _circuits_within(circuit)}
-    for copy in copies.values():
-        parts = copy._wiring.parts
-        parts.update({name: copies[id(part)] for name, part in parts.items() if id(part) in copies})
-    return copies[id(circuit)]
-
-
-def _circuits_within(circuit: Circuit) -> Iterator[Circuit]:
+def circuits_within(circuit: Circuit) -> Iterator[Circuit]:
+    """The circuit and every subcircuit at any depth, once each."""
     waiting, seen = [circuit], {id(circuit)}
     while waiting:
-        yield (current := waiting.pop())
-        for part in current._wiring.parts.values():
+        current = waiting.pop()
+        yield current
+        for part in current.blocks.values():
             if isinstance(part, Circuit) and id(part) not in seen:
                 seen.add(id(part))
                 waiting.append(part)

@@ -1,5 +1,7 @@
 """A circuit's graph as a networkx DiGraph with named waves."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
@@ -20,7 +22,7 @@ def caption(f: Any) -> str:
     return f"at {hertz(f[0])}" + (f", the first of {len(f)} frequencies" if len(f) > 1 else "")
 
 
-def to_networkx(sweep: Sweep, *, as_arrays: bool) -> "nx.DiGraph":
+def to_networkx(sweep: Sweep, *, as_arrays: bool) -> nx.DiGraph:
     """The branches that the engine solves, plus a unit branch for each plain wire."""
     import networkx as nx
 

@@ -1,9 +1,10 @@
 """The noise of a circuit's parts, and of the network that solving the circuit gave."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from operator import attrgetter
 
 import numpy as np
 
@@ -11,9 +12,10 @@ from sfg.basics.arrays import Array, Complexes, Reals
 from sfg.basics.errors import SfgError, without_warnings
 from sfg.basics.frequencies import frequencies
 from sfg.circuit.block import Block
-from sfg.circuit.block_noise import block_emission, block_loss
+from sfg.circuit.block_noise import block_emission, block_loss, has_own_noise
+from sfg.circuit.cache import reevaluate
+from sfg.circuit.layout import Layout, Leaf
 from sfg.circuit.sweep import Sweep, evaluate
-from sfg.circuit.wiring import Layout, Leaf
 from sfg.network import Network, emission, interpolation
 from sfg.network.emission import Emission, UnknownNoiseError
 from sfg.network.network import in_power_waves
@@ -104,7 +106,9 @@ class SolvedCircuit(NoiseOrigin):
     @cached_property
     def has_own_noise(self) -> bool:
         return any(
-            origin_of(leaf).has_own_noise if isinstance(leaf, Network) else leaf._has_own_noise()
+            origin_of(leaf).has_own_noise
+            if isinstance(leaf, Network)
+            else has_own_noise(leaf, self.f)
             for leaf in self.leaves
             if isinstance(leaf, Network | Block)
         )
@@ -125,7 +129,7 @@ class SolvedCircuit(NoiseOrigin):
     @cached_property
     def _has_changed(self) -> bool:
         """Whether a user's own block no longer gives what it gave, as a closure in a loop does."""
-        if all(getattr(leaf, "_pure", True) for leaf in self.leaves):
+        if all(getattr(leaf, "is_repeatable", True) for leaf in self.leaves):
             return False
         try:
             again = [_gains_to_ports(sweep, with_leaves=False) for sweep in self._sweeps(self.f)]
@@ -145,7 +149,10 @@ class SolvedCircuit(NoiseOrigin):
 
     def _evaluated(self, f: Reals, last: Sweep | None) -> Sweep:
         with without_warnings():  # they were given when it was solved
-            return evaluate(*self._flat, frequencies(f), last)
+            layout, leaves = self._flat
+            if last is None:
+                return evaluate(layout, leaves, frequencies(f))
+            return reevaluate(last, leaves, frequencies(f))
 
     def _at_ports(self, f: Reals, of_leaf: Callable[[Sweep, int], Emission]) -> Emission:
         runs = []
@@ -159,7 +166,7 @@ class SolvedCircuit(NoiseOrigin):
 
 def held_by(leaves: Iterable[Leaf]) -> int:
     """The bytes in the longest chain of earlier results that these leaves keep alive."""
-    return int(max(map(attrgetter("_held"), leaves)))
+    return max((leaf._held for leaf in leaves if isinstance(leaf, Network)), default=0)
 
 
 def _gains_to_ports(sweep: Sweep, *, with_leaves: bool) -> Complexes:

@@ -1,5 +1,7 @@
 """`load_circuit`. Nothing in a file is evaluated: a type is looked up in a fixed table."""
 
+from __future__ import annotations
+
 import dataclasses
 import difflib
 import os
@@ -16,6 +18,7 @@ from sfg.basics.frequencies import frequencies
 from sfg.basics.quantities import Range, whole_number
 from sfg.basics.storage import PathLike, as_path, marked_encoding, read_bytes
 from sfg.circuit import Circuit
+from sfg.circuit.netlist import require_wired
 from sfg.circuit_file.schema import (
     FORMAT,
     MAX_BLOCKS,
@@ -237,7 +240,7 @@ class _File:
                     else:
                         circuit.terminate(port, **options)
         with self.at(key):
-            circuit._wiring.require_wired("")
+            require_wired(circuit.netlist)
 
 
 def _parse(path: Path) -> dict[str, Any]:

@@ -1,5 +1,7 @@
 """`save_circuit`."""
 
+from __future__ import annotations
+
 import dataclasses
 import os
 import re
@@ -11,13 +13,17 @@ import numpy as np
 
 from sfg.basics.arrays import Reals
 from sfg.basics.errors import SfgError, SfgWarning, TooLargeError, without_warnings
+from sfg.basics.frequencies import frequencies
 from sfg.basics.storage import PathLike, as_path, check_size, write_atomically
 from sfg.basics.symbols import is_symbolic
 from sfg.circuit import Circuit
 from sfg.circuit.adapt import as_circuit
-from sfg.circuit.block import Flat
-from sfg.circuit.quantities import LeftOut
-from sfg.circuit.wiring import port_name
+from sfg.circuit.arguments import LeftOut
+from sfg.circuit.band import proves_flat
+from sfg.circuit.block import Block
+from sfg.circuit.block_noise import has_own_noise
+from sfg.circuit.composite import inner_circuit
+from sfg.circuit.layout import flatten
 from sfg.circuit_file.schema import FORMAT, MAX_BLOCKS, MAX_BYTES, MAX_DEPTH, block_types
 from sfg.network import Network
 from sfg.network.noise_origin import noise_kind
@@ -36,7 +42,7 @@ def save_circuit(circuit: Circuit, path: PathLike) -> None:
             f"{file}: a circuit file's name ends in .toml; for S-parameters, use write_touchstone"
         )
     whole = as_circuit(circuit)
-    if len(whole._flattened()[1]) > MAX_BLOCKS:
+    if len(flatten(whole.netlist).leaves) > MAX_BLOCKS:
         raise TooLargeError(
             f"a circuit file holds up to {MAX_BLOCKS:,} blocks; solve a part of it first"
         )
@@ -63,18 +69,18 @@ class _Writer:
             raise TooLargeError(
                 f"circuits can be nested {MAX_DEPTH} deep in a file; solve a part of it first"
             )
-        wiring = circuit._wiring
+        netlist = circuit.netlist
         lines = [f"name = {_toml(circuit.name)}"] * bool(circuit.name or not prefix)
-        if circuit._f is not None:
-            lines += ["", f"[{prefix}sweep]", *_pairs(_sweep(circuit._f))]
-        parts = {name: self.part(part, name, depth) for name, part in wiring.parts.items()}
+        if circuit.f is not None:
+            lines += ["", f"[{prefix}sweep]", *_pairs(_sweep(circuit.f))]
+        parts = {name: self.part(part, name, depth) for name, part in netlist.blocks.items()}
         lines += ["", f"[{prefix}blocks]", *_pairs(parts), "", f"[{prefix}wiring]"]
-        exposed = [([*map(port_name, ports)], z0) for ports, z0 in wiring.ports]
+        exposed = [([*map(str, ports)], z0) for ports, z0 in netlist.ports]
         actions: dict[str, list[Any]] = {
-            "connect": [[*map(port_name, ports)] for ports in wiring.joins],
+            "connect": [[*map(str, ports)] for ports in netlist.connections],
             "terminate": [
-                {"port": port_name(port)} | self.arguments(load, port_name(port), depth)
-                for port, load in wiring.ends.items()
+                {"port": str(port)} | self.arguments(load, str(port), depth)
+                for port, load in netlist.terminations.items()
             ],
             "expose": [
                 port if z0 is None else {"port": port, "z0": z0}
@@ -108,15 +114,15 @@ class _Writer:
             kind.__name__
         ):
             return {"type": kind.__name__} | self.arguments(part, name, depth)
-        if isinstance(part, Flat):  # a piece of a physical part
-            return {"type": "Matrix", "s": part.at(0).s[0], "z0": part._references()}
+        if _is_just_a_matrix(part):  # as a piece of a physical part is
+            return {"type": "Matrix", "s": part.at(0).s[0], "z0": part.reference_impedances()}
         raise SfgError(
             f"block {name!r} is your own code, which a file cannot hold; "
             "replace it with block.at(f)"
         )
 
     def arguments(self, block: Any, name: str, depth: int) -> dict[str, Any]:
-        if getattr(block, "_is_symbolic", bool)() and type(block).__name__ != "Symbolic":
+        if getattr(block, "holds_symbols", False) and type(block).__name__ != "Symbolic":
             raise SfgError(
                 f"block {name!r} holds symbols, which a file cannot hold; give it numbers"
             )
@@ -146,6 +152,13 @@ class _Writer:
         beside = self.file.with_name(f"{self.file.stem}-{digest}.s{network.nports}p")
         self.networks[beside] = network
         return beside.name
+
+
+def _is_just_a_matrix(part: Any) -> bool:
+    """Whether one S-matrix says all that there is to say of a block."""
+    if not isinstance(part, Block) or part.draws_power or inner_circuit(part) is not None:
+        return False
+    return proves_flat(part) and not has_own_noise(part, frequencies(0))
 
 
 def _content(network: Network) -> bytes:

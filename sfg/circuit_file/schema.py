@@ -1,5 +1,7 @@
 """What a circuit file may hold."""
 
+from __future__ import annotations
+
 import dataclasses
 import importlib
 

@@ -1,5 +1,7 @@
 """Commands that answer a question about a file."""
 
+from __future__ import annotations
+
 from typing import Annotated, Literal
 
 import typer
@@ -98,7 +100,7 @@ def explain(
         }
         print(forms[form]())
     if form == "text" and isinstance(part, sfg.Circuit):
-        f = part._frequencies(at)
+        f = part.frequencies(at)
         where = f"at {band(f)}" if len(f) == 1 else f"from {band(f)}"
         print(f"\nStrongest loops {where}, with every port in its reference")
         print(sfg.strongest_loops(part, f))

@@ -1,5 +1,7 @@
 """The list of commands, and how errors and warnings reach the terminal."""
 
+from __future__ import annotations
+
 import sys
 import warnings
 from collections.abc import Sequence

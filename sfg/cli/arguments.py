@@ -1,5 +1,7 @@
 """The arguments that commands share, and what they stand for."""
 
+from __future__ import annotations
+
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -104,7 +106,7 @@ def chosen_frequencies(at: list[str] | None, sweep: str | None) -> Reals | None:
 
 
 def one_frequency(part: Network | Circuit, at: str | None) -> float:
-    f = as_circuit(part)._frequencies(at)
+    f = as_circuit(part).frequencies(at)
     return float(f[len(f) // 2])
 
 

@@ -1,5 +1,7 @@
 """``sfg check``: many files, one table."""
 
+from __future__ import annotations
+
 import sys
 import warnings
 from pathlib import Path

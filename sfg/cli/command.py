@@ -1,5 +1,7 @@
 """What holds for every command, so that a new one cannot leave it out."""
 
+from __future__ import annotations
+
 from collections import Counter
 from pathlib import Path
 from typing import Any

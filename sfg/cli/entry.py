@@ -1,5 +1,7 @@
 """Where the command starts: what becomes of a failure of the machine, and the exit status."""
 
+from __future__ import annotations
+
 import sys
 import traceback
 from collections.abc import Sequence

@@ -1,5 +1,7 @@
 """Commands that describe, convert and solve files."""
 
+from __future__ import annotations
+
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -12,6 +14,7 @@ from sfg.basics.quantities import whole_number
 from sfg.basics.text import printable, table
 from sfg.basics.units import band, db20, hertz
 from sfg.circuit.adapt import as_circuit, as_network
+from sfg.circuit.layout import flatten
 from sfg.cli.arguments import At, File, Json, Read, Sweep, chosen_frequencies, ohms, opened
 from sfg.cli.output import as_json, entry_names, network_record, write_network
 from sfg.flow.solver.engine import Method
@@ -25,7 +28,7 @@ def info(file: File, read: Read = None, json: Json = False) -> None:
     if not isinstance(part, Network):
         kinds = {name: type(block).__name__ for name, block in part.blocks.items()}
         print(
-            as_json({"name": part.name, "ports": part.nports, "blocks": kinds, "f": part._f})
+            as_json({"name": part.name, "ports": part.nports, "blocks": kinds, "f": part.f})
             if json
             else part
         )
@@ -111,7 +114,7 @@ def solve(
         network = as_network(part, f)
     else:
         circuit = as_circuit(part)
-        is_long = circuit._flattened()[0].entries * len(circuit._frequencies(f)) > 1e8
+        is_long = flatten(circuit.netlist).entries * len(circuit.frequencies(f)) > 1e8
         network = circuit.solve(
             f, method=method or "reduce", progress=is_long and sys.stderr.isatty()
         )

@@ -1,5 +1,7 @@
 """What commands print and write."""
 
+from __future__ import annotations
+
 import json
 import math
 import re

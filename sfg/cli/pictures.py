@@ -1,5 +1,7 @@
 """Commands that write a picture or a page. They load matplotlib only when they run."""
 
+from __future__ import annotations
+
 from typing import Annotated, Literal
 
 import typer

@@ -1,5 +1,7 @@
 """A signal-flow graph as arrays: its shape, and the gains on its branches."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -25,7 +27,7 @@ class Topology:
     outputs: tuple[int, ...]
     plans: dict[Any, Any] = field(default_factory=dict, repr=False)
 
-    def reversed(self) -> "Topology":
+    def reversed(self) -> Topology:
         """Every branch turned round: its gain from y to x is this graph's from x to y."""
         if "reversed" not in self.plans:
             self.plans["reversed"] = Topology(
@@ -48,7 +50,7 @@ class Gains:
     points: int
 
     @classmethod
-    def of(cls, matrices: Sequence[Array], trials: int, points: int) -> "Gains":
+    def of(cls, matrices: Sequence[Array], trials: int, points: int) -> Gains:
         rows = np.array([address(matrix) for matrix in matrices], dtype=np.int64)
         return cls(matrices, rows.reshape(-1, 5), trials, points)
 
@@ -56,7 +58,7 @@ class Gains:
     def lanes(self) -> int:
         return self.trials * self.points
 
-    def window(self, start: int, stop: int) -> "Gains":
+    def window(self, start: int, stop: int) -> Gains:
         """The same gains over a run of points."""
         cut = [m if m.shape[1] == 1 else m[:, start:stop] for m in self.matrices]
         return Gains.of(cut, self.trials, min(stop, self.points) - start)

@@ -1,5 +1,7 @@
 """Networks to and from scikit-rf."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np

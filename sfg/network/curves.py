@@ -4,6 +4,8 @@ Arrays are shaped (nodes or terms, quantities, intervals). Every quantity is tre
 No choice here depends on a quantity's scale, so S12 and S21 of a reciprocal part stay alike.
 """
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Any
 
@@ -39,7 +41,7 @@ class Curves:
     bend: Reals  # how far the first two terms would move the middle of the interval
     doubt: Reals  # an estimate of the error there
 
-    def adopt(self, other: "Curves", block: tuple[Any, Any], wins: Array) -> None:
+    def adopt(self, other: Curves, block: tuple[Any, Any], wins: Array) -> None:
         """Take over the winners among ``other``, which are rivals for this block of the curves."""
         rows, columns = block
         for name, mine in vars(self).items():

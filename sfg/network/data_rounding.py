@@ -1,5 +1,7 @@
 """How far the digits of a file, or double precision, have moved the loss of a network."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
@@ -38,7 +40,7 @@ class DataRounding:
     is_lossless: bool
 
     @classmethod
-    def of(cls, as_given: Array, in_power_waves: Array) -> "DataRounding":
+    def of(cls, as_given: Array, in_power_waves: Array) -> DataRounding:
         loss = loss_matrix(in_power_waves)
         is_lossless = bool(abs(loss).max() <= FLOAT_ROUNDING)
         return cls(_shown_by_violation(loss), *_last_digits(as_given), is_lossless)

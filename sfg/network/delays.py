@@ -1,5 +1,7 @@
 """Following a delay: a wave that turns far between samples is smooth in a frame that turns too."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np

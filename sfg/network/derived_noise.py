@@ -1,5 +1,7 @@
 """The noise of a network that one of `Network`'s methods made from another."""
 
+from __future__ import annotations
+
 from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -26,7 +28,7 @@ _CANCELLATION = 1e-9
 
 @dataclass(frozen=True, eq=False)
 class _Derived(NoiseOrigin):
-    parent: "Network"
+    parent: Network
 
     @remembered
     def emission(self, f: Reals) -> Emission:
@@ -40,7 +42,7 @@ class _Derived(NoiseOrigin):
         return known and self._carried(known, f)
 
     @property
-    def sources(self) -> list["Network"]:
+    def sources(self) -> list[Network]:
         return [self.parent]
 
     @property
@@ -79,7 +81,7 @@ class Selected(_Derived):
 class Transformed(_Derived):
     """The parent seen through a noiseless ``change`` of its ports, which gives ``result``."""
 
-    result: "Network"
+    result: Network
     change: StateChange
 
     def _carried(self, leaving: Emission, f: Reals) -> Emission:
@@ -92,9 +94,9 @@ class Transformed(_Derived):
 class Deembedded(NoiseOrigin):
     """The noise of ``whole``, less that of the fixture at each of some of its ports."""
 
-    whole: "Network"
-    result: "Network"
-    sides: dict[int, "Network"]
+    whole: Network
+    result: Network
+    sides: dict[int, Network]
 
     @remembered
     def emission(self, f: Reals) -> Emission:
@@ -132,7 +134,7 @@ class Deembedded(NoiseOrigin):
         return replace(said, own=physical)
 
     @property
-    def sources(self) -> list["Network"]:
+    def sources(self) -> list[Network]:
         return [self.whole, *self.sides.values()]
 
     @cached_property
@@ -176,14 +178,14 @@ def _difference(whole: Array | None, part: Array | None, size: Reals) -> tuple[A
     return physical, abs(physical - left).max(axis=(1, 2)) > _CANCELLATION * size
 
 
-def _described(network: "Network", f: Reals, whose: str) -> Emission:
+def _described(network: Network, f: Reals, whose: str) -> Emission:
     try:
         return origin_of(network).emission(f).within(whose)
     except UnknownNoiseError as error:
         raise UnknownNoiseError(f"{whose} {error}") from None
 
 
-def _driven_and_emitted(network: "Network") -> tuple[Array, Array]:
+def _driven_and_emitted(network: Network) -> tuple[Array, Array]:
     """V and I for a unit wave into each port, and then for a unit noise wave out of each."""
     v, i = waves.voltages_and_currents(network.s, network.z0, "power")
     v_noise, i_noise = waves.emitted_states(network.z0)

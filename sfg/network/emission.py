@@ -3,6 +3,8 @@
 All matrices are in power waves, shaped (points or 1, ports, ports).
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
@@ -57,7 +59,7 @@ class Emission:
         assert total is not None
         return total
 
-    def through(self, gains: Array) -> "Emission":
+    def through(self, gains: Array) -> Emission:
         """What arrives when these waves pass through a matrix of gains."""
 
         def carried(matrices: Array | None) -> Array | None:
@@ -70,11 +72,11 @@ class Emission:
             self, own=carried(self.own), thermal=carried(self.thermal), rounding=rounding
         )
 
-    def within(self, whose: str) -> "Emission":
+    def within(self, whose: str) -> Emission:
         """The same, with each remark said of something that the part holds."""
         return replace(self, remarks=tuple(f"{whose} {remark}" for remark in self.remarks))
 
-    def __add__(self, other: "Emission") -> "Emission":
+    def __add__(self, other: Emission) -> Emission:
         return Emission(
             _sum([self.own, other.own]),
             _sum([self.thermal, other.thermal]),

@@ -3,6 +3,8 @@
 The fixture's ``outer`` port has the same number, counted from 0, as the port that it stands at.
 """
 
+from __future__ import annotations
+
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -24,7 +26,7 @@ def inner_state(v: Array, i: Array, outer: int) -> Complexes:
     return state(v, -i, 1 - outer)
 
 
-def transfer(fixture: "Network", outer: int) -> Complexes:
+def transfer(fixture: Network, outer: int) -> Complexes:
     """The matrix from the `state` at the outer port to the `inner_state`."""
     v, i = waves.voltages_and_currents(fixture.s, fixture.z0, fixture.s_def)
     remedy = "nothing passes through it, so what lies behind it cannot be found"

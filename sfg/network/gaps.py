@@ -1,5 +1,7 @@
 """Telling when the samples are too far apart to know what lies between them."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from sfg.basics.arrays import Array, Complexes, Indices, Reals

@@ -1,5 +1,7 @@
 """Sweeps from files: where a frequency lies in one, and which frequencies several of them share."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from sfg.basics.arrays import Array, Indices, Reals

@@ -1,5 +1,7 @@
 """Values between measured frequencies. docs/interpolation.md describes the method."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from dataclasses import dataclass
 

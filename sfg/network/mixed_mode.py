@@ -4,6 +4,8 @@ A mode is named as in Touchstone: "D1,2" and "C1,2" for the pair whose plus line
 minus line port 2, "S3" for a port left single-ended.
 """
 
+from __future__ import annotations
+
 import re
 from collections.abc import Sequence
 

@@ -1,5 +1,7 @@
 """`Network`: an immutable sweep of S-matrices."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
@@ -101,7 +103,7 @@ class Network(Printable):
         z0: ArrayLike = 50,
         *,
         s_def: WaveDefinition = "power",
-    ) -> "Network":
+    ) -> Network:
         """A network from its "z", "y", "h", "g", "abcd" or "t" matrices, in ohms and siemens."""
         sweep = frequencies(f)
         matrices = _matrices("values", values, len(sweep))
@@ -110,7 +112,7 @@ class Network(Printable):
         return cls(sweep, s, references, s_def=s_def)
 
     @classmethod
-    def from_skrf(cls, other: Any) -> "Network":
+    def from_skrf(cls, other: Any) -> Network:
         """A copy of a ``skrf.Network``, with its references, wave definition, modes and noise."""
         arguments, modes = bridge.contents_of(other)
         network = cls(**arguments)
@@ -146,7 +148,7 @@ class Network(Printable):
 
     def renormalize(
         self, z0: ArrayLike | None = None, s_def: WaveDefinition | None = None
-    ) -> "Network":
+    ) -> Network:
         """The same part against other references, or under another wave definition."""
         s_def = s_def or self.s_def
         references = _references(self.z0 if z0 is None else z0, self.z0.shape, s_def)
@@ -160,18 +162,18 @@ class Network(Printable):
             return result  # noise parameters do not depend on the references
         return self._transformed(result, lambda f, z0, v, i: (v, i))
 
-    def at(self, f: Frequencies) -> "Network":
+    def at(self, f: Frequencies) -> Network:
         """The network at other frequencies, interpolated; never beyond its data."""
         return self._in_part(self._sampled(frequencies(f)))
 
-    def _sampled(self, sweep: Reals, block_name: str = "") -> "Network":
+    def _sampled(self, sweep: Reals, block_name: str = "") -> Network:
         name = self.name or block_name
         what = f"the data of {name!r}" if name else "the data"
         s = interpolation.turning(self.f, self.s, sweep, what, self.z0, self.s_def)
         z0 = interpolation.references(self.f, self.z0, sweep, what)
         return derive(self, f=sweep, s=s, z0=z0)
 
-    def crop(self, start: float | str, stop: float | str) -> "Network":
+    def crop(self, start: float | str, stop: float | str) -> Network:
         """The samples from ``start`` to ``stop``, both included."""
         low, high = frequencies(start)[0], frequencies(stop)[0]
         kept = interpolation.within(self.f, low, high)
@@ -181,7 +183,7 @@ class Network(Printable):
             )
         return self._in_part(derive(self, f=self.f[kept], s=self.s[kept], z0=self.z0[kept]))
 
-    def select(self, *ports: int) -> "Network":
+    def select(self, *ports: int) -> Network:
         """These ports, in this order. Each port left out is ended so that it sends no wave in."""
         order = [port_index(port, self.nports) for port in ports]
         if not order or len(set(order)) < len(order):
@@ -198,7 +200,7 @@ class Network(Printable):
             return result
         return with_origin(result, derived_noise.Selected(self, order), self._held)
 
-    def mixed_mode(self, *pairs: tuple[int, int]) -> "Network":
+    def mixed_mode(self, *pairs: tuple[int, int]) -> Network:
         """Turn each (plus, minus) pair of ports into a differential and a common-mode port.
 
         The differential mode takes the pair's lower port number and the common mode the higher,
@@ -215,7 +217,7 @@ class Network(Printable):
         z0 = mixed_mode.modal_references(modes, self.z0)
         return self._recombined(*mixed_mode.transforms(modes), z0, modes)
 
-    def single_ended(self) -> "Network":
+    def single_ended(self) -> Network:
         """The inverse of `mixed_mode`."""
         if not self.modes:
             return self
@@ -241,7 +243,7 @@ class Network(Printable):
             )
         return np.asarray(-np.gradient(phase, 2 * np.pi * self.f))
 
-    def shift_planes(self, delay: ArrayLike) -> "Network":
+    def shift_planes(self, delay: ArrayLike) -> Network:
         """Move the reference planes toward the part, by a one-way delay in seconds at each port.
 
         This removes ideal lines of the ports' own impedance. A negative delay adds them.
@@ -261,7 +263,7 @@ class Network(Printable):
 
         return self._transformed(shifted, along_lines)
 
-    def deembed(self, left: "Network | None" = None, right: "Network | None" = None) -> "Network":
+    def deembed(self, left: Network | None = None, right: Network | None = None) -> Network:
         """The part X, given that this network is the cascade of ``left``, X and ``right``."""
         if self.nports > 2 or (right is not None and self.nports < 2):
             raise SfgError(f"cannot remove these fixtures from a {self.nports}-port")
@@ -313,7 +315,7 @@ class Network(Printable):
         _fill(self, state)
 
     @cached_property
-    def _converted(self) -> "Network":
+    def _converted(self) -> Network:
         evanescent = waves.carries_no_power(self.z0).any(axis=0)
         if evanescent.any():
             warn(
@@ -325,20 +327,20 @@ class Network(Printable):
         return derive(self, s=converted.s, z0=converted.z0, s_def="power")
 
     @property
-    def _in_power_waves(self) -> "Network":
+    def _in_power_waves(self) -> Network:
         return self if self.s_def == "power" else self._converted
 
-    def _in_power_waves_at(self, f: Reals) -> "Network":
+    def _in_power_waves_at(self, f: Reals) -> Network:
         network = self._in_power_waves
         return network if f is network.f else network._sampled(f)
 
-    def _in_part(self, part: "Network") -> "Network":
+    def _in_part(self, part: Network) -> Network:
         """Some of this network's frequencies, which still know if it has gain at the others."""
         if self._origin or self.noise or noise_origin.gain_frequency(self) is None:
             return part
         return with_origin(part, noise_origin.Data(self), 0)
 
-    def _transformed(self, result: "Network", change: derived_noise.StateChange) -> "Network":
+    def _transformed(self, result: Network, change: derived_noise.StateChange) -> Network:
         if not must_be_remembered(self, in_part=False):
             return result
         plain = without_noise(result)
@@ -346,7 +348,7 @@ class Network(Printable):
 
     def _recombined(
         self, voltage: Array, current: Array, z0: Array, modes: tuple[str, ...]
-    ) -> "Network":
+    ) -> Network:
         v, i = waves.voltages_and_currents(self.s, self.z0, self.s_def)
         s = waves.scattering(voltage @ v, current @ i, z0, self.s_def, self.f)
         result = derive(self, s=s, z0=z0, modes=modes)

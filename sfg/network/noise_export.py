@@ -1,5 +1,7 @@
 """A network's noise in forms that stand alone: for a table, a file or scikit-rf."""
 
+from __future__ import annotations
+
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -19,7 +21,7 @@ if TYPE_CHECKING:
     from sfg.network.network import Network
 
 
-def parameters_of(network: "Network") -> NoiseParameters | None:
+def parameters_of(network: Network) -> NoiseParameters | None:
     """A two-port's noise parameters, with its passive parts at 290 K, if it has its own noise."""
     origin = origin_of(network)
     if network._origin is None or network.nports != 2 or not origin.has_own_noise:
@@ -40,7 +42,7 @@ def parameters_of(network: "Network") -> NoiseParameters | None:
     )
 
 
-def exported_comments(network: "Network", holder: str) -> tuple[str, ...]:
+def exported_comments(network: Network, holder: str) -> tuple[str, ...]:
     """The comments for a copy that can hold only a two-port's noise parameters.
 
     They say so if the copy would pass for a passive part and is not one.

@@ -7,6 +7,8 @@ In a vendor's table, Rn and Γopt themselves may be smoother. So both forms are 
 the one with the smaller estimated error is used.
 """
 
+from __future__ import annotations
+
 import numpy as np
 
 from sfg.basics.arrays import Array, Complexes, Indices, Reals, power

@@ -4,6 +4,8 @@ A network that was solved or derived keeps a `NoiseOrigin`. That costs nothing u
 for the noise, which is then worked out at the frequencies asked for.
 """
 
+from __future__ import annotations
+
 import functools
 import warnings
 from abc import ABC, abstractmethod
@@ -68,7 +70,7 @@ class NoiseOrigin(ABC):
         return None
 
     @property
-    def sources(self) -> list["Network"]:
+    def sources(self) -> list[Network]:
         """The networks whose noise it asks for."""
         return []
 
@@ -90,7 +92,7 @@ class NoiseOrigin(ABC):
 class Data(NoiseOrigin):
     """A network as it was given: with noise parameters, or else passive."""
 
-    network: "Network"
+    network: Network
 
     def emission(self, f: Reals) -> Emission:
         sampled = self.network._in_power_waves_at(f)
@@ -184,13 +186,13 @@ def assumed_passive(thermal: Emission, doubt: str) -> Emission:
     return replace(thermal, remarks=(*thermal.remarks, remark), assumed=True)
 
 
-def origin_of(network: "Network") -> NoiseOrigin:
+def origin_of(network: Network) -> NoiseOrigin:
     if network._origin is not None and "_depth" not in vars(network):
         _shorten_history(network)
     return network._origin or Data(network)
 
 
-def _shorten_history(network: "Network") -> None:
+def _shorten_history(network: Network) -> None:
     """From the oldest source on, settle each whose history is too deep, as after a long loop."""
     waiting = [network]
     while waiting:
@@ -207,7 +209,7 @@ def _shorten_history(network: "Network") -> None:
         waiting.pop()
 
 
-def must_be_remembered(network: "Network", *, in_part: bool) -> bool:
+def must_be_remembered(network: Network, *, in_part: bool) -> bool:
     """Whether a network made from this one, or from a part of it, needs it to know its noise."""
     if network._origin or noise_kind(network) != "thermal":
         return True
@@ -218,7 +220,7 @@ def _once(function: _Method) -> _Method:
     """Keep a fact about a network with that network, which never changes."""
 
     @functools.wraps(function)
-    def recall(network: "Network") -> Any:
+    def recall(network: Network) -> Any:
         key = f"_known_{function.__name__}"
         if key not in vars(network):
             vars(network)[key] = function(network)
@@ -228,7 +230,7 @@ def _once(function: _Method) -> _Method:
 
 
 @_once
-def gain_frequency(network: "Network") -> float | None:
+def gain_frequency(network: Network) -> float | None:
     """A frequency at which it has more gain than an error of calibration explains."""
     if waves.carries_no_power(network.z0).any():
         return None
@@ -237,7 +239,7 @@ def gain_frequency(network: "Network") -> float | None:
 
 
 @_once
-def is_passive_data(network: "Network") -> bool:
+def is_passive_data(network: Network) -> bool:
     """Whether it has no origin, no noise data and no gain, at any of its frequencies."""
     if must_be_remembered(network, in_part=True):
         return False
@@ -250,11 +252,11 @@ def is_passive_data(network: "Network") -> bool:
 
 
 @_once
-def _rounding(network: "Network") -> DataRounding:
+def _rounding(network: Network) -> DataRounding:
     return DataRounding.of(network.s, network._in_power_waves.s)
 
 
-def exact_loss(network: "Network", s: Array, f: Reals) -> Emission:
+def exact_loss(network: Network, s: Array, f: Reals) -> Emission:
     """I − S·Sᴴ as exactly as it is known, given the network's S in power waves at ``f``."""
     direct = Data(network).loss_from(s, f)
     summed = origin_of(network).loss(f)
@@ -271,7 +273,7 @@ def within_bands(f: Reals, bands: dict[str, Reals]) -> Reals:
     return frequencies(inside if len(inside) else shared)
 
 
-def noise_kind(network: "Network") -> NoiseKind:
+def noise_kind(network: Network) -> NoiseKind:
     """What is known of a network's noise, found without working the noise out."""
     origin = origin_of(network)
     if network._origin is None:
@@ -287,7 +289,7 @@ def noise_kind(network: "Network") -> NoiseKind:
     return "own" if origin.has_own_noise else "thermal"
 
 
-def settled(network: "Network") -> NoiseOrigin | None:
+def settled(network: Network) -> NoiseOrigin | None:
     """An origin of plain arrays, to take the place of one that holds circuits and networks."""
     origin = origin_of(network)
     if network._origin is None or isinstance(origin, Unknown | Tabulated):

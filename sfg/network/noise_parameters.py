@@ -1,5 +1,7 @@
 """The four noise parameters of a two-port."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
@@ -56,7 +58,7 @@ class NoiseParameters(Printable):
         waves.check_references(real_array("z0", z0), "power")
         self.__dict__.update(columns, f=sweep, z0=float(z0))
 
-    def at(self, f: Frequencies) -> "NoiseParameters":
+    def at(self, f: Frequencies) -> NoiseParameters:
         """The parameters at other frequencies, interpolated; never beyond the data.
 
         Parameters

@@ -1,5 +1,7 @@
 """S to and from the Z, Y, H, G, ABCD and T matrices."""
 
+from __future__ import annotations
+
 from typing import Literal
 
 import numpy as np

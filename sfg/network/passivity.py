@@ -1,5 +1,7 @@
 """Keeping interpolated S-matrices as passive as the samples on either side."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 
 import numpy as np

@@ -8,6 +8,8 @@ still and one turning, since a line before the part hides the pole in the still 
 shaped (nodes or estimates, frames, curves).
 """
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np

@@ -1,5 +1,7 @@
 """A filter's skirt, where a polynomial lets the large samples further up swamp the small ones."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from sfg.basics.arrays import Array, Complexes, Indices, Reals

@@ -1,5 +1,7 @@
 """Which samples shape the curve across an interval. This depends on the frequencies alone."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
@@ -37,7 +39,7 @@ class Stencils:
         """The nodes' values as (nodes, quantities, intervals), from (sweep, quantities)."""
         return np.ascontiguousarray(values[self.index].swapaxes(1, 2))
 
-    def take(self, intervals: Indices) -> "Stencils":
+    def take(self, intervals: Indices) -> Stencils:
         """The stencils of some of the intervals, which are given in order."""
         if len(intervals) == len(self.is_isolated):
             return self

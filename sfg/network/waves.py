@@ -7,6 +7,8 @@ With the current flowing into the port, a = k(V + Z·I) and b = k(V − Z′·I)
     traveling  k = 1/(2√Z)        Z′ = Z
 """
 
+from __future__ import annotations
+
 from typing import Any, Literal
 
 import numpy as np

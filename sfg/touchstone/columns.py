@@ -1,5 +1,7 @@
 """Which of a table's columns hold the frequency and each S-parameter."""
 
+from __future__ import annotations
+
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from itertools import combinations

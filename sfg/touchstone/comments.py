@@ -1,5 +1,7 @@
 """What field solvers put in comments: port names, port impedances and the wave definition."""
 
+from __future__ import annotations
+
 import re
 from dataclasses import dataclass, field
 

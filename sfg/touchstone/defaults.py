@@ -1,5 +1,7 @@
 """What is taken where the option line is missing or incomplete, and when that is unsafe."""
 
+from __future__ import annotations
+
 import os
 import re
 from collections.abc import Iterator

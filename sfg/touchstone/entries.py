@@ -1,5 +1,7 @@
 """One S-parameter from the columns that hold its parts."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from sfg.basics.arrays import Array, Complexes

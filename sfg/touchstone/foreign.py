@@ -1,5 +1,7 @@
 """Telling text files of other formats, whose rows of numbers could pass for Touchstone's."""
 
+from __future__ import annotations
+
 import re
 
 from sfg.basics.errors import FileFormatError

@@ -1,5 +1,7 @@
 """What the option line, the keywords and the file's name say about its data."""
 
+from __future__ import annotations
+
 import os
 import re
 from dataclasses import dataclass

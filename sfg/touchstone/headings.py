@@ -1,5 +1,7 @@
 """What one column's heading means. It is understood whole, or it has a `problem`."""
 
+from __future__ import annotations
+
 import functools
 import re
 from dataclasses import dataclass, replace

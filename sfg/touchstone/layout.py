@@ -3,6 +3,8 @@
 What is stated formally stands, with a warning. With no option line, the heading decides.
 """
 
+from __future__ import annotations
+
 from typing import Any, NamedTuple
 
 import numpy as np

@@ -3,6 +3,8 @@
 They are taken out of the comments, because they would be untrue of a file written in another form.
 """
 
+from __future__ import annotations
+
 import functools
 import re
 from dataclasses import dataclass

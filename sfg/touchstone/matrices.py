@@ -1,5 +1,7 @@
 """From a Touchstone file's rows of numbers to its matrices and its noise parameters."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from sfg.basics.arrays import Array, Complexes, Indices, Reals

@@ -1,5 +1,7 @@
 """A name of the user's own in front of every S-parameter's heading, as in "Patch S11 (dB)"."""
 
+from __future__ import annotations
+
 import re
 
 from sfg.touchstone.headings import Heading, read_heading

@@ -1,5 +1,7 @@
 """A block of text to numbers, with the line that each came from."""
 
+from __future__ import annotations
+
 import csv
 import re
 from dataclasses import dataclass
@@ -41,7 +43,7 @@ class Rows:
     def line_of(self, value_index: int) -> int:
         return int(self.lines[self.counts.cumsum().searchsorted(value_index, side="right")])
 
-    def split(self, row: int) -> tuple["Rows", "Rows"]:
+    def split(self, row: int) -> tuple[Rows, Rows]:
         cut = int(self.counts[:row].sum())
         return (
             Rows(self.values[:cut], self.counts[:row], self.lines[:row], self.comma),

@@ -1,5 +1,7 @@
 """The option line: ``# GHz S MA R 50``, its words in any order or left out."""
 
+from __future__ import annotations
+
 import cmath
 import functools
 import re

@@ -1,5 +1,7 @@
 """Whether a file's numbers fit the unit and the form that were assumed for them."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from sfg.basics.arrays import Array, Reals

@@ -1,5 +1,7 @@
 """Which comments about the references are followed, and which only get a warning."""
 
+from __future__ import annotations
+
 import cmath
 from typing import Literal
 

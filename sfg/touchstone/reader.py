@@ -1,5 +1,7 @@
 """`read_touchstone`: from a file's records to a `Network`."""
 
+from __future__ import annotations
+
 import os
 import re
 from typing import Any, Literal

@@ -1,5 +1,7 @@
 """Grouping numbers into one record for each frequency, and putting the records in order."""
 
+from __future__ import annotations
+
 import math
 from typing import Literal
 

@@ -3,6 +3,8 @@
 They are taken out of the comments, because they would be untrue of a renormalised network.
 """
 
+from __future__ import annotations
+
 import cmath
 import re
 from typing import Literal, NamedTuple

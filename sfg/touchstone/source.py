@@ -1,5 +1,7 @@
 """From a path, an open file or bytes, to UTF-8 or ASCII-like bytes with plain line ends."""
 
+from __future__ import annotations
+
 import codecs
 import re
 from dataclasses import dataclass, field

@@ -1,5 +1,7 @@
 """CSV whose headings name the S-parameters and their form, as analysers and spreadsheets export."""
 
+from __future__ import annotations
+
 import csv
 import re
 from contextlib import suppress

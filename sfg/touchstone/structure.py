@@ -1,5 +1,7 @@
 """Splitting a file into its comments, option line, keywords and blocks of data."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field

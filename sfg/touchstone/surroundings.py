@@ -1,5 +1,7 @@
 """Text around a table's headings, or among its rows, that changes what the columns hold."""
 
+from __future__ import annotations
+
 import re
 
 from sfg.touchstone.columns import Columns

@@ -1,5 +1,7 @@
 """Finding a table's headings in a file that has no option line."""
 
+from __future__ import annotations
+
 import csv
 import re
 from itertools import zip_longest

@@ -1,5 +1,7 @@
 """The words that a column heading may hold. Anything else in a heading is an "unknown" token."""
 
+from __future__ import annotations
+
 import math
 import re
 from typing import NamedTuple

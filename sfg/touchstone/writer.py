@@ -1,5 +1,7 @@
 """`write_touchstone`."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Literal

@@ -1,12 +1,14 @@
 """Drawing a circuit's wiring."""
 
+from __future__ import annotations
+
 from typing import Any
 
 from sfg.basics.errors import SfgError, TooLargeError
 from sfg.circuit import Circuit
 from sfg.circuit.adapt import as_circuit
 from sfg.circuit.block import Foreign
-from sfg.circuit.wiring import Port
+from sfg.circuit.netlist import Port, wired_ports
 from sfg.network import Network
 from sfg.view.drawing import Drawing
 from sfg.view.layout import by_graphviz
@@ -17,19 +19,19 @@ MAX_BLOCKS = 300
 
 def block_diagram(block: Any) -> Drawing:
     """Draw the blocks, with the port number at each end of a wire. A subcircuit is one box."""
-    wiring = as_circuit(block)._wiring
-    if not wiring.parts:
+    netlist = as_circuit(block).netlist
+    if not netlist.blocks:
         raise SfgError("the circuit is empty; add a block")
-    if len(wiring.parts) > MAX_BLOCKS or len(wiring.used) > 4 * MAX_BLOCKS:
+    if len(netlist.blocks) > MAX_BLOCKS or len(wired_ports(netlist)) > 4 * MAX_BLOCKS:
         raise TooLargeError(
             f"a diagram holds up to {MAX_BLOCKS} blocks and {4 * MAX_BLOCKS:,} ports; "
             "group some into subcircuits"
         )
     nodes = [
         Node(lines_of(*dict.fromkeys([name, _kind(part)])), "box")
-        for name, part in wiring.parts.items()
+        for name, part in netlist.blocks.items()
     ]
-    number = {name: k for k, name in enumerate(wiring.parts)}
+    number = {name: k for k, name in enumerate(netlist.blocks)}
     edges: list[Edge] = []
 
     def add(node: Node) -> tuple[int, str]:
@@ -41,12 +43,12 @@ def block_diagram(block: Any) -> Drawing:
         hub = ends.pop(0) if len(ends) == 2 else add(Node((), "dot"))
         edges.extend(Edge(hub[0], end[0], ends=(hub[1], end[1])) for end in ends)
 
-    source = len(nodes) if wiring.ports else None
-    for k, (ports, _) in enumerate(wiring.ports, start=1):
+    source = len(nodes) if netlist.ports else None
+    for k, (ports, _) in enumerate(netlist.ports, start=1):
         meet(ports, add(Node((f"port {k}",), "round")))
-    for ports in wiring.joins:
+    for ports in netlist.connections:
         meet(ports)
-    for port, load in wiring.ends.items():
+    for port, load in netlist.terminations.items():
         meet((port,), add(Node(lines_of(load), "text")))
 
     def place() -> tuple[list[Node], list[Edge]]:

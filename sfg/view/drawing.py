@@ -1,5 +1,7 @@
 """`Drawing`: nodes and edges written out as SVG, PNG, PDF, DOT or TikZ."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property

@@ -1,5 +1,7 @@
 """Getting axes to draw on, and turning a figure into a file's bytes."""
 
+from __future__ import annotations
+
 import io
 import warnings
 from pathlib import Path

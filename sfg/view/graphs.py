@@ -1,5 +1,7 @@
 """Drawing a signal-flow graph."""
 
+from __future__ import annotations
+
 import itertools
 from collections.abc import Hashable
 from typing import Any
@@ -19,7 +21,7 @@ MAX_BRANCHES = 1000
 
 
 def flow_graph(
-    graph: "nx.DiGraph", *, highlight: Route | None = None, values: bool = True
+    graph: nx.DiGraph, *, highlight: Route | None = None, values: bool = True
 ) -> Drawing:
     """Draw any graph that `sfg.mason` takes, with one of its paths or loops picked out.
 

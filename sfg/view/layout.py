@@ -1,5 +1,7 @@
 """Placing nodes and edges: on a textbook's two rails, or wherever Graphviz finds room."""
 
+from __future__ import annotations
+
 from dataclasses import replace
 
 from sfg.basics.errors import SfgError

@@ -1,5 +1,7 @@
 """Plots of antenna patterns."""
 
+from __future__ import annotations
+
 from typing import Any, Literal
 from weakref import WeakKeyDictionary
 

@@ -1,5 +1,7 @@
 """The report: one HTML page that needs no other file."""
 
+from __future__ import annotations
+
 import base64
 import re
 import warnings

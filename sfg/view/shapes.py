@@ -1,5 +1,7 @@
 """What a drawing is made of. Lengths are in points, and y runs upward."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 from typing import Literal
 

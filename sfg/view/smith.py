@@ -1,5 +1,7 @@
 """The Smith chart."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Iterable, Sequence
 from typing import Any

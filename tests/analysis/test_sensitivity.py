@@ -4,7 +4,7 @@ from hypothesis import given
 
 import sfg
 from sfg import SfgError, blocks
-from sfg.circuit.quantities import rebuilt
+from sfg.circuit.arguments import rebuilt
 from tests.helpers import (
     F,
     build,

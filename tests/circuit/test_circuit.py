@@ -8,6 +8,7 @@ from hypothesis import given
 
 import sfg
 from sfg import SfgError, blocks
+from sfg.circuit.adapt import sweep_of
 from tests.helpers import (
     BALANCED,
     F,
@@ -73,10 +74,10 @@ def test_replace_gives_what_a_new_circuit_gives(rng):
 def test_replace_keeps_the_plan(fet):
     amp = sfg.load_circuit(BALANCED)
     amp.solve()
-    plans = amp._last.branches.topology.plans
+    plans = sweep_of(amp, None).branches.topology.plans
     amp.replace("top", sfg.Network(fet.f, fet.s / 2))
     close(amp.solve("10 GHz").s[0, 1, 0], 0.75j * sfg.polar(3.339, -17.3))
-    assert amp._last.branches.topology.plans is plans
+    assert sweep_of(amp, None).branches.topology.plans is plans
 
 
 def test_a_parent_sees_a_swap_in_a_subcircuit_that_was_solved_alone():

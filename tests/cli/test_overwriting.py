@@ -9,6 +9,7 @@ import typer
 
 import sfg
 from sfg.basics import storage
+from sfg.circuit.cache import SweepCache
 from sfg.cli.app import app
 from sfg.cli.command import Command
 
@@ -29,7 +30,7 @@ def refused(run, tmp_path, monkeypatch):
     """Require that a command stops before it solves anything, and leaves every file as it was."""
     for name, body in CIRCUITS.items():
         (tmp_path / f"{name}.toml").write_text("format = 1\n" + body, "utf-8")
-    monkeypatch.setattr(sfg.Circuit, "_sweep", lambda *job: pytest.fail("the work was begun"))
+    monkeypatch.setattr(SweepCache, "sweep", lambda *job: pytest.fail("the work was begun"))
 
     def contents():
         return {path: path.read_bytes() for path in tmp_path.iterdir() if path.is_file()}

@@ -8,7 +8,7 @@ import sys
 
 import pytest
 
-import sfg
+from sfg.circuit.cache import SweepCache
 from sfg.cli import main
 from tests.helpers import BALANCED, ROOT, SAMPLES
 
@@ -102,14 +102,14 @@ def test_an_output_file_on_a_full_disk(run, tmp_path, monkeypatch):
 )
 @pytest.mark.parametrize("line", ["solve AMP", "check AMP", "report AMP -o x.html"])
 def test_a_failure_in_the_work(run, monkeypatch, line, error, words):
-    monkeypatch.setattr(sfg.Circuit, "_sweep", raising(error))
+    monkeypatch.setattr(SweepCache, "sweep", raising(error))
     status, printed, errors = run(line)
     assert (status, printed, errors.count("\n")) == (2, "", 1)
     assert words in errors
 
 
 def test_a_bug_does_not_pass_for_a_failed_check(run, monkeypatch):
-    monkeypatch.setattr(sfg.Circuit, "_sweep", raising(KeyError("slip")))
+    monkeypatch.setattr(SweepCache, "sweep", raising(KeyError("slip")))
     status, _, errors = run("stability AMP")
     assert status == 2
     assert "Traceback" in errors

@@ -11,7 +11,7 @@ from scipy.interpolate import CubicSpline, make_interp_spline
 import sfg
 from benchmarks import interpolation_cases as cases
 from sfg import SfgWarning, blocks
-from sfg.circuit import sweep
+from sfg.circuit import solving
 from tests.helpers import SAMPLES, close, impedances, near, noise_like, random_network, rngs
 
 ignoring_gaps = pytest.mark.filterwarnings("ignore:.*too few samples")
@@ -177,7 +177,7 @@ def test_long_sweeps_and_many_ports_agree_with_their_parts():
 def test_a_circuit_solved_in_parts_gives_the_same(monkeypatch):
     known, f = np.linspace(0.98e9, 1.02e9, 65), np.linspace(0.99e9, 1.01e9, 23)
     data = RESONATOR.at(known)
-    monkeypatch.setattr(sweep, "_SAMPLE_BYTES", 400)
+    monkeypatch.setattr(solving, "_SAMPLE_BYTES", 400)
     close(sfg.cascade(data).solve(f).s, data.at(f).s, 1e-13)
 
 

@@ -222,7 +222,7 @@ def test_a_block_of_ones_own_that_changes_after_the_solve():
 
 
 def test_solving_does_no_work_on_noise(monkeypatch):
-    monkeypatch.setattr(blocks.Amplifier, "_noise", None)
+    monkeypatch.setattr(blocks.Amplifier, "noise_correlation", None)
     solved = padded().solve(F).renormalize(75).select(2, 1).at(1.1e9)
     with pytest.raises(TypeError):
         sfg.noise(solved)
@@ -240,7 +240,7 @@ def long_loop(count, f):
 
 def test_a_long_loop_of_solves_does_no_work_on_noise_and_keeps_it(monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(blocks.Amplifier, "_noise", None)
+        patch.setattr(blocks.Amplifier, "noise_correlation", None)
         total, _, expected = long_loop(400, F)
     near(sfg.noise_figure(total, 1.1e9), expected, 1e-9)
 

@@ -1,5 +1,7 @@
 """The same circuit rebuilt in scikit-rf, and how far the two answers lie apart."""
 
+from __future__ import annotations
+
 import warnings
 from dataclasses import dataclass
 from typing import Any
@@ -14,7 +16,6 @@ from sfg.basics.text import Printable, entry_name
 from sfg.basics.units import hertz
 from sfg.circuit.adapt import as_circuit, sweep_of
 from sfg.circuit.block import Block
-from sfg.circuit.branches import resolve
 from sfg.circuit.circuit import as_part
 from sfg.circuit.sweep import Sweep
 from sfg.network import Network
@@ -138,7 +139,7 @@ def _is_chain(sweep: Sweep) -> bool:
         and len(sweep.leaves) > 1
         and sorted(map(sorted, layout.joins)) == [[p, p + 1] for p in range(1, last, 2)]
         and [port.members for port in layout.ports] == [(0,), (last,)]
-        and all(type(port.reference) is int for port in layout.ports)
+        and all(port.z0 is None for port in layout.ports)
     )
 
 
@@ -167,7 +168,7 @@ def _by_circuit(sweep: Sweep, peers: list[Any]) -> Complexes:
 
         joins = []
         for k, port in enumerate(layout.ports):
-            z0 = np.broadcast_to(resolve(port.reference, sweep.branches.references), (1, points))
+            z0 = np.broadcast_to(port.reference(sweep.branches.references), (1, points))
             outside = Circuit.Port(some[0].frequency, f"port{k}", z0=z0[0, cut])
             joins.append([(outside, 0), *ends(port.members)])
         parts.append(Circuit(joins + [ends(ports) for ports in layout.joins]).s_external)

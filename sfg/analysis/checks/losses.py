@@ -1,5 +1,7 @@
 """Figures read straight off an S-matrix, with the other ports matched."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Any
 

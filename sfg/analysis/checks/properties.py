@@ -1,5 +1,7 @@
 """Is it lossless, reciprocal, passive, matched? Judged in power waves, so for any references."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any

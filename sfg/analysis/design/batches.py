@@ -4,6 +4,8 @@ That is right only while the circuit keeps its wiring and its references. Where 
 functions return None, and the caller builds and solves a circuit for each version.
 """
 
+from __future__ import annotations
+
 import dataclasses
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -14,19 +16,26 @@ from sfg.basics.arrays import Array, Complexes
 from sfg.basics.errors import SfgError
 from sfg.basics.quantities import Batch
 from sfg.circuit import Circuit
-from sfg.circuit.block import Model, reference_array, sample
-from sfg.circuit.quantities import is_from_library, rebuilt, rules
+from sfg.circuit.arguments import rebuilt
+from sfg.circuit.block import Block
+from sfg.circuit.composite import inner_circuit
+from sfg.circuit.field_rules import rules
+from sfg.circuit.layout import Layout, Leaf
+from sfg.circuit.netlist import Port
+from sfg.circuit.sampling import port_references, reference_array, sample
 from sfg.circuit.sweep import Sweep
-from sfg.circuit.wiring import Layout, Leaf, Termination, inner_wiring
+from sfg.circuit.termination import Termination
 from sfg.network import Network
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
-class Stacked(Model):
+class Stacked(Block):
     """A leaf whose matrices, one for each trial, have been worked out already."""
 
     s: Complexes
     z0: tuple[Any, ...]
+
+    takes_arrays = True
 
     @property
     def nports(self) -> int:
@@ -68,8 +77,8 @@ def alternatives(
 
 
 def _takes_columns(block: Any, values: Mapping[str, Array]) -> bool:
-    """Whether the block can hold all these values at once. A user's subclass never promised to."""
-    if not is_from_library(block) or not getattr(block, "_pure", True):
+    """Whether the block can hold all these values at once."""
+    if not (isinstance(block, Termination) or block.takes_arrays):
         return False
     checked = rules(type(block))
     return all(name in checked and some.dtype != object for name, some in values.items())
@@ -85,7 +94,7 @@ def _one_by_one(
     matrices = []
     for row in zip(*(some.tolist() for some in values.values()), strict=True):
         version = rebuilt(block, dict(zip(values, row, strict=True)))
-        if version.nports != block.nports or inner_wiring(version) is not None:
+        if version.nports != block.nports or inner_circuit(version) is not None:
             return None
         found = sample(version, sweep.f, path)
         if not all(map(_same_reference, found.z0, own)):
@@ -97,15 +106,15 @@ def _one_by_one(
 def _opened_out(
     circuit: Circuit, layout: Layout, path: str, block: Any, batch: Any
 ) -> dict[int, Leaf] | None:
-    """The leaves of a block of the library that is made of others."""
+    """The leaves of a block that is made of others."""
     before, after = Layout(), Layout()
-    terminals = zip(before.add(path, block, ()), after.add(path, batch, ()), strict=True)
+    terminals = zip(before.add(path, block), after.add(path, batch), strict=True)
     if (before.names, before.offsets, before.joins) != (after.names, after.offsets, after.joins):
         return None
     if not all(map(_same_references, before.leaves, after.leaves)):
         return None
     for port, (old, new) in enumerate(terminals, start=1):
-        moved = not _same_reference(old.reference, new.reference)
+        moved = not _same_reference(old.z0, new.z0)
         if moved and _lends_reference(circuit, path, port):
             return None
     return {layout.index[name]: leaf for name, leaf in zip(after.names, after.leaves, strict=True)}
@@ -114,7 +123,9 @@ def _opened_out(
 def _same_references(one: Any, other: Any) -> bool:
     if isinstance(one, Termination):
         return True  # it takes the reference of the port that it ends
-    return _same_reference(one._references(), other._references())
+    if isinstance(one, Network):
+        return one is other
+    return all(map(_same_reference, port_references(one), port_references(other)))
 
 
 def _same_reference(one: Any, other: Any) -> bool:
@@ -124,16 +135,17 @@ def _same_reference(one: Any, other: Any) -> bool:
 def _lends_reference(circuit: Circuit, path: str, port: int) -> bool:
     """Whether an external port, or a load with no impedance of its own, takes this reference."""
     names = path.split("/")
-    wirings = [circuit._wiring]
+    netlists = [circuit.netlist]
     for name in names[:-1]:
-        inner = inner_wiring(wirings[-1].parts[name])
+        inner = inner_circuit(netlists[-1].blocks[name])
         assert inner is not None
-        wirings.append(inner)
-    for name, wiring in zip(reversed(names), reversed(wirings), strict=True):
-        if (name, port) in wiring.ends:
-            return wiring.ends[name, port].z is None
-        lenders = [members[0] if z0 is None else None for members, z0 in wiring.ports]
-        if (name, port) not in lenders:
+        netlists.append(inner.netlist)
+    for name, netlist in zip(reversed(names), reversed(netlists), strict=True):
+        own = Port(name, port)
+        if own in netlist.terminations:
+            return netlist.terminations[own].z is None
+        lenders = [members[0] if z0 is None else None for members, z0 in netlist.ports]
+        if own not in lenders:
             return False
-        port = lenders.index((name, port)) + 1
+        port = lenders.index(own) + 1
     return True

@@ -4,6 +4,8 @@ A central difference serves where the function is smooth and its scale is known.
 is taken alone, with ever longer steps, until two of them agree.
 """
 
+from __future__ import annotations
+
 import contextlib
 import math
 from collections.abc import Callable, Iterable, Mapping

@@ -1,5 +1,7 @@
 """Limits written as text, such as "S21 above 9 dB from 8 to 12 GHz"."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -6,6 +6,8 @@ gradient, and goes on from any better point. While a margin is negative, it also
 that is left.
 """
 
+from __future__ import annotations
+
 from typing import Protocol
 
 import numpy as np
@@ -54,7 +56,7 @@ class Peak:
         self.x, self.worst, self.converged = start, -np.inf, False
         self._worst_at(start)
 
-    def climb(self) -> "Peak":
+    def climb(self) -> Peak:
         """Go on until a whole round, with its own new scales, gains nothing."""
         for _ in range(_MOST_ROUNDS):
             enough = self.worst + _SETTLED_DB

@@ -4,6 +4,8 @@ The derivative with respect to a branch is the gain from the input to its tail, 
 its head to the output. One pass forward and one backward give them all.
 """
 
+from __future__ import annotations
+
 import contextlib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -20,7 +22,6 @@ from sfg.analysis.design.variation import (
     common_sweep,
     every_parameter,
     find_parameter,
-    with_values,
 )
 from sfg.analysis.remarks import unheard
 from sfg.basics.arrays import Array, Complexes, Reals
@@ -30,11 +31,10 @@ from sfg.basics.text import Printable, entry_name, table
 from sfg.basics.units import hertz
 from sfg.circuit import Circuit
 from sfg.circuit.adapt import as_circuit, sweep_of
-from sfg.circuit.block import sample
-from sfg.circuit.branches import resolve
-from sfg.circuit.quantities import is_from_library
+from sfg.circuit.arguments import is_from_library
+from sfg.circuit.sampling import sample
 from sfg.circuit.sweep import Sweep
-from sfg.circuit.wiring import Termination
+from sfg.circuit.termination import Termination
 
 _MOST_ROWS = 20
 _DOUBTS: dict[Doubt, str] = {
@@ -173,7 +173,7 @@ def sensitivity(
     """
     circuit = as_circuit(block)
     if parameters is None:
-        chosen = list(every_parameter(circuit._wiring))
+        chosen = list(every_parameter(circuit))
     else:
         chosen = [find_parameter(circuit, name) for name in dict.fromkeys(one_or_many(parameters))]
     # A block that is flat while an argument is zero need not stay so.
@@ -215,7 +215,7 @@ def derivatives_by(
         return _leaf_matrices(parameter, circuit, sweep, values)
 
     def entries_at(values: Reals) -> dict[int, Array]:
-        versions = [with_values(circuit, {parameter.name: some}) for some in values.tolist()]
+        versions = [circuit.with_values({parameter.name: some}) for some in values.tolist()]
         s = np.array([version.solve(sweep.f).s for version in versions])
         return {k: s[:, :, entry.row, entry.column] for k, entry in enumerate(entries)}
 
@@ -256,7 +256,7 @@ def _leaf_matrices(
     matrices = {}
     for k, leaf in leaves.items():
         if isinstance(leaf, Termination):
-            z0 = resolve(sweep.layout.faces[k], sweep.branches.references)
+            z0 = sweep.layout.faces[k].reference(sweep.branches.references)
             s = np.atleast_2d(leaf.reflection(z0)).astype(complex)[:, :, None, None]
         else:
             s = sample(leaf, sweep.f, sweep.layout.names[k]).s

@@ -1,5 +1,7 @@
 """Monte Carlo yield."""
 
+from __future__ import annotations
+
 import functools
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass

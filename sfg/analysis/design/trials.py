@@ -4,6 +4,8 @@ Every result is that of the plain loop, which builds each trial's circuit and so
 that would differ from it, as when a reference moves, is handed to that loop.
 """
 
+from __future__ import annotations
+
 import contextlib
 import functools
 from collections.abc import Iterator, Mapping, Sequence
@@ -13,29 +15,23 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sfg.analysis.design.batches import Stacked, alternatives, varied_leaves
-from sfg.analysis.design.variation import (
-    by_block,
-    common_sweep,
-    find_parameter,
-    listed_values,
-    names_a_parameter,
-    part_at,
-    require_apart,
-    with_values,
-)
+from sfg.analysis.design.variation import common_sweep, find_parameter, listed_values, require_apart
 from sfg.analysis.remarks import Remarks, unheard
 from sfg.basics.arrays import Array, Complexes, Reals
 from sfg.basics.errors import OscillationError, SfgError, warn
 from sfg.basics.kinds import Frequencies
 from sfg.basics.text import spread
 from sfg.circuit import Circuit
-from sfg.circuit.adapt import as_circuit, as_network, sweep_of
-from sfg.circuit.block import reference_array
-from sfg.circuit.circuit import as_part, snapshot
-from sfg.circuit.quantities import rebuilt
+from sfg.circuit.adapt import as_circuit, as_network, snapshot, sweep_of
+from sfg.circuit.arguments import rebuilt
+from sfg.circuit.cache import reevaluate
+from sfg.circuit.circuit import as_part
+from sfg.circuit.layout import Layout, Leaf, flatten
+from sfg.circuit.paths import by_block, names_a_parameter, part_at
+from sfg.circuit.sampling import reference_array
 from sfg.circuit.solved_noise import SolvedCircuit, held_by
-from sfg.circuit.sweep import Sweep, evaluate
-from sfg.circuit.wiring import Layout, Leaf, Termination
+from sfg.circuit.sweep import Sweep
+from sfg.circuit.termination import Termination
 from sfg.network import Network
 from sfg.network.network import adopt, in_power_waves, with_origin
 
@@ -111,16 +107,14 @@ class Experiment:
     @classmethod
     def of(
         cls, circuit: Circuit, f: Reals, choices: dict[str, list[Any]], draws: Draws
-    ) -> "Experiment":
+    ) -> Experiment:
         networks = {}
         for path, parts in choices.items():
             # A part may oscillate into its own references, and yet not in the circuit.
             with contextlib.suppress(OscillationError):
                 networks[path] = [_network_at(part, f) for part in parts]
-        first = with_values(circuit, _row(draws, 0, choices | networks))
-        first._last = circuit._last  # so that the plans carry over
+        first = circuit.with_values(_row(draws, 0, choices | networks))
         sweep = sweep_of(first, f)
-        circuit._last = circuit._last or sweep
         matrices = {
             path: alternatives(first, sweep, path, networks[path]) if path in networks else None
             for path in choices
@@ -131,7 +125,7 @@ class Experiment:
 
     def circuit_at(self, draws: Draws, trial: int) -> Circuit:
         """One trial as a plain circuit, with its values set and its choices swapped in."""
-        return with_values(self.circuit, _row(draws, trial, self.choices))
+        return self.circuit.with_values(_row(draws, trial, self.choices))
 
     def batches(self, draws: Draws) -> Iterator[Draws]:
         """Runs of trials, of a length that depends on the circuit alone."""
@@ -184,15 +178,13 @@ class Experiment:
                 return None
             changed |= varied
         leaves = [changed.get(k, leaf) for k, leaf in enumerate(base.leaves)]
-        return evaluate(base.layout, leaves, base.f, base, _count(draws))
+        return reevaluate(base, leaves, base.f, trials=_count(draws))
 
     def _plain_loop(self, draws: Draws, inputs: Sequence[int], outputs: Sequence[int]) -> Solved:
         matrices, references = [], []
-        last = self.first._last
         for trial in range(_count(draws)):
-            circuit = self.circuit_at(draws, trial)
-            circuit._last = last
-            sweep = last = sweep_of(circuit, self.f)
+            # As a change to the first trial, it keeps the samples of the other blocks.
+            sweep = sweep_of(self.first.with_values(_row(draws, trial, self.choices)), self.f)
             topology = sweep.branches.topology
             sources = [topology.inputs[k] for k in inputs]
             sinks = [topology.outputs[k] for k in outputs]
@@ -292,13 +284,13 @@ def parameter_sweep(
         path: [snapshot(part) if isinstance(part, Circuit) else part for part in parts]
         for path, parts in choices.items()
     }
-    held = held_by(experiment.first._flattened()[1])
+    held = held_by(flatten(experiment.first.netlist).leaves)
     networks = []
     for batch in experiment.batches(draws):
         solved = experiment.solve(batch, ports, ports, remarks)
         for step, (s, z0) in enumerate(zip(solved.s, solved.z0, strict=True)):
-            flatten = functools.partial(_flattened_step, kept, batch, step, kept_choices)
-            origin = SolvedCircuit(flatten, sweep, s)
+            opened = functools.partial(_flattened_step, kept, batch, step, kept_choices)
+            origin = SolvedCircuit(opened, sweep, s)
             networks.append(with_origin(adopt(sweep, s, z0, name=circuit.name), origin, held))
     remarks.give()
     effect_is_plain = len(draws) == 1 and not _same_but_for_rounding(networks[0], networks[-1])
@@ -310,4 +302,5 @@ def parameter_sweep(
 def _flattened_step(
     circuit: Circuit, draws: Draws, step: int, choices: Mapping[str, list[Any]]
 ) -> tuple[Layout, list[Leaf]]:
-    return with_values(circuit, _row(draws, step, choices))._flattened()
+    layout = flatten(circuit.with_values(_row(draws, step, choices)).netlist)
+    return layout, layout.leaves

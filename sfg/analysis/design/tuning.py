@@ -1,5 +1,7 @@
 """Tuning bounded parameters so that a circuit meets its limits by the widest margin."""
 
+from __future__ import annotations
+
 import functools
 import math
 from collections.abc import Mapping, Sequence
@@ -18,7 +20,6 @@ from sfg.analysis.design.variation import (
     find_parameter,
     listed_values,
     require_apart,
-    with_values,
 )
 from sfg.analysis.remarks import unheard
 from sfg.basics.arrays import Reals
@@ -136,7 +137,7 @@ def tune(
 
     # If no point was allowed, the peak is the start, and this raises the reason.
     values = problem.values(peak.x)
-    tuned = with_values(circuit, values)
+    tuned = circuit.with_values(values)
     levels_db = db20(tuned.solve(sweep).s)
     margins = {
         limit.text: float(limit.margins(sweep, levels_db[:, limit.row, limit.column]).min())
@@ -166,7 +167,7 @@ class _Axis:
     knee: float | None
 
     @classmethod
-    def of(cls, parameter: Parameter, bounds: Any) -> "_Axis":
+    def of(cls, parameter: Parameter, bounds: Any) -> _Axis:
         pair = listed_values(parameter, bounds)
         usable = len(pair) == 2 and pair.dtype != object and np.isfinite(pair).all()
         if not usable or not pair[0] < pair[1]:
@@ -216,7 +217,6 @@ class _Problem:
     def __init__(self, circuit: Circuit, f: Reals, limits: list[Limit], axes: list[_Axis]) -> None:
         self._circuit, self._f, self._limits, self._axes = circuit, f, limits, axes
         self._entries = list(dict.fromkeys((limit.row, limit.column) for limit in limits))
-        self._last_sweep = circuit._last
         # SLSQP asks for the margins and then the gradients of one point.
         self._solved = functools.lru_cache(maxsize=1)(self._solve)
 
@@ -263,9 +263,9 @@ class _Problem:
 
     def _solve(self, *x: float) -> tuple[Circuit, Reals] | None:
         try:
-            trial = with_values(self._circuit, self.values(np.array(x)))
-            trial._last = self._last_sweep  # so that the plans carry over
-            sweep = self._last_sweep = sweep_of(trial, self._f)
+            trial = self._circuit.with_values(self.values(np.array(x)))
+            sweep = sweep_of(trial, self._f)
+            self._circuit = trial  # the next point keeps its samples of the other blocks
             topology = sweep.branches.topology
             sources = [topology.inputs[column] for _, column in self._entries]
             sinks = [topology.outputs[row] for row, _ in self._entries]

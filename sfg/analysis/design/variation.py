@@ -1,9 +1,10 @@
-"""Naming a block's arguments, as "c1.capacitance", and making a circuit with them changed."""
+"""The real arguments of a circuit's blocks, as "c1.capacitance", and the values they are given."""
+
+from __future__ import annotations
 
 import contextlib
 import dataclasses
 import numbers
-import re
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
@@ -17,15 +18,16 @@ from sfg.basics.kinds import Frequencies
 from sfg.basics.quantities import Range
 from sfg.blocks import Line, Stub
 from sfg.circuit import Circuit
-from sfg.circuit.circuit import opened
-from sfg.circuit.quantities import Checked, rebuilt, rules
-from sfg.circuit.sweep import measured_data, own_frequencies
-from sfg.circuit.wiring import Termination, Wiring, inner_wiring, port_name
+from sfg.circuit.adapt import has_measured_data
+from sfg.circuit.arguments import Checked
+from sfg.circuit.band import measured_data, own_frequencies
+from sfg.circuit.field_rules import annotation_of, rules
+from sfg.circuit.layout import flatten
+from sfg.circuit.paths import members, part_at
 from sfg.network.interpolation import shared_sweep
 
 # The size of a value in each unit that begins to matter at microwave frequencies.
 TYPICAL = {"F": 1e-12, "H": 1e-9, "s": 1e-12, "m": 1e-3, "S": 1e-2, "Ω": 10.0}
-_OPTIONAL_FLOAT = re.compile(r"float \| None|None \| float|(typing\.)?Optional\[float\]")
 
 
 @dataclasses.dataclass(frozen=True)
@@ -75,22 +77,6 @@ def _is_number(value: Any) -> bool:
     return isinstance(value, int | float | complex | np.number) and not isinstance(value, bool)
 
 
-def _members(wiring: Wiring) -> dict[str, Any]:
-    return wiring.parts | {port_name(port): load for port, load in wiring.ends.items()}
-
-
-def part_at(circuit: Circuit, path: str) -> Any:
-    part: Any = circuit
-    for name in path.split("/"):
-        wiring = inner_wiring(part)
-        found = wiring.parts.get(name) if wiring else None
-        members = {} if found is not None or wiring is None else _members(wiring)
-        if found is None and name not in members:
-            raise SfgError(f"there is no block named {name!r}; {suggest(name, members)}")
-        part = members[name] if found is None else found
-    return part
-
-
 def _real_fields(block: Any) -> list[str]:
     """The arguments that can vary smoothly."""
     if not dataclasses.is_dataclass(block) or not isinstance(block, Checked):
@@ -102,17 +88,12 @@ def _real_fields(block: Any) -> list[str]:
             allowed = known[field.name].range
             is_real = allowed is not None and allowed.kind is not int
         elif getattr(block, field.name) is None:
-            is_real = _OPTIONAL_FLOAT.fullmatch(str(field.type)) is not None
+            is_real = annotation_of(type(block), field.name) == float | None
         else:
             is_real = _is_number(getattr(block, field.name))
         if is_real and field.init and field.name != "nports":
             names.append(field.name)
     return names
-
-
-def names_a_parameter(name: object) -> bool:
-    """Whether a name is like "c1.capacitance", and not that of a whole block."""
-    return "." in str(name).rpartition("/")[2]
 
 
 def find_parameter(circuit: Circuit, name: str) -> Parameter:
@@ -130,15 +111,15 @@ def find_parameter(circuit: Circuit, name: str) -> Parameter:
     return Parameter(path, field, block)
 
 
-def every_parameter(wiring: Wiring, prefix: str = "") -> Iterator[Parameter]:
+def every_parameter(circuit: Circuit, prefix: str = "") -> Iterator[Parameter]:
     """Each real argument that is not zero, left out, a count, or a block's reference ``z0``."""
-    for name, part in _members(wiring).items():
+    for name, part in members(circuit.netlist).items():
         if isinstance(part, Circuit):
-            yield from every_parameter(part._wiring, f"{prefix}{name}/")
+            yield from every_parameter(part, f"{prefix}{name}/")
         for field in _real_fields(part):
             parameter = Parameter(prefix + name, field, part)
             is_reference = field == "z0" and not isinstance(part, Line | Stub)
-            is_count = part.__dataclass_fields__[field].type in (int, "int")
+            is_count = annotation_of(type(part), field) is int
             if parameter.real_value and not (is_reference or is_count):
                 yield parameter
 
@@ -169,46 +150,21 @@ def listed_values(parameter: Parameter, values: Any) -> Array:
     return np.array(read, dtype=float if all_real else object)
 
 
-def by_block(values: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
-    """From values by parameter, to each block's path and the values of its arguments."""
-    grouped: dict[str, dict[str, Any]] = {}
-    for name, value in values.items():
-        path, _, field = name.rpartition(".")
-        grouped.setdefault(path, {})[field] = value
-    return grouped
-
-
-def with_values(circuit: Circuit, values: Mapping[str, Any]) -> Circuit:
-    """A copy of the circuit with some parameters set, and some blocks swapped for others.
-
-    A block's arguments are set together, as some are valid only together.
-    """
-    copy = opened(circuit, "circuit")
-    swaps = {name: part for name, part in values.items() if not names_a_parameter(name)}
-    arguments = by_block({name: value for name, value in values.items() if name not in swaps})
-    for path in [*swaps, *arguments]:
-        try:
-            part = swaps[path] if path in swaps else rebuilt(part_at(copy, path), arguments[path])
-            _put(copy, path, part)
-        except SfgError as error:
-            raise SfgError(f"varying {path!r}: {error}") from None
-    return copy
-
-
 def common_sweep(
     circuit: Circuit, f: Frequencies | None, versions: Iterable[Mapping[str, Any]]
 ) -> Reals:
-    """The frequencies at which to solve every version, each given as `with_values` takes it.
+    """The frequencies at which to solve every version, each given by the values that it sets.
 
     If the circuit has none, the versions decide: 0 Hz serves only if all of them are flat.
     """
-    if f is not None or circuit._f is not None or measured_data(*circuit._flattened()):
-        return circuit._frequencies(f)
+    if f is not None or circuit.f is not None or has_measured_data(circuit):
+        return circuit.frequencies(f)
     flattened = []
     with unheard():
         for values in versions:
             with contextlib.suppress(SfgError):  # reported if that version is ever solved
-                flattened.append(with_values(circuit, values)._flattened())
+                layout = flatten(circuit.with_values(values).netlist)
+                flattened.append((layout, layout.leaves))
     grids = {
         f"{name} (choice {k})": network.f
         for k, version in enumerate(flattened, start=1)
@@ -217,17 +173,4 @@ def common_sweep(
     if grids:
         return frequencies(shared_sweep(grids))
     sweeps = [own_frequencies(*version) for version in flattened]
-    return sweeps[0] if sweeps else circuit._frequencies(None)
-
-
-def _put(circuit: Circuit, path: str, part: Any) -> None:
-    outer, nested, inner = path.partition("/")
-    if nested:
-        copy = opened(circuit.blocks[outer], outer)
-        _put(copy, inner, part)
-        circuit.replace(outer, copy)
-    elif isinstance(part, Termination):
-        name, _, number = path.rpartition(".")
-        circuit._wiring.ends[name, int(number)] = part
-    else:
-        circuit.replace(path, part)
+    return sweeps[0] if sweeps else circuit.frequencies(None)

@@ -1,7 +1,9 @@
 """Inside a driven circuit: the waves, voltage, current and power at every port."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Annotated, Any
 
@@ -15,11 +17,9 @@ from sfg.basics.symbols import phasor
 from sfg.basics.text import Printable, extremes_text, table, telling_rows, thinning_note
 from sfg.basics.units import band, hertz, polar_text, si
 from sfg.circuit.adapt import as_circuit, sweep_of
-from sfg.circuit.branches import resolve
-from sfg.circuit.circuit import opened
-from sfg.circuit.quantities import Checked
-from sfg.circuit.sweep import Sweep
-from sfg.circuit.wiring import Terminal
+from sfg.circuit.arguments import Checked
+from sfg.circuit.layout import Terminal
+from sfg.circuit.sweep import Sweep, assemble
 from sfg.network import waves
 from sfg.network.network import port_index
 from sfg.units import Degrees, ReferenceOhms
@@ -41,7 +41,7 @@ class Generator(Checked):
     degrees: Degrees = 0
     z: ReferenceOhms | None = None
 
-    def _validate(self) -> None:
+    def check_arguments(self) -> None:
         if (self.power is None) == (self.voltage is None):
             raise SfgError("give power= in watts or voltage= in peak volts, and not both")
 
@@ -155,8 +155,8 @@ class Driven(Printable):
             strict=True,
         )
         v, i = voltages[0], np.sum(currents, axis=0)
-        z0 = np.ravel(resolve(terminal.reference, references))
-        if known is None and terminal.members == (terminal.reference,):
+        z0 = np.ravel(terminal.reference(references))
+        if known is None and len(terminal.members) == 1 and terminal.z0 is None:
             known = self._entering[:, terminal.members[0]]
         a = (v + z0 * i) / (2 * np.sqrt(z0.real)) if known is None else known
         return PortState(self.f, a, a - np.sqrt(z0.real) * i, _PEAK * v, _PEAK * i)
@@ -176,13 +176,7 @@ def drive(block: Any, f: Frequencies | None = None, *, sources: Mapping[int, Gen
         raise SfgError("sources maps ports to generators, as in {1: sfg.Generator(power=0.01)}")
     circuit = as_circuit(block)
     generators = {port_index(port, circuit.nports): source for port, source in sources.items()}
-    if any(generator.z is not None for generator in generators.values()):
-        # Against its own impedance, a generator is just an incoming wave.
-        circuit = opened(circuit, "circuit")
-        ports = circuit._wiring.ports
-        for k, generator in generators.items():
-            ports[k] = ports[k] if generator.z is None else (ports[k][0], complex(generator.z))
-    sweep = sweep_of(circuit, f)
+    sweep = _against_generators(sweep_of(circuit, f), generators)
     sent = np.zeros((len(sweep.f), circuit.nports), dtype=complex)
     for k, generator in generators.items():
         sent[:, k] = generator._wave(np.ravel(sweep.branches.external[k]))
@@ -191,3 +185,15 @@ def drive(block: Any, f: Frequencies | None = None, *, sources: Mapping[int, Gen
         (each[0] @ sent[:, driven, None])[..., 0] for each in sweep.inner_waves(driven)
     )
     return Driven(sweep.f, sweep, entering, leaving, sent)
+
+
+def _against_generators(sweep: Sweep, generators: Mapping[int, Generator]) -> Sweep:
+    """Against its own impedance as the port's reference, a generator is just an incoming wave."""
+    ports = sweep.layout.ports.copy()
+    for k, generator in generators.items():
+        if generator.z is not None:
+            ports[k] = Terminal(ports[k].members, complex(generator.z))
+    if ports == sweep.layout.ports:
+        return sweep
+    layout = replace(sweep.layout, ports=ports)
+    return assemble(layout, sweep.leaves, sweep.f, sweep.samples, None)

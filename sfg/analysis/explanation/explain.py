@@ -1,5 +1,7 @@
 """The graph and the derivation that best explain a block, for the command line and the report."""
 
+from __future__ import annotations
+
 from typing import TYPE_CHECKING, Any
 
 from sfg.analysis.two_ports.terminated import terminated_graph
@@ -13,9 +15,7 @@ if TYPE_CHECKING:
     import networkx as nx
 
 
-def graph_of(
-    block: Any, f: float, z_source: complex | None, z_load: complex | None
-) -> "nx.DiGraph":
+def graph_of(block: Any, f: float, z_source: complex | None, z_load: complex | None) -> nx.DiGraph:
     """A two-port's textbook graph if it is one block or has terminations; else the circuit's."""
     part = as_part(block)
     if (z_source, z_load) != (None, None) or (isinstance(part, Network) and part.nports == 2):
@@ -23,7 +23,7 @@ def graph_of(
     return as_circuit(part).graph(f)
 
 
-def usual_ends(graph: "nx.DiGraph") -> tuple[str, str]:
+def usual_ends(graph: nx.DiGraph) -> tuple[str, str]:
     if "a1" not in graph:
         raise SfgError("the circuit has no external port; expose one")
     return "bs" if "bs" in graph else "a1", "b2" if "b2" in graph else "b1"
@@ -31,7 +31,7 @@ def usual_ends(graph: "nx.DiGraph") -> tuple[str, str]:
 
 def explain(
     block: Any, f: float, *, z_source: complex | None, z_load: complex | None, most_branches: int
-) -> tuple["nx.DiGraph", Derivation]:
+) -> tuple[nx.DiGraph, Derivation]:
     graph = graph_of(block, f, z_source, z_load)
     if sum(not is_wire for *_, is_wire in graph.edges(data="wire")) > most_branches:
         raise TooLargeError(f"the graph has over {most_branches} branches")

@@ -1,5 +1,7 @@
 """Why is there ripple? The strongest loops of a circuit, and the bounds of a mismatch."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any, TypeGuard
@@ -18,8 +20,8 @@ from sfg.basics.text import Printable, table
 from sfg.basics.units import db20, si
 from sfg.blocks import Line
 from sfg.circuit.adapt import sweep_of
-from sfg.circuit.block import Model
-from sfg.circuit.branches import resolve
+from sfg.circuit.block import Block
+from sfg.circuit.layout import Terminal
 from sfg.circuit.sweep import Sweep, evaluate
 from sfg.flow.rule.strongest import strongest_loops as rank_loops
 
@@ -68,18 +70,19 @@ def loop_row(loop: Loop) -> list[str]:
 
 
 @dataclass(frozen=True)
-class _OwnReference(Model):
+class _OwnReference(Block):
     """A line against its own impedance, so that reflections fall where they really happen."""
 
     line: Line
 
     nports = 2
+    takes_arrays = True
 
     def scattering(self, f: Any) -> Any:
         passage = self.line._passage(f)
         return [[0, passage], [passage, 0]]
 
-    def _references(self) -> Any:
+    def reference_impedances(self) -> Any:
         return self.line.z0
 
 
@@ -138,14 +141,15 @@ def _with_plain_lines(whole: Sweep) -> Sweep:
     # Ports and loads keep the references that they took from the lines.
     layout, references = whole.layout, whole.branches.references
 
-    def pinned(reference: Any) -> Any:
-        is_line = type(reference) is int and _is_plain_line(whole.leaves[whole.owners[reference]])
-        return resolve(reference, references) if is_line else reference
+    def pinned(terminal: Terminal) -> Terminal:
+        if not _is_plain_line(whole.leaves[whole.owners[terminal.members[0]]]):
+            return terminal
+        return Terminal(terminal.members, terminal.reference(references))
 
     layout = replace(
         layout,
-        ports=[port._replace(reference=pinned(port.reference)) for port in layout.ports],
-        faces={leaf: pinned(reference) for leaf, reference in layout.faces.items()},
+        ports=[pinned(terminal) for terminal in layout.ports],
+        faces={leaf: pinned(terminal) for leaf, terminal in layout.faces.items()},
     )
     leaves: list[Any] = [_OwnReference(x) if _is_plain_line(x) else x for x in whole.leaves]
     return evaluate(layout, leaves, whole.f)

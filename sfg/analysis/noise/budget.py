@@ -1,25 +1,27 @@
 """Noise through any circuit: each block's noise waves, times their gains to the ports."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from sfg.analysis.inputs import quotient, require_passive, termination, warn_of_rounding
+from sfg.analysis.inputs import quotient, require_passive, warn_of_rounding
 from sfg.analysis.noise.sources import Given, by_leaf, emission_of
 from sfg.basics.arrays import Complexes, Reals, power
 from sfg.basics.errors import SfgError, warn
-from sfg.basics.kinds import Frequencies
+from sfg.basics.kinds import ComplexQuantities, Frequencies
 from sfg.basics.quantities import Range
 from sfg.basics.text import Printable, sweep_table, table
 from sfg.basics.units import T0, db10, hertz
 from sfg.circuit.adapt import as_circuit, sweep_of
-from sfg.circuit.block import reference_array
+from sfg.circuit.sampling import reference_array
 from sfg.circuit.solved_noise import noise_bands
 from sfg.circuit.sweep import Sweep
+from sfg.circuit.termination import termination
 from sfg.network import Network, NoiseParameters
 from sfg.network.emission import Emission, to_parameters
 from sfg.network.network import adopt, derive, port_index
@@ -91,8 +93,8 @@ def noise(
     *,
     from_port: int = 1,
     to_port: int = 2,
-    z_source: ArrayLike | None = None,
-    gamma_source: ArrayLike | None = None,
+    z_source: ComplexQuantities | None = None,
+    gamma_source: ComplexQuantities | None = None,
     temperature: float = T0,
     temperatures: Mapping[str, float] | None = None,
     figures_db: Mapping[str, float] | None = None,

@@ -1,5 +1,7 @@
 """The noise that each block emits, given the temperatures and noise figures that the user set."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 

@@ -4,6 +4,8 @@ The contour runs up the frequency axis. At each end it returns to the real axis,
 it gains on the way is called that end's closing phase.
 """
 
+from __future__ import annotations
+
 import numpy as np
 
 from sfg.analysis.stability.grid import log_steps, wrapped

@@ -1,5 +1,7 @@
 """The checks that stand between a count of modes and a verdict. Each raises `NoVerdictError`."""
 
+from __future__ import annotations
+
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -13,7 +15,8 @@ from sfg.analysis.stability.scope import Scope, scope_of
 from sfg.analysis.stability.search import Findings, Search
 from sfg.basics.errors import listing
 from sfg.basics.units import band, db20, hertz, si
-from sfg.circuit.sweep import Sweep, measured_data
+from sfg.circuit.band import measured_data
+from sfg.circuit.sweep import Sweep
 from sfg.network import Network
 
 # A margin this small is a loop gain of 1, but for rounding.

@@ -4,6 +4,8 @@ A cable turns the loop gains without end. A bound on their size changes only as 
 parts do, and so can be had at every frequency from a few hundred points.
 """
 
+from __future__ import annotations
+
 from typing import NamedTuple
 
 import numpy as np

@@ -1,5 +1,7 @@
 """Sweeps made fine enough that no mode of a circuit lies unseen between two points."""
 
+from __future__ import annotations
+
 from typing import Any, TypeVar
 
 import numpy as np

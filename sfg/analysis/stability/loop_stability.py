@@ -1,5 +1,7 @@
 """Whether a circuit oscillates inside, from the encirclements of Mason's Δ."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
 from typing import Any
 

@@ -1,5 +1,7 @@
 """The change of gain that starts or stops an oscillation, from where the loop gains are real."""
 
+from __future__ import annotations
+
 from typing import NamedTuple
 
 import numpy as np

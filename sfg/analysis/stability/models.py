@@ -4,6 +4,8 @@ Only a block of exactly one of the library's classes is believed. A subclass may
 likes, so it is known only by its samples, as a function or a file is.
 """
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
@@ -12,7 +14,7 @@ from sfg import blocks
 from sfg.basics.arrays import Complexes, Reals
 from sfg.basics.units import SPEED_OF_LIGHT
 from sfg.blocks.tubes import beam_speed
-from sfg.circuit.wiring import Termination
+from sfg.circuit.termination import Termination
 
 _LINES = (blocks.Line, blocks.Coax, blocks.Microstrip, blocks.Waveguide)
 _MAY_HAVE_GAIN = (

@@ -7,6 +7,8 @@ circuit. The loop gains are the eigenvalues of the sources' return ratio: with e
 as strong, the circuit has a steady oscillation wherever one of them equals 1/k.
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -19,7 +21,8 @@ from sfg.analysis.stability.sources import Sources, side_by_side, take_apart
 from sfg.basics.arrays import Array, Complexes, Reals
 from sfg.basics.errors import without_warnings
 from sfg.basics.frequencies import frequencies
-from sfg.circuit.sweep import Sweep, evaluate
+from sfg.circuit.cache import reevaluate
+from sfg.circuit.sweep import Sweep
 from sfg.flow.graph import Gains
 from sfg.flow.solver import engine, pivoted
 
@@ -133,7 +136,7 @@ class Loops:
 
 def resampled(sweep: Sweep, f: Reals) -> Sweep:
     with without_warnings():  # about frequencies the user never asked for
-        return evaluate(sweep.layout, sweep.leaves, frequencies(f), sweep)
+        return reevaluate(sweep, sweep.leaves, frequencies(f))
 
 
 def matrices_of(sweep: Sweep, leaf: int) -> Complexes:

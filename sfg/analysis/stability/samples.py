@@ -1,5 +1,7 @@
 """What can be learnt of a block that is known only by its samples: a file, or a user's function."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from sfg.analysis.stability import grid as loop_grid

@@ -1,5 +1,7 @@
 """The band in which a circuit is known, a first sweep of it, and the blocks that have gain."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +14,8 @@ from sfg.analysis.stability import sources as loop_sources
 from sfg.analysis.stability.return_ratio import Loops, matrices_of, resampled
 from sfg.basics.arrays import Array, Reals
 from sfg.basics.errors import SfgError
-from sfg.circuit.sweep import Sweep, measured_data
+from sfg.circuit.band import measured_data
+from sfg.circuit.sweep import Sweep
 from sfg.network import Network
 from sfg.network.interpolation import shared_sweep
 

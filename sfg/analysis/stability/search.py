@@ -1,5 +1,7 @@
 """The search of one circuit for its growing modes and its gain margin."""
 
+from __future__ import annotations
+
 from typing import NamedTuple
 
 import numpy as np

@@ -3,6 +3,8 @@
 With the gain multiplied by k, its S-matrix is  rest + k·emit·(I − k·own)⁻¹·sense.
 """
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -11,7 +13,7 @@ import numpy as np
 from sfg import blocks
 from sfg.basics.arrays import Array, Complexes, Reals
 from sfg.circuit.block import SYSTEM_IMPEDANCE
-from sfg.circuit.wiring import Termination
+from sfg.circuit.termination import Termination
 
 # One direction of a pair of ports is the forward one if it is this much the stronger.
 _ONE_WAY = 1.2

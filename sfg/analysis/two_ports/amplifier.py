@@ -1,19 +1,21 @@
 """A two-port's power gains, stability factors and simultaneous conjugate match."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from sfg.analysis.inputs import quotient, termination, warn_of_rounding
+from sfg.analysis.inputs import quotient, warn_of_rounding
 from sfg.analysis.two_ports.terminated import gamma_out, transducer_gain
 from sfg.analysis.two_ports.terms import ARITHMETIC, Sides, Terms, TwoPort
 from sfg.basics.arrays import Array, Complexes, Reals, power
 from sfg.basics.errors import SfgError, warn
-from sfg.basics.kinds import Frequencies
+from sfg.basics.kinds import ComplexQuantities, Frequencies
 from sfg.basics.text import Printable, sweep_table, table, telling_rows, thinning_note
 from sfg.basics.units import db10, hertz, polar_text
+from sfg.circuit.termination import termination
 from sfg.network import waves
 
 # A μ or a gain within this of 1 is that of a lossless part.
@@ -40,10 +42,10 @@ def power_gains(
     block: Any,
     f: Frequencies | None = None,
     *,
-    z_source: ArrayLike | None = None,
-    gamma_source: ArrayLike | None = None,
-    z_load: ArrayLike | None = None,
-    gamma_load: ArrayLike | None = None,
+    z_source: ComplexQuantities | None = None,
+    gamma_source: ComplexQuantities | None = None,
+    z_load: ComplexQuantities | None = None,
+    gamma_load: ComplexQuantities | None = None,
 ) -> PowerGains:
     """The transducer, operating, available and unilateral gains between two terminations.
 

@@ -1,5 +1,7 @@
 """Stability, gain and noise circles at one frequency."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Any, Literal
 

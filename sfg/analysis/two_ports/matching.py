@@ -1,5 +1,7 @@
 """Lossless networks that conjugately match a load to a source at one frequency."""
 
+from __future__ import annotations
+
 import cmath
 import math
 from collections.abc import Iterator, Sequence

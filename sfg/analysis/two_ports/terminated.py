@@ -1,27 +1,25 @@
 """A two-port between a source and a load, solved through its signal-flow graph."""
 
+from __future__ import annotations
+
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from sfg.analysis.inputs import (
-    power_network,
-    require_passive,
-    require_two_ports,
-    termination,
-    two_port,
-)
+from sfg.analysis.inputs import power_network, require_passive, require_two_ports, two_port
 from sfg.basics.arrays import Array, Complexes, Reals, power
 from sfg.basics.errors import OscillationError, SfgError, warn
 from sfg.basics.frequencies import frequencies
-from sfg.basics.kinds import Frequencies
+from sfg.basics.kinds import ComplexQuantities, Frequencies
 from sfg.basics.symbols import is_symbolic
 from sfg.basics.units import hertz
-from sfg.circuit.block import Block, Sample, sample
+from sfg.circuit.band import needs_no_frequency
+from sfg.circuit.block import Block
 from sfg.circuit.circuit import as_part
+from sfg.circuit.composite import inner_circuit
 from sfg.circuit.export import caption
-from sfg.circuit.wiring import Termination
+from sfg.circuit.sampling import Sample, sample
+from sfg.circuit.termination import Termination, impedance_at_each, termination
 from sfg.flow.graph import UnboundedError, from_branches
 from sfg.flow.solver import engine
 from sfg.network import Network, waves
@@ -78,7 +76,7 @@ def terminated_graph(
     gamma_source: Any = None,
     z_load: Any = None,
     gamma_load: Any = None,
-) -> "nx.DiGraph":
+) -> nx.DiGraph:
     """The textbook graph of a two-port, with nodes bs, a1, b1, a2 and b2. It may hold symbols.
 
     A termination left out is matched and has no branch, so with only a load, the gain from "a1"
@@ -88,8 +86,8 @@ def terminated_graph(
 
     part = as_part(block)
     require_two_ports(part.nports)
-    if isinstance(part, Block) and part._is_symbolic() and part._inside() is None:
-        if f is None and not part._is_flat():
+    if isinstance(part, Block) and part.holds_symbols and inner_circuit(part) is None:
+        if f is None and not needs_no_frequency(part):
             raise SfgError("the block depends on frequency; give f")
         sweep = frequencies(0.0 if f is None else f)
         found = sample(part, sweep, type(part).__name__)
@@ -120,8 +118,8 @@ def gamma_in(
     block: Any,
     f: Frequencies | None = None,
     *,
-    z_load: ArrayLike | None = None,
-    gamma_load: ArrayLike | None = None,
+    z_load: ComplexQuantities | None = None,
+    gamma_load: ComplexQuantities | None = None,
 ) -> Complexes:
     """b1/a1 with port 2 loaded; by default the load is matched. Of a one-port, its S11."""
     return _looking_in(power_network(block, f), z_load, gamma_load)
@@ -131,8 +129,8 @@ def gamma_out(
     block: Any,
     f: Frequencies | None = None,
     *,
-    z_source: ArrayLike | None = None,
-    gamma_source: ArrayLike | None = None,
+    z_source: ComplexQuantities | None = None,
+    gamma_source: ComplexQuantities | None = None,
 ) -> Complexes:
     """b2/a2 with the source on port 1; by default the source is matched."""
     network = two_port(block, f)
@@ -144,8 +142,8 @@ def z_in(
     block: Any,
     f: Frequencies | None = None,
     *,
-    z_load: ArrayLike | None = None,
-    gamma_load: ArrayLike | None = None,
+    z_load: ComplexQuantities | None = None,
+    gamma_load: ComplexQuantities | None = None,
 ) -> Complexes:
     """The impedance at port 1 with port 2 loaded. An open circuit gives inf."""
     network = power_network(block, f)
@@ -156,10 +154,10 @@ def transducer_gain(
     block: Any,
     f: Frequencies | None = None,
     *,
-    z_source: ArrayLike | None = None,
-    gamma_source: ArrayLike | None = None,
-    z_load: ArrayLike | None = None,
-    gamma_load: ArrayLike | None = None,
+    z_source: ComplexQuantities | None = None,
+    gamma_source: ComplexQuantities | None = None,
+    z_load: ComplexQuantities | None = None,
+    gamma_load: ComplexQuantities | None = None,
 ) -> Reals:
     """The power in the load over the power available from the source, as a ratio."""
     network = two_port(block, f)
@@ -182,23 +180,23 @@ def voltage_gain(
     block: Any,
     f: Frequencies | None = None,
     *,
-    z_source: ArrayLike = 0,
-    z_load: ArrayLike | None = None,
-    gamma_load: ArrayLike | None = None,
+    z_source: ComplexQuantities = 0,
+    z_load: ComplexQuantities | None = None,
+    gamma_load: ComplexQuantities | None = None,
 ) -> Complexes:
     """V2 over the voltage of a generator behind ``z_source``; with the default of 0, V2/V1."""
     network = two_port(block, f)
     (v1, v2), (i1, _) = _port_state(network, z_load, gamma_load)
-    termination("source", z_source, None, network.z0[:, 0])
-    return _checked_ratio(v2, v1 + np.multiply(z_source, i1), network.f, "the driving voltage")
+    behind = impedance_at_each("z_source", z_source, len(network.f))
+    return _checked_ratio(v2, v1 + behind * i1, network.f, "the driving voltage")
 
 
 def current_gain(
     block: Any,
     f: Frequencies | None = None,
     *,
-    z_load: ArrayLike | None = None,
-    gamma_load: ArrayLike | None = None,
+    z_load: ComplexQuantities | None = None,
+    gamma_load: ComplexQuantities | None = None,
 ) -> Complexes:
     """I2/I1, with both currents flowing into the two-port."""
     network = two_port(block, f)
@@ -207,7 +205,7 @@ def current_gain(
 
 
 def _looking_in(
-    network: Network, z_load: ArrayLike | None, gamma_load: ArrayLike | None
+    network: Network, z_load: ComplexQuantities | None, gamma_load: ComplexQuantities | None
 ) -> Complexes:
     if network.nports == 1 and z_load is None and gamma_load is None:
         return network.s[:, 0, 0].copy()
@@ -217,7 +215,7 @@ def _looking_in(
 
 
 def _port_state(
-    network: Network, z_load: ArrayLike | None, gamma_load: ArrayLike | None
+    network: Network, z_load: ComplexQuantities | None, gamma_load: ComplexQuantities | None
 ) -> tuple[Array, Array]:
     load = termination("load", z_load, gamma_load, network.z0[:, 1])
     at = solve_terminated(network.f, network.s, 0, load)

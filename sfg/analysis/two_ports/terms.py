@@ -4,6 +4,8 @@ Deep in a filter's stop band, 1 − |S11|² is far below the rounding in S11. Th
 therefore written in the loss matrix D = I − S·Sᴴ, which a circuit knows as a sum over its parts.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -81,7 +83,7 @@ class TwoPort:
     rounding: Reals
 
     @classmethod
-    def of(cls, block: Any, f: Frequencies | None) -> "TwoPort":
+    def of(cls, block: Any, f: Frequencies | None) -> TwoPort:
         part = as_part(block)
         network = two_port(part, f)
         # The whole of a file tells more about its rounding than the frequencies asked for.

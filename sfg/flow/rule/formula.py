@@ -6,6 +6,8 @@ and Δk is the Δ of what path k leaves untouched. S. J. Mason, "Feedback theory
 properties of signal flow graphs", Proc. IRE 44 (1956).
 """
 
+from __future__ import annotations
+
 import functools
 import itertools
 import math

@@ -1,5 +1,7 @@
 """`mason`: the gain between two nodes of any networkx graph, with its working."""
 
+from __future__ import annotations
+
 import itertools
 from collections.abc import Hashable
 from dataclasses import dataclass, field
@@ -83,7 +85,7 @@ class Derivation(Printable):
         )  # fmt: skip
 
 
-def mason(graph: "nx.DiGraph", source: Hashable, sink: Hashable) -> Derivation:
+def mason(graph: nx.DiGraph, source: Hashable, sink: Hashable) -> Derivation:
     """The signal at ``sink`` for a unit signal injected at ``source``, by Mason's gain formula.
 
     ``graph`` is a DiGraph or MultiDiGraph whose edges each have a "gain": a number, an array or
@@ -119,7 +121,7 @@ def mason(graph: "nx.DiGraph", source: Hashable, sink: Hashable) -> Derivation:
     )
 
 
-def read_branches(graph: "nx.DiGraph") -> list[Branch]:
+def read_branches(graph: nx.DiGraph) -> list[Branch]:
     """A user's edges, checked; all symbolic if any is."""
     if not (hasattr(graph, "is_directed") and graph.is_directed()):
         raise SfgError(

@@ -1,5 +1,7 @@
 """Reducing a small graph one rule at a time, as a student would on paper."""
 
+from __future__ import annotations
+
 from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any, Literal

@@ -5,6 +5,8 @@ Dijkstra's algorithm gives the shortest through each node, and its distances the
 best-first search for the runners-up.
 """
 
+from __future__ import annotations
+
 import heapq
 import itertools
 from typing import Any

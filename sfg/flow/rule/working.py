@@ -1,5 +1,7 @@
 """A derivation written out as text, LaTeX or Markdown."""
 
+from __future__ import annotations
+
 import itertools
 import re
 from collections.abc import Callable, Hashable, Iterator, Sequence

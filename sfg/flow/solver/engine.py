@@ -1,5 +1,7 @@
 """The gains through a graph, by any of the three methods."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from typing import Literal

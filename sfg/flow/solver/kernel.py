@@ -3,6 +3,8 @@
 numba's cache watches this file alone. After editing `lanes`, touch this file too.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from typing import Any
 

@@ -6,6 +6,8 @@ numba vectorises a plain loop over arrays, but keeps its running sums in memory.
 the kernel keeps them in registers.
 """
 
+from __future__ import annotations
+
 import operator
 
 from llvmlite import ir

@@ -1,5 +1,7 @@
 """The order in which to absorb a graph's nodes, found from its shape alone."""
 
+from __future__ import annotations
+
 import heapq
 from dataclasses import dataclass, field
 

@@ -1,5 +1,7 @@
 """Solving x = Gx + u with pivoting: the reference method, and the fallback for unsafe lanes."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from typing import Any
 

@@ -8,6 +8,8 @@ updated each time: it is summed once, when one of its ends is absorbed. So every
 and the value goes to a slot, to the output, or to both.
 """
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from itertools import chain
 from typing import Literal, NamedTuple

@@ -1,5 +1,7 @@
 """Running a plan: in numpy when the job is small, otherwise in the kernel, on threads."""
 
+from __future__ import annotations
+
 import functools
 import os
 import sys

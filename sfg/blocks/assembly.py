@@ -1,0 +1,22 @@
+"""A short way to write the circuit of a composite block."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from sfg.circuit import Circuit
+
+
+def assemble(
+    parts: Mapping[str, Any], joins: Sequence[str], ports: Sequence[str], z0: Any = None
+) -> Circuit:
+    """A circuit from its parts; each join and external port lists its members, as "a.2 b.1"."""
+    circuit = Circuit()
+    for name, part in parts.items():
+        circuit.add(name, part)
+    for join in joins:
+        circuit.connect(*join.split())
+    for k, port in enumerate(ports):
+        circuit.expose(*port.split(), z0=z0[k] if isinstance(z0, tuple) else z0)
+    return circuit

@@ -1,0 +1,89 @@
+"""The checking of a block's arguments, and copies of a block with other ones."""
+
+from __future__ import annotations
+
+import dataclasses
+import inspect
+from collections.abc import Mapping
+from contextvars import ContextVar
+from typing import Any, TypeVar
+
+from sfg.basics.errors import SfgError, warn
+from sfg.circuit.field_rules import evaluate_annotations, rules
+
+_REBUILDING = ContextVar("rebuilding", default=False)
+
+
+class LeftOut:
+    """Marks a default, to tell it from the same number given on purpose, even in a copy."""
+
+
+class Checked:
+    """A frozen dataclass whose annotated fields are checked, and read from text like "2.2pF"."""
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        frame = inspect.currentframe()
+        while frame and frame.f_code.co_name in ("__init_subclass__", "__new__"):
+            frame = frame.f_back
+        if frame:
+            evaluate_annotations(cls, frame)
+
+    def __post_init__(self) -> None:
+        kind: Any = type(self)
+        try:
+            for name, rule in rules(kind).items():
+                given = getattr(self, name)
+                if isinstance(given, LeftOut) or _is_unset(kind, name, given):
+                    continue
+                value = rule.checked(name, given)
+                if value is not given:
+                    object.__setattr__(self, name, value)
+            self.check_arguments()
+        except SfgError as error:
+            raise type(error)(f"{kind.__name__}: {error}") from None
+
+    def check_arguments(self) -> None:
+        """Refuse arguments that are wrong only together, by raising `SfgError`.
+
+        It is called when the object is made, after each field has been read and checked.
+
+        Examples
+        --------
+        >>> import sfg
+        >>> sfg.blocks.Load(z=50).check_arguments()
+        >>> sfg.blocks.Load(z=50, gamma=0.1)
+        Traceback (most recent call last):
+        sfg.basics.errors.SfgError: Load: Termination: give z= or gamma=, not both
+        """
+
+
+def _is_unset(kind: Any, name: str, value: object) -> bool:
+    return value is None and kind.__dataclass_fields__[name].default is None
+
+
+def is_from_library(block: object) -> bool:
+    """False for a user's class, even one that inherits from the library's."""
+    return type(block).__module__.startswith("sfg.")
+
+
+def warn_unused(block: Checked, name: str, reason: str) -> None:
+    """Say that an argument has no effect. A user's subclass may well have a use for it."""
+    if is_from_library(block) and not _REBUILDING.get():
+        warn(f"{type(block).__name__}: {name} has no effect {reason}")
+
+
+_Checked = TypeVar("_Checked", bound=Checked)
+
+
+def rebuilt(block: _Checked, changes: Mapping[str, object]) -> _Checked:
+    """A copy with other arguments. An unused one was reported when the user made the block."""
+    token = _REBUILDING.set(True)
+    try:
+        copy = dataclasses.replace(block, **changes)  # type: ignore[type-var]
+    finally:
+        _REBUILDING.reset(token)
+    for name in getattr(block, "_carried", ()):
+        if name in vars(block):
+            vars(copy)[name] = vars(block)[name]
+    return copy

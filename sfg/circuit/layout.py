@@ -1,0 +1,125 @@
+"""A circuit with every subcircuit opened out, and its ports numbered straight through."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+
+from sfg.basics.errors import SfgError
+from sfg.circuit.block import Block
+from sfg.circuit.composite import inner_circuit
+from sfg.circuit.netlist import Netlist, Part, Port, require_wired
+from sfg.circuit.sampling import Reference
+from sfg.circuit.termination import Termination
+from sfg.network import Network
+
+if TYPE_CHECKING:
+    from sfg.circuit.circuit import Circuit
+
+Leaf: TypeAlias = Block | Network | Termination
+
+_DEEPEST = 200
+
+
+class Terminal(NamedTuple):
+    """A port as seen from outside: the flattened ports that meet there, and its own reference."""
+
+    members: tuple[int, ...]
+    z0: Reference | None = None
+
+    def reference(self, references: Sequence[Reference]) -> Reference:
+        """Its own, or else that of its first member among those of all flattened ports."""
+        return references[self.members[0]] if self.z0 is None else self.z0
+
+
+@dataclass
+class Layout:
+    """Leaf k owns the flattened ports from ``offsets[k]`` on.
+
+    Leaves are named by their path, as in "divider/resistor"; a termination by the port it ends.
+    ``faces`` gives the terminal that each termination ends. ``groups`` gives the terminals of
+    every part, whether a leaf or not. ``entries`` counts those of all the leaves' matrices.
+    """
+
+    names: list[str] = field(default_factory=list)
+    leaves: list[Leaf] = field(default_factory=list)
+    offsets: list[int] = field(default_factory=lambda: [0])
+    joins: list[tuple[int, ...]] = field(default_factory=list)
+    faces: dict[int, Terminal] = field(default_factory=dict)
+    ports: list[Terminal] = field(default_factory=list)
+    groups: dict[str, list[Terminal]] = field(default_factory=dict)
+    index: dict[str, int] = field(default_factory=dict)
+    subcircuits: list[tuple[Circuit, Netlist]] = field(default_factory=list)
+    entries: int = 0
+
+    def is_current(self) -> bool:
+        """Whether no subcircuit has changed since it was opened out."""
+        return all(circuit.netlist is netlist for circuit, netlist in self.subcircuits)
+
+    def wired_like(self, other: Layout) -> bool:
+        return (
+            self.names == other.names
+            and self.offsets == other.offsets
+            and self.joins == other.joins
+            and self.faces == other.faces
+            and self.ports == other.ports
+        )
+
+    def add(self, name: str, part: Part | Termination, depth: int = 0) -> list[Terminal]:
+        circuit = inner_circuit(part)
+        if circuit is None:
+            terminals = self._add_leaf(name, part)  # type: ignore[arg-type]
+        else:
+            if circuit is part:  # the circuit of a `Composite` never changes
+                self.subcircuits.append((circuit, circuit.netlist))
+            terminals = self.open(circuit.netlist, name + "/", depth + 1)
+        self.groups[name] = terminals
+        return terminals
+
+    def open(self, netlist: Netlist, prefix: str, depth: int) -> list[Terminal]:
+        """Add a circuit's parts and wires, and return its external ports."""
+        if depth > _DEEPEST:
+            raise SfgError(f"circuits can be nested {_DEEPEST} deep; add the parts side by side")
+        terminals = {
+            name: self.add(prefix + name, part, depth) for name, part in netlist.blocks.items()
+        }
+        if sum(map(len, terminals.values())) != _wired_count(netlist):
+            require_wired(netlist, prefix)
+
+        def members(ports: tuple[Port, ...]) -> tuple[int, ...]:
+            return tuple([port for name, k in ports for port in terminals[name][k - 1].members])
+
+        self.joins += map(members, netlist.connections)
+        for port, termination in netlist.terminations.items():
+            ended = terminals[port.block][port.number - 1]
+            self.faces[len(self.leaves)] = ended
+            (load,) = self.add(f"{prefix}{port}", termination, depth)
+            self.joins.append(ended.members + load.members)
+        external = []
+        for ports, z0 in netlist.ports:
+            first = terminals[ports[0].block][ports[0].number - 1]
+            external.append(Terminal(members(ports), first.z0 if z0 is None else z0))
+        return external
+
+    def _add_leaf(self, name: str, leaf: Leaf) -> list[Terminal]:
+        first, count = self.offsets[-1], leaf.nports
+        self.index[name] = len(self.names)
+        self.names.append(name)
+        self.leaves.append(leaf)
+        self.offsets.append(first + count)
+        self.entries += count * count
+        return [Terminal((port,)) for port in range(first, first + count)]
+
+
+def _wired_count(netlist: Netlist) -> int:
+    exposed = sum(len(external.members) for external in netlist.ports)
+    return sum(map(len, netlist.connections)) + len(netlist.terminations) + exposed
+
+
+def flatten(netlist: Netlist) -> Layout:
+    if not netlist.blocks:
+        raise SfgError("the circuit is empty; add a block")
+    layout = Layout()
+    layout.ports = layout.open(netlist, "", 0)
+    return layout

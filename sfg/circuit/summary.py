@@ -1,0 +1,45 @@
+"""A circuit as text, with a line for each block and each wire."""
+
+from __future__ import annotations
+
+import dataclasses
+
+import numpy as np
+
+from sfg.basics.text import printable
+from sfg.circuit.block import Block
+from sfg.circuit.netlist import Netlist, Port
+
+_MOST_LINES = 60
+
+
+def circuit_text(name: str, netlist: Netlist) -> str:
+    counts = f"{len(netlist.blocks)} blocks and {len(netlist.ports)} ports"
+    lines = [f"{name or 'circuit'} with {counts}"]
+    lines += [f"  {block}: {_summary(part)}" for block, part in netlist.blocks.items()]
+    lines += [f"  {_joined(ports)}" for ports in netlist.connections]
+    lines += [f"  {port} ends in: {load}" for port, load in netlist.terminations.items()]
+    for number, external in enumerate(netlist.ports, start=1):
+        lines.append(f"  port {number} is {_joined(external.members)}")
+    if len(lines) > _MOST_LINES:
+        lines[_MOST_LINES:] = [f"  … and {len(lines) - _MOST_LINES} more lines"]
+    return "\n".join(map(printable, lines))
+
+
+def _joined(ports: tuple[Port, ...]) -> str:
+    return " — ".join(map(str, ports))
+
+
+def _summary(part: object) -> str:
+    """A part on one line; of a block's arguments, only those that were set."""
+    if not isinstance(part, Block) or not dataclasses.is_dataclass(part):
+        return repr(part).splitlines()[0]
+    words = []
+    for field in sorted(dataclasses.fields(part), key=lambda field: bool(field.kw_only)):
+        value = getattr(part, field.name)
+        if isinstance(value, np.ndarray):
+            words.append(f"{field.name}=<{' × '.join(map(str, value.shape))} values>")
+        elif value != field.default:
+            text = f"{value:.6g}" if isinstance(value, float) else _summary(value)
+            words.append(f"{field.name}={text}")
+    return f"{type(part).__name__}({', '.join(words)})"

@@ -1,0 +1,115 @@
+"""Sources and loads, each given as an impedance or as a reflection. All are read here."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sfg.basics.arrays import Array, Complexes
+from sfg.basics.errors import SfgError
+from sfg.basics.kinds import ComplexQuantities, Operand
+from sfg.basics.quantities import Range
+from sfg.basics.symbols import is_symbolic
+from sfg.circuit.arguments import Checked
+from sfg.network import waves
+from sfg.units import ComplexOhms, Reflection
+
+_IMPEDANCE = Range("Ω", kind=complex, infinite=True)
+_REFLECTION = Range(kind=complex)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Termination(Checked):
+    """What `Circuit.terminate` puts on a port. With neither argument it is a match.
+
+    Parameters
+    ----------
+    z : complex, str or symbol, optional
+        The impedance in ohms. "open" and "short" serve too.
+    gamma : complex, str or symbol, optional
+        The reflection against the port that it ends, such as 0.3j or "0.3∠90°".
+
+    Examples
+    --------
+    >>> import sfg
+    >>> pad = sfg.Circuit()
+    >>> pad.add("r", sfg.blocks.Resistor(100))
+    >>> pad.terminate("r.2", z="1k")
+    >>> [str(load) for load in pad.netlist.terminations.values()]
+    ['1000 Ω']
+    """
+
+    z: ComplexOhms | None = None
+    gamma: Reflection | None = None
+
+    nports = 1
+
+    def check_arguments(self) -> None:
+        _require_one(self.z, self.gamma, "")
+
+    def reflection(self, z0: Operand) -> Operand:
+        """The wave that it returns to a port, over the wave that it gets.
+
+        Parameters
+        ----------
+        z0 : complex or ndarray
+            The port's reference impedance, in ohms.
+
+        Returns
+        -------
+        complex, ndarray or sympy expression
+            (z − z0)/(z + z0*), or ``gamma`` as it was given.
+
+        Examples
+        --------
+        >>> import sfg
+        >>> float(sfg.Termination(z=150).reflection(50))
+        0.5
+        """
+        return _reflection(self.z, self.gamma, z0)
+
+    def __str__(self) -> str:
+        if self.z is not None:
+            return f"{_short(self.z)} Ω"
+        return "match" if self.gamma is None else f"Γ = {_short(self.gamma)}"
+
+
+def termination(
+    side: str, z: ComplexQuantities | None, gamma: ComplexQuantities | None, z0: Array
+) -> Complexes:
+    """The reflection of the "source" or the "load" at each frequency; 0 if neither is given."""
+    _require_one(z, gamma, f"_{side}")
+    impedances = None if z is None else impedance_at_each(f"z_{side}", z, len(z0))
+    reflections = None if gamma is None else _at_each(f"gamma_{side}", gamma, _REFLECTION, len(z0))
+    found = np.asarray(_reflection(impedances, reflections, z0), dtype=complex)
+    return np.broadcast_to(found, z0.shape)
+
+
+def impedance_at_each(name: str, z: ComplexQuantities, points: int) -> Complexes:
+    """One impedance in ohms, or one for each of so many frequencies."""
+    return _at_each(name, z, _IMPEDANCE, points)
+
+
+def _at_each(name: str, given: ComplexQuantities, allowed: Range, points: int) -> Complexes:
+    if is_symbolic(given):
+        raise SfgError(f"{name} is a symbol; use sfg.mason on sfg.terminated_graph(...)")
+    values = allowed.check_all(name, given)
+    if values.shape not in ((), (1,), (points,)):
+        raise SfgError(f"{name} needs one value, or {points}: one for each frequency")
+    return values
+
+
+def _require_one(z: object, gamma: object, suffix: str) -> None:
+    if z is not None and gamma is not None:
+        raise SfgError(f"give z{suffix}= or gamma{suffix}=, not both")
+
+
+def _reflection(z: Operand | None, gamma: Operand | None, z0: Operand) -> Operand:
+    if z is not None:
+        return waves.reflection(z, z0)
+    return 0 if gamma is None else gamma
+
+
+def _short(value: object) -> str:
+    return f"{value:.6g}" if isinstance(value, float | complex) else str(value)
