@@ -4,7 +4,7 @@
 with their E-plane at φ = 0.
 """
 
-from sfg.antennas.antenna import Antenna, CosineBeam, Custom, Isotropic
+from sfg.antennas.antenna import Antenna, CosineBeam, Custom, Isotropic, Radiator
 from sfg.antennas.apertures import (
     CircularAperture,
     Horn,
@@ -13,11 +13,18 @@ from sfg.antennas.apertures import (
     Reflector,
 )
 from sfg.antennas.arrays import Array, LinearArray, PlanarArray
-from sfg.antennas.estimates import estimate_from_beamwidths, estimate_pifa_length, log_periodic
-from sfg.antennas.feed import radiate
+from sfg.antennas.cut import Cut
+from sfg.antennas.estimates import (
+    Estimate,
+    LogPeriodic,
+    estimate_from_beamwidths,
+    estimate_pifa_length,
+    log_periodic,
+)
+from sfg.antennas.feed import Radiation, radiate
 from sfg.antennas.links import Echo, Link
 from sfg.antennas.patch import Patch
-from sfg.antennas.pattern import Pattern
+from sfg.antennas.pattern import Pattern, Regions
 from sfg.antennas.polarisation import Polarisation
 from sfg.antennas.tapers import taper
 from sfg.antennas.wires import Dipole, Helix, ShortDipole, skin_depth
@@ -28,20 +35,26 @@ __all__ = [
     "CircularAperture",
     "CosineBeam",
     "Custom",
+    "Cut",
     "Dipole",
     "Echo",
+    "Estimate",
     "Helix",
     "Horn",
     "Isotropic",
     "LineSource",
     "LinearArray",
     "Link",
+    "LogPeriodic",
     "Patch",
     "Pattern",
     "PlanarArray",
     "Polarisation",
+    "Radiation",
+    "Radiator",
     "RectangularAperture",
     "Reflector",
+    "Regions",
     "ShortDipole",
     "estimate_from_beamwidths",
     "estimate_pifa_length",

@@ -30,6 +30,11 @@ class Termination(Checked):
     gamma : complex, str or symbol, optional
         The reflection against the port that it ends, such as 0.3j or "0.3∠90°".
 
+    Attributes
+    ----------
+    nports : int
+        Always 1.
+
     Examples
     --------
     >>> import sfg

@@ -5,6 +5,8 @@ from __future__ import annotations
 import dataclasses
 import importlib
 
+from sfg.circuit.arguments import Checked
+
 FORMAT = 1
 MAX_BYTES = 20_000_000
 MAX_POINTS = 10_000_000
@@ -32,6 +34,7 @@ def block_types(*, with_antennas: bool) -> dict[str, type]:
         for module in modules
         for name in module.__all__
         if isinstance(found := getattr(module, name), type)
+        and issubclass(found, Checked)
         and dataclasses.is_dataclass(found)
         and name not in _NOT_IN_FILES
     }

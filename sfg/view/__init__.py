@@ -1,6 +1,7 @@
 """Plots, drawings of graphs and wiring, and the HTML report."""
 
 from sfg.view.diagram import block_diagram
+from sfg.view.drawing import Drawing
 from sfg.view.graphs import flow_graph
 from sfg.view.patterns import plot_pattern
 from sfg.view.plots import plot, plot_noise, plot_yield
@@ -8,6 +9,7 @@ from sfg.view.report import write_report
 from sfg.view.smith import plot_smith
 
 __all__ = [
+    "Drawing",
     "block_diagram",
     "flow_graph",
     "plot",

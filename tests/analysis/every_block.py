@@ -85,6 +85,7 @@ SPECIAL = {
 }
 NO_NUMBERS = (blocks.Symbolic, antennas.Antenna)
 LIBRARY = [getattr(module, name) for module in (blocks, antennas) for name in module.__all__]
+LIBRARY.remove(antennas.Radiator)  # a base, with no model
 KINDS = [
     kind
     for kind in [*LIBRARY, Tapped, ScalarPad, TwinStub]

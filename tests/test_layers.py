@@ -1,0 +1,27 @@
+"""What may import what."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+from tests.helpers import ROOT, python
+
+
+def test_imports_run_down_the_layers():
+    done = subprocess.run(
+        [Path(sys.executable).with_name("lint-imports"), "--no-cache"],
+        cwd=ROOT,
+        capture_output=True,
+        text=True,
+    )
+    assert re.search("1 kept, 0 broken", done.stdout), done.stdout
+
+
+def test_solving_a_small_circuit_loads_only_numpy():
+    code = """
+    import sys, sfg
+    sfg.transducer_gain(sfg.cascade(sfg.blocks.Capacitor(1e-12), sfg.blocks.Isolator()), 1e9)
+    print({"numba", "scipy", "skrf", "sympy", "matplotlib", "typer", "rich"} & set(sys.modules))
+    """
+    assert python(code) == "set()"
