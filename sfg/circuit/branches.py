@@ -44,44 +44,62 @@ def build_branches(layout: Layout, samples: Sequence[Sample], known: Topology | 
     count = len(references)
     inputs = tuple(range(count, count + len(external)))
     size = count + len(external)
-    feeds, outputs = [0] * count, [0] * len(external)
+
+    # To a junction, an external port is one more block, whose outgoing wave is the input. These
+    # three lists have the external ports at the end, backwards, so that port k is at −1 − k.
+    seen = references + [z.conjugate() for z in reversed(external)]
+    leaving = [*range(count), *reversed(inputs)]
+    entering = [0] * len(leaving)
+
     junctions: list[Sample] = []
     meeting: list[tuple[int, ...]] = []
-    junction_tails: list[int] = []
-    junction_heads: list[int] = []
-
-    # To a junction, an external port is one more block, whose outgoing wave is the input.
-    seen = references + [z.conjugate() for z in reversed(external)]
-    for ports in [*layout.joins, *((*port.members, -1 - k) for k, port in enumerate(layout.ports))]:
-        leaving = [port if port >= 0 else inputs[-1 - port] for port in ports]
+    for ports in meetings(layout):
         if len(ports) == 2 and _equal(seen[ports[0]], seen[ports[1]].conjugate()):
-            entering = leaving[::-1]
-        else:
-            entering = list(range(size, size + len(ports)))
-            size += len(ports)
-            junctions.append(_junction(tuple(seen[port] for port in ports)))
-            meeting.append(ports)
-            junction_tails += leaving
-            junction_heads += entering
-        for port, node in zip(ports, entering, strict=True):
-            if port >= 0:
-                feeds[port] = node
-            else:
-                outputs[-1 - port] = node
+            one, other = ports
+            entering[one], entering[other] = leaving[other], leaving[one]
+            continue
+        for port in ports:
+            entering[port] = size
+            size += 1
+        junctions.append(_junction(tuple(seen[port] for port in ports)))
+        meeting.append(ports)
 
-    matrices = [*samples, *junctions]
-    entries = [_entries(len(matrix.z0), matrix.zeros) for matrix in matrices]
-    cells = np.concatenate(entries)
-    cells[:, 0] = np.arange(len(entries)).repeat([len(some) for some in entries])
-    starts = np.cumsum([0] + [len(matrix.z0) for matrix in matrices])[cells[:, 0]]
-    tails = np.array(feeds + junction_tails)[starts + cells[:, 2]]
-    heads = np.array([*range(count), *junction_heads])[starts + cells[:, 1]]
-    topology = Topology(size, tails, heads, cells, inputs, tuple(outputs))
+    feeds, outputs = entering[:count], tuple(reversed(entering[count:]))
+    # A block takes the waves that enter its ports to those that leave; a junction does the reverse.
+    junction_ports = [port for ports in meeting for port in ports]
+    column_nodes = feeds + [leaving[port] for port in junction_ports]
+    row_nodes = leaving[:count] + [entering[port] for port in junction_ports]
+    tails, heads, cells = _branches_of([*samples, *junctions], column_nodes, row_nodes)
+    topology = Topology(size, tails, heads, cells, inputs, outputs)
     if known is not None and _same_shape(known, topology):
         topology = known
-    steady = are_steady(seen)
     zeros = [sample.zeros for sample in samples]
+    steady = are_steady(seen)
     return Branches(topology, feeds, junctions, meeting, zeros, references, external, steady)
+
+
+def meetings(layout: Layout) -> list[tuple[int, ...]]:
+    """Each set of ports that are wired together, with external port k as −1 − k."""
+    exposed = [(*port.members, -1 - k) for k, port in enumerate(layout.ports)]
+    return layout.joins + exposed
+
+
+def _branches_of(
+    matrices: list[Sample], column_nodes: list[int], row_nodes: list[int]
+) -> tuple[Indices, Indices, Indices]:
+    """A branch for each entry that is not always zero: its tail, head and (matrix, row, column).
+
+    The nodes are listed for every matrix's columns and rows, one matrix after another.
+    """
+    sizes = [len(matrix.z0) for matrix in matrices]
+    entries = [_entries(size, matrix.zeros) for size, matrix in zip(sizes, matrices, strict=True)]
+    cells = np.concatenate(entries)
+    cells[:, 0] = np.arange(len(entries)).repeat([len(some) for some in entries])
+    matrix, row, column = cells.T
+    first_port = np.cumsum([0, *sizes])[matrix]
+    tails = np.array(column_nodes)[first_port + column]
+    heads = np.array(row_nodes)[first_port + row]
+    return tails, heads, cells
 
 
 def _equal(one: Reference, other: Reference) -> bool:
@@ -90,9 +108,13 @@ def _equal(one: Reference, other: Reference) -> bool:
 
 
 def _same_shape(one: Topology, other: Topology) -> bool:
-    return (one.size, one.outputs) == (other.size, other.outputs) and all(
-        np.array_equal(getattr(one, name), getattr(other, name))
-        for name in ("tails", "heads", "cells")
+    return (
+        one.size == other.size
+        and one.inputs == other.inputs
+        and one.outputs == other.outputs
+        and np.array_equal(one.tails, other.tails)
+        and np.array_equal(one.heads, other.heads)
+        and np.array_equal(one.cells, other.cells)
     )
 
 
@@ -106,7 +128,8 @@ def _entries(ports: int, zeros: int) -> Indices:
 
 def _junction(references: tuple[Reference, ...]) -> Sample:
     if not are_steady(references):
-        return Sample.of(_parallel(np.stack(np.broadcast_arrays(*references), axis=-1)), references)
+        z0 = np.stack(np.broadcast_arrays(*references), axis=-1)
+        return Sample.of(_parallel(z0), references)
     return _steady_junction(tuple(map(complex, references)))
 
 
@@ -122,7 +145,8 @@ def _parallel(z0: Array) -> Array:
     """
     admittance = 1 / z0.astype(complex).conj()
     weight = np.sqrt(z0.real) * admittance
-    s = 2 * weight[..., :, None] * weight[..., None, :] / admittance.sum(axis=-1)[..., None, None]
+    total = admittance.sum(axis=-1)
+    s = 2 * weight[..., :, None] * weight[..., None, :] / total[..., None, None]
     ports = np.arange(z0.shape[-1])
     s[..., ports, ports] += 1 - 2 * z0.real * admittance
     return np.asarray(s)

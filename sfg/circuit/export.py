@@ -3,94 +3,137 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from sfg.basics.arrays import Array, Reals
+from sfg.basics.kinds import Expression, Operand
 from sfg.basics.symbols import is_symbolic
 from sfg.basics.text import entry_name
 from sfg.basics.units import hertz
+from sfg.circuit.branches import meetings
 from sfg.circuit.sweep import Sweep
 
 if TYPE_CHECKING:
-    import networkx as nx
+    from networkx import DiGraph
 
 
-def caption(f: Any) -> str:
+def caption(f: Reals | Expression) -> str:
     if is_symbolic(f) or not f[-1]:
         return ""
-    return f"at {hertz(f[0])}" + (f", the first of {len(f)} frequencies" if len(f) > 1 else "")
+    if len(f) == 1:
+        return f"at {hertz(f[0])}"
+    return f"at {hertz(f[0])}, the first of {len(f)} frequencies"
 
 
-def to_networkx(sweep: Sweep, *, as_arrays: bool) -> nx.DiGraph:
+def to_networkx(sweep: Sweep, *, as_arrays: bool) -> DiGraph:
     """The branches that the engine solves, plus a unit branch for each plain wire."""
-    import networkx as nx
+    export = _Export(sweep, as_arrays)
+    export.add_waves()
+    export.add_branches()
+    export.add_places()
+    return export.graph
 
-    layout, branches, topology = sweep.layout, sweep.branches, sweep.branches.topology
-    graph = nx.DiGraph(caption=caption(sweep.f))
 
-    def spread(gain: Any) -> Any:
-        if as_arrays:
-            return np.broadcast_to(np.asarray(gain, dtype=complex), len(sweep.f))
-        one = np.ravel(gain)[0]
-        return one.item() if isinstance(one, np.generic) else one
+class _Export:
+    """Ports are the flattened ones, with external port k as −1 − k."""
 
-    def wave(letter: str, port: int) -> str:
-        """External port k is −1 − k, as in a junction."""
+    def __init__(self, sweep: Sweep, as_arrays: bool) -> None:
+        import networkx as nx
+
+        self.sweep, self.as_arrays = sweep, as_arrays
+        self.graph = nx.DiGraph(caption=caption(sweep.f))
+        self.node_names: dict[int, str] = {}  # by the engine's node
+        self.entering: dict[int, str] = {}  # by port
+        # A load wired straight to a port is just a branch from that port's b to its a.
+        feeds = sweep.branches.feeds
+        load_ports = [sweep.layout.offsets[leaf] for leaf in sweep.layout.faces]
+        self.plain_loads = {port for port in load_ports if feeds[port] < len(feeds)}
+
+    def add_waves(self) -> None:
+        feeds, topology = self.sweep.branches.feeds, self.sweep.branches.topology
+        ports = [port for port in range(len(feeds)) if port not in self.plain_loads]
+        for k, node in enumerate(topology.inputs):
+            self.node_names[node] = self._wave("a", -1 - k)
+        for port in ports:
+            self.node_names[port] = self._wave("b", port)
+        for load in self.plain_loads:
+            ended_port = feeds[load]
+            self.node_names[load] = self._wave("a", ended_port)
+            self.entering[load] = self.node_names[ended_port]
+        for port in ports:
+            self.entering[port] = self._wave("a", port)
+
+        arrivals = [(node, self.entering[port]) for port, node in enumerate(feeds)]
+        arrivals += [(node, self._wave("b", -1 - k)) for k, node in enumerate(topology.outputs)]
+        for node, name in arrivals:
+            first_name = self.node_names.setdefault(node, name)
+            if first_name != name:  # the engine has one node for both ends of a wire
+                self.graph.add_edge(first_name, name, gain=self._gain(1), wire=True)
+
+    def add_branches(self) -> None:
+        layout, topology = self.sweep.layout, self.sweep.branches.topology
+        ends = zip(topology.tails.tolist(), topology.heads.tolist(), strict=True)
+        for (tail, head), (matrix, row, column) in zip(ends, topology.cells.tolist(), strict=True):
+            gain = self.sweep.gains.matrices[matrix][0, :, row, column]
+            if (gain == 0).all():
+                continue
+            is_junction = matrix >= len(layout.names)
+            if is_junction:
+                start = self.node_names[tail]
+                label = "Γ" if row == column else "T"
+            else:
+                start = self.entering[layout.offsets[matrix] + column]
+                entry = "Γ" if matrix in layout.faces else entry_name(row + 1, column + 1)
+                label = f"{layout.names[matrix]}.{entry}"
+            self.graph.add_edge(start, self.node_names[head], gain=self._gain(gain), label=label)
+
+    def add_places(self) -> None:
+        """Where a textbook draws each wave of a chain: (column, rail), with forward waves on 0."""
+        for port, column, enters_forward in _along_chain(self.sweep):
+            if port not in self.plain_loads:
+                a_rail, b_rail = (0, 1) if enters_forward else (1, 0)
+                self.graph.nodes[self._wave("a", port)]["place"] = column, a_rail
+                self.graph.nodes[self._wave("b", port)]["place"] = column, b_rail
+
+    def _wave(self, letter: str, port: int) -> str:
+        """Add the node of a wave, if it is new, and return its name."""
         if port < 0:
-            graph.add_node(name := f"{letter}{-port}", wave=letter, port=-port)
+            name = f"{letter}{-port}"
+            self.graph.add_node(name, wave=letter, port=-port)
             return name
-        leaf = sweep.owners[port]
+        layout, leaf = self.sweep.layout, self.sweep.owners[port]
         block, number = layout.names[leaf], port - layout.offsets[leaf] + 1
-        graph.add_node(name := f"{block}.{letter}{number}", wave=letter, port=number, block=block)
+        name = f"{block}.{letter}{number}"
+        self.graph.add_node(name, wave=letter, port=number, block=block)
         return name
 
-    count = len(branches.feeds)
-    names = {node: wave("a", -1 - k) for k, node in enumerate(topology.inputs)}
-    # A load wired straight to a port is just a branch from that port's b to its a.
-    plain_loads = {p for leaf in layout.faces if branches.feeds[p := layout.offsets[leaf]] < count}
-    names |= {port: wave("b", port) for port in range(count) if port not in plain_loads}
-    names |= {load: wave("a", branches.feeds[load]) for load in plain_loads}
-    entering = {port: wave("a", port) for port in range(count) if port not in plain_loads}
-    entering |= {load: names[branches.feeds[load]] for load in plain_loads}
-    arrivals = [(node, entering[port]) for port, node in enumerate(branches.feeds)]
-    arrivals += [(node, wave("b", -1 - k)) for k, node in enumerate(topology.outputs)]
-    for node, name in arrivals:
-        if names.setdefault(node, name) != name:
-            graph.add_edge(names[node], name, gain=spread(1), wire=True)
-
-    for tail, head, (matrix, row, column) in zip(
-        topology.tails.tolist(), topology.heads.tolist(), topology.cells.tolist(), strict=True
-    ):
-        gain = sweep.gains.matrices[matrix][0, :, row, column]
-        if (gain == 0).all():
-            continue
-        if matrix >= len(layout.names):
-            start, label = names[tail], "Γ" if row == column else "T"
-        else:
-            start, block = entering[layout.offsets[matrix] + column], layout.names[matrix]
-            own = "Γ" if matrix in layout.faces else entry_name(row + 1, column + 1)
-            label = f"{block}.{own}"
-        graph.add_edge(start, names[head], gain=spread(gain), label=label)
-    for port, column, faces_left in _along_chain(sweep):
-        if port not in plain_loads:
-            graph.nodes[wave("a", port)]["place"] = column, int(not faces_left)
-            graph.nodes[wave("b", port)]["place"] = column, int(faces_left)
-    return graph
+    def _gain(self, gain: Array | int) -> Operand:
+        if self.as_arrays:
+            return np.broadcast_to(np.asarray(gain, dtype=complex), len(self.sweep.f))
+        return np.ravel(gain).tolist()[0]
 
 
 def _along_chain(sweep: Sweep) -> Iterator[tuple[int, int, bool]]:
     """Along a chain from port 1: each port, its column, and whether its a wave runs forward."""
-    layout = sweep.layout
-    meetings = [*layout.joins, *((*port.members, -1 - k) for k, port in enumerate(layout.ports))]
-    partner = {a: b for ports in meetings if len(ports) == 2 for a, b in (ports, ports[::-1])}
+    partner = {}
+    for ports in meetings(sweep.layout):
+        if len(ports) == 2:
+            one, other = ports
+            partner[one], partner[other] = other, one
     mismatched = {port for ports in sweep.branches.meeting for port in ports}
     port, column = -1, 0
     while port in partner:
         yield port, column, port < 0
-        column += port in mismatched
+        if port in mismatched:  # the step between two references takes a column
+            column += 1
         port = partner[port]
         yield port, column, port >= 0
-        if port < 0 or (own := sweep.ports_of(sweep.owners[port])).stop - own.start != 2:
+        if port < 0:
             return
-        port, column = own.start + own.stop - 1 - port, column + 1
+        own = sweep.ports_of(sweep.owners[port])
+        if own.stop - own.start != 2:
+            return
+        port = own.start + 1 if port == own.start else own.start
+        column += 1

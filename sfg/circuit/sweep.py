@@ -46,7 +46,8 @@ class Sweep:
         try:
             return engine.solve(self.branches.topology, self.gains, sources, sinks, method, advance)
         except UnboundedError as error:
-            at = hertz(self.f[error.lane % len(self.f)])
+            _trial, point = divmod(error.lane, len(self.f))
+            at = hertz(self.f[point])
             if not error.nodes:
                 raise SfgError(f"the waves overflow at {at}; check the blocks' gains") from None
             raise OscillationError(
