@@ -28,7 +28,7 @@ class Batch:
 class Range:
     """The unit of an argument, and the values that it may take.
 
-    In ``Annotated[float, Range(...)]`` it makes a unit type for a field of a `Block`. Its two
+    In ``Annotated[Number, Range(...)]`` it makes a unit type for a field of a `Block`. Its two
     methods read the arguments of a function in the same way.
 
     Parameters

@@ -6,7 +6,7 @@ import dataclasses
 import inspect
 from collections.abc import Mapping
 from contextvars import ContextVar
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from sfg.basics.errors import SfgError, warn
 from sfg.circuit.field_rules import evaluate_annotations, rules
@@ -21,7 +21,7 @@ class LeftOut:
 class Checked:
     """A frozen dataclass whose annotated fields are checked, and read from text like "2.2pF"."""
 
-    def __init_subclass__(cls, **options: Any) -> None:
+    def __init_subclass__(cls, **options: object) -> None:
         super().__init_subclass__(**options)
         frame = inspect.currentframe()
         while frame and frame.f_code.co_name in ("__init_subclass__", "__new__"):
@@ -30,11 +30,11 @@ class Checked:
             evaluate_annotations(cls, frame)
 
     def __post_init__(self) -> None:
-        kind: Any = type(self)
+        kind = type(self)
         try:
             for name, rule in rules(kind).items():
                 given = getattr(self, name)
-                if isinstance(given, LeftOut) or _is_unset(kind, name, given):
+                if isinstance(given, LeftOut):
                     continue
                 value = rule.checked(name, given)
                 if value is not given:
@@ -56,10 +56,6 @@ class Checked:
         Traceback (most recent call last):
         sfg.basics.errors.SfgError: Load: Termination: give z= or gamma=, not both
         """
-
-
-def _is_unset(kind: Any, name: str, value: object) -> bool:
-    return value is None and kind.__dataclass_fields__[name].default is None
 
 
 def is_from_library(block: object) -> bool:

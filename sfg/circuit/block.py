@@ -97,7 +97,7 @@ class Block(Checked):
     draws_power: ClassVar[bool] = False
     from_measurement: ClassVar[bool] = False
 
-    def __init_subclass__(cls, **options: Any) -> None:
+    def __init_subclass__(cls, **options: object) -> None:
         super().__init_subclass__(**options)
         stated = vars(cls)
         unless_stated = {

@@ -9,7 +9,7 @@ import re
 import sys
 import types
 import typing
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from sfg import units
 from sfg.basics.errors import SfgError, one_of, warn
@@ -34,7 +34,7 @@ class Rule:
     def checked(self, name: str, value: object) -> object:
         if isinstance(value, self.others):
             return value
-        if self.choices and isinstance(value, str | int) and value in self.choices:
+        if isinstance(value, str | int) and value in self.choices:
             return value
         if self.each and (self.range is None or isinstance(value, list | tuple)):
             return self._sequence(self.each, name, value)
@@ -45,7 +45,7 @@ class Rule:
 
     @staticmethod
     def _sequence(allowed: Range, name: str, values: object) -> tuple[object, ...]:
-        if isinstance(values, str) or not isinstance(values, typing.Iterable):
+        if isinstance(values, str) or not isinstance(values, Iterable):
             raise SfgError(f"{name} must be a list of values, not {values!r:.60}")
         return tuple(allowed.check(name, value) for value in values)
 
@@ -57,9 +57,13 @@ def evaluate_annotations(cls: type, frame: types.FrameType) -> None:
     """
     if _EVALUATED in vars(cls):  # a copy of a class, as slots=True makes
         return
+    try:
+        annotations = inspect.get_annotations(cls)
+    except NameError:  # from Python 3.14, annotations that are not text are evaluated here
+        annotations = {}
     evaluated = {
         name: _evaluated(annotation, frame.f_globals, frame.f_locals)
-        for name, annotation in _own_annotations(cls).items()
+        for name, annotation in annotations.items()
     }
     setattr(cls, _EVALUATED, evaluated)
 
@@ -73,7 +77,7 @@ def rules(cls: type) -> dict[str, Rule]:
 def _rules(cls: type) -> dict[str, Rule]:
     found = {}
     for field in dataclasses.fields(cls):
-        rule = _rule(annotation_of(cls, field.name))
+        rule = _rule(annotation_of(cls, field.name), field.default)
         if rule and field.init:
             found[field.name] = rule
     return found
@@ -81,11 +85,12 @@ def _rules(cls: type) -> dict[str, Rule]:
 
 def annotation_of(cls: type, name: str) -> object:
     """A field's type, or its text if that cannot be looked up."""
-    owner = next(base for base in cls.__mro__ if name in _own_annotations(base))
-    annotation = vars(owner).get(_EVALUATED, {}).get(name, _own_annotations(owner)[name])
+    field = _fields_of(cls)[name]
+    owner = next(base for base in reversed(cls.__mro__) if _fields_of(base).get(name) is field)
+    annotation = vars(owner).get(_EVALUATED, {}).get(name, field.type)
     # It may name something that its module defines further down.
-    module = getattr(sys.modules.get(owner.__module__), "__dict__", {})
-    annotation = _evaluated(annotation, module, vars(owner))
+    module = sys.modules.get(owner.__module__)
+    annotation = _evaluated(annotation, vars(module) if module else {}, vars(owner))
     if isinstance(annotation, str) and _UNIT_TYPE.search(annotation):
         warn(
             f"{cls.__name__}.{name} is not checked, as its type {annotation!r} cannot be looked "
@@ -94,15 +99,9 @@ def annotation_of(cls: type, name: str) -> object:
     return annotation
 
 
-def _own_annotations(cls: type) -> Mapping[str, object]:
-    try:
-        return inspect.get_annotations(cls)
-    except NameError:  # from Python 3.14, this is when they are evaluated
-        return {field.name: field.type for field in _fields_so_far(cls)}
-
-
-def _fields_so_far(cls: type) -> Sequence[dataclasses.Field[object]]:
-    return dataclasses.fields(cls) if dataclasses.is_dataclass(cls) else ()
+def _fields_of(cls: type) -> dict[str, dataclasses.Field[object]]:
+    fields = dataclasses.fields(cls) if dataclasses.is_dataclass(cls) else ()
+    return {field.name: field for field in fields}
 
 
 def _evaluated(
@@ -117,7 +116,7 @@ def _evaluated(
         return annotation
 
 
-def _rule(annotation: object) -> Rule | None:
+def _rule(annotation: object, default: object) -> Rule | None:
     scalar, each = None, None
     choices: list[object] = []
     others: list[type] = []
@@ -125,7 +124,8 @@ def _rule(annotation: object) -> Rule | None:
         origin, arguments = typing.get_origin(option), typing.get_args(option)
         if _range_in(option):
             scalar = _range_in(option)
-            others += [kind for kind in _options(arguments[0]) if kind is types.NoneType]
+            if types.NoneType in _options(arguments[0]):  # Annotated[float | None, Range(...)]
+                others.append(types.NoneType)
         elif _holds_one_unit(origin, arguments):
             each = _range_in(arguments[0])
         elif origin is typing.Literal:
@@ -134,22 +134,26 @@ def _rule(annotation: object) -> Rule | None:
             choices += (False, True)
         else:
             others.append(_class_of(origin or option))
-    if not (scalar or each):
-        is_only_choices = bool(choices) and set(others) <= {types.NoneType}
-        return Rule(None, None, tuple(choices), tuple(others)) if is_only_choices else None
-    # `Ohms | str` tells a type checker about text, which must still be read.
-    kept = [kind for kind in others if kind not in (str, int, float, complex, object)]
-    return Rule(scalar, each, tuple(choices), tuple(kept))
+    if scalar or each:
+        # `Ohms | str` tells a type checker about text, which must still be read.
+        kept = [kind for kind in others if kind not in (str, int, float, complex, object)]
+        return Rule(scalar, each, tuple(choices), tuple(kept))
+    if not choices or set(others) - {types.NoneType}:
+        return None
+    if default is None:  # `flag: bool = None`
+        others.append(types.NoneType)
+    return Rule(None, None, tuple(choices), tuple(others))
 
 
-def _options(annotation: object) -> tuple[typing.Any, ...]:
+def _options(annotation: object) -> tuple[object, ...]:
     is_union = typing.get_origin(annotation) in (typing.Union, types.UnionType)
     return typing.get_args(annotation) if is_union else (annotation,)
 
 
 def _range_in(annotation: object) -> Range | None:
+    """The outermost, so that ``Annotated[Number, Range("V")]`` is in volts."""
     notes = getattr(annotation, "__metadata__", ())
-    return next((note for note in notes if isinstance(note, Range)), None)
+    return next((note for note in reversed(notes) if isinstance(note, Range)), None)
 
 
 def _holds_one_unit(origin: object, arguments: tuple[object, ...]) -> bool:
@@ -162,5 +166,10 @@ def _holds_one_unit(origin: object, arguments: tuple[object, ...]) -> bool:
 
 def _class_of(kind: object) -> type:
     """What `isinstance` can be asked of. For a protocol or the like, that is any object."""
-    is_plain = isinstance(kind, type) and not getattr(kind, "_is_protocol", False)
-    return kind if isinstance(kind, type) and is_plain and kind is not typing.Any else object
+    if not isinstance(kind, type):
+        return object
+    try:
+        isinstance(None, kind)
+    except TypeError:
+        return object
+    return kind
