@@ -44,8 +44,8 @@ ComplexValue: TypeAlias = ComplexQuantity | Symbol
 RealOperand: TypeAlias = float | Array | Expression
 Operand: TypeAlias = complex | Array | Expression
 
-# An argument of a block, once it has been read. It is written and checked as a number, though it
-# may hold a symbol or a column of trial values, and may have been given as text.
-RealField: TypeAlias = float | Expression
-ComplexField: TypeAlias = complex | Expression
-WholeField: TypeAlias = int | Expression
+# A field of a block. Reading it is checked as reading a number. The second half lets it be given as
+# text, and hold a symbol or a column of trial values.
+RealField: TypeAlias = float | Any
+ComplexField: TypeAlias = complex | Any
+WholeField: TypeAlias = int | Any
