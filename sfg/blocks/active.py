@@ -3,31 +3,76 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated, NamedTuple, TypeAlias
 
 import numpy as np
 
-from sfg.basics.arrays import Array, power
-from sfg.basics.kinds import RealField
-from sfg.basics.quantities import Range
+from sfg.basics.arrays import Array, Complexes, Reals, power
+from sfg.basics.kinds import Operand, RealField, RealOperand
 from sfg.basics.symbols import amplitude, angular, exp, phasor
 from sfg.basics.units import T0
-from sfg.circuit.block import SYSTEM_IMPEDANCE, Block
-from sfg.units import Decibels, Degrees, Farads, Henries, LossDb, Ohms, PositiveOhms, Seconds
+from sfg.circuit import Block
+from sfg.circuit.block import SYSTEM_IMPEDANCE, Scattering
+from sfg.units import (
+    Decibels,
+    Degrees,
+    Farads,
+    Henries,
+    LossDb,
+    Ohms,
+    PositiveOhms,
+    Range,
+    Seconds,
+    Siemens,
+)
 
-NoiseFigureDb = Annotated[RealField, Range("dB", 0)]
+NoiseFigureDb: TypeAlias = Annotated[RealField, Range("dB", 0)]
 
 
-def output_noise(s: Array, noise_figure_db: Any) -> Array:
+def output_noise(s: Array, noise_figure_db: RealOperand) -> Array:
     """One noise wave at port 2, sized to give this noise figure from a matched source."""
+    input_temperature = T0 * (10 ** (noise_figure_db / 10) - 1)
+    gain = power(s[..., 1, 0])
     correlation = np.zeros(s.shape, dtype=complex)
-    correlation[..., 1, 1] = T0 * (10 ** (noise_figure_db / 10) - 1) * power(s[..., 1, 0])
+    correlation[..., 1, 1] = input_temperature * gain
     return correlation
 
 
 @dataclass(frozen=True)
 class Amplifier(Block):
-    """A gain block from port 1 to port 2. ``isolation_db`` sets S12 and ``degrees`` S21's angle."""
+    """A linear gain block with a data sheet's figures, the same at every frequency.
+
+    ::
+
+        input 1 ---[ gain_db >--- 2 output
+
+    A figure that is left out makes its entry 0::
+
+        S11 = 10^(−return_loss_db/20)        S12 = 10^(−isolation_db/20)
+        S21 = 10^(gain_db/20) ∠ degrees      S22 = 10^(−output_return_loss_db/20)
+
+    Parameters
+    ----------
+    gain_db : float or str
+        The gain between matched ports, in dB.
+    noise_figure_db : float or str, optional
+        The noise figure from a matched source, in dB. All the noise leaves by the output.
+    return_loss_db, output_return_loss_db : float or str, optional
+        The return loss of the input and of the output, in dB.
+    isolation_db : float or str, optional
+        The loss from the output to the input, in dB.
+    degrees : float or str
+        The angle of S21, in degrees.
+    z0 : float or str
+        The ports' reference impedance, in ohms.
+
+    Examples
+    --------
+    >>> import sfg
+    >>> amplifier = sfg.blocks.Amplifier("20 dB", return_loss_db=20, isolation_db=40)
+    >>> abs(amplifier.at("1 GHz").s[0]).round(9).tolist()
+    [[0.1, 0.01], [10.0, 0.0]]
+    """
 
     gain_db: Decibels
     noise_figure_db: NoiseFigureDb | None = None
@@ -38,31 +83,84 @@ class Amplifier(Block):
     z0: PositiveOhms = 50
 
     nports = 2
+    port_roles = ("input", "output")
     draws_power = True
     is_flat = True
     takes_arrays = True
 
-    def scattering(self, f: Any) -> Any:
+    def scattering(self, f: Reals) -> Scattering:
         gain = amplitude(-self.gain_db) * phasor(self.degrees)
+        leak = amplitude(self.isolation_db)
+        reflected_in = amplitude(self.return_loss_db)
+        reflected_out = amplitude(self.output_return_loss_db)
         return [
-            [amplitude(self.return_loss_db), amplitude(self.isolation_db)],
-            [gain, amplitude(self.output_return_loss_db)],
+            [reflected_in, leak],
+            [gain, reflected_out],
         ]
 
-    def noise_correlation(self, f: Array, s: Array) -> Array | None:
+    def noise_correlation(self, f: Reals, s: Complexes) -> Scattering | None:
         return None if self.noise_figure_db is None else output_noise(s, self.noise_figure_db)
+
+
+class _Waves(NamedTuple):
+    """The waves at the gate (1) and the drain (2) in one state of a FET, to a common scale."""
+
+    a1: Operand
+    a2: Operand
+    b1: Operand
+    b2: Operand
 
 
 @dataclass(frozen=True, kw_only=True)
 class Phemt(Block):
-    """A small-signal FET in common source. Port 1 is the gate and port 2 the drain.
+    """A small-signal FET in common source, between ports whose reference is 50 Ω.
 
-    The current gm·e^(−jωτ) follows the voltage on ``cgs``, which is in series with ``ri``. Each
-    lead has a resistance and an inductance, and the pads ``cpg`` and ``cpd`` lie outside them.
-    The circuit is solved exactly from DC; it stands for a real FET where its values were fitted.
+    ::
+
+        gate 1 --+--lg--rg--+----cgd----+-----+-----+--rd--ld--+-- 2 drain
+                 |          |           |     |     |          |
+                cpg        cgs (v)    gm*v   rds   cds        cpd
+                 |          |           |     |     |          |
+               ground       ri          |     |     |        ground
+                            +-----+-----+-----+-----+
+                                  +--rs--ls-- ground
+
+    The current gm·e^(−jωτ)·v follows the voltage v on ``cgs``. Inside the leads and the pads,
+    with d = 1 + jω·ri·cgs::
+
+        Y11 = jω·cgs/d + jω·cgd          Y12 = −jω·cgd
+        Y21 = gm·e^(−jωτ)/d − jω·cgd     Y22 = 1/rds + jω·(cds + cgd)
+
+    The circuit is solved exactly from DC. It stands for a real FET where its values were fitted.
+
+    Parameters
+    ----------
+    gm : float or str
+        The transconductance, in siemens.
+    cgs, cgd, cds : float or str
+        The gate-source, gate-drain and drain-source capacitances, in farads.
+    ri : float or str
+        The resistance in series with ``cgs``, in ohms.
+    rds : float or str, optional
+        The output resistance, in ohms. By default it is infinite.
+    tau : float or str
+        The delay τ of the current, in seconds.
+    rg, rd, rs : float or str
+        The resistances of the gate, drain and source leads, in ohms.
+    lg, ld, ls : float or str
+        The inductances of those leads, in henries.
+    cpg, cpd : float or str
+        The capacitances of the gate and drain pads, in farads.
+
+    Examples
+    --------
+    >>> import sfg
+    >>> fet = sfg.blocks.Phemt(gm="50 mS", cgs="0.3 pF")
+    >>> fet.at(0).s[:, 1, 0].real.round(9)  # −2·gm·50 Ω at DC
+    array([-5.])
     """
 
-    gm: Annotated[RealField, Range("S", 0)]
+    gm: Siemens
     cgs: Farads
     cgd: Farads = 0
     cds: Farads = 0
@@ -79,28 +177,40 @@ class Phemt(Block):
     cpd: Farads = 0
 
     nports = 2
+    port_roles = ("gate", "drain")
     draws_power = True
     takes_arrays = True
 
-    def scattering(self, f: Any) -> Any:
+    def scattering(self, f: Reals) -> Scattering:
         # Two independent states give S = b·a⁻¹, with no Z or Y matrix that DC would break.
-        (a11, a21, b11, b21), (a12, a22, b12, b22) = self._waves(f, 1, 0), self._waves(f, 0, 1)
-        scale = 1 / (a11 * a22 - a12 * a21)
+        first = self._waves(f, v_control=1, v_channel=0)
+        second = self._waves(f, v_control=0, v_channel=1)
+        scale = 1 / (first.a1 * second.a2 - second.a1 * first.a2)
+        s11 = (first.b1 * second.a2 - second.b1 * first.a2) * scale
+        s12 = (second.b1 * first.a1 - first.b1 * second.a1) * scale
+        s21 = (first.b2 * second.a2 - second.b2 * first.a2) * scale
+        s22 = (second.b2 * first.a1 - first.b2 * second.a1) * scale
         return [
-            [(b11 * a22 - b12 * a21) * scale, (b12 * a11 - b11 * a12) * scale],
-            [(b21 * a22 - b22 * a21) * scale, (b22 * a11 - b21 * a12) * scale],
+            [s11, s12],
+            [s21, s22],
         ]
 
-    def _waves(self, f: Any, control: int, channel: int) -> list[Any]:
-        """a1, a2, b1 and b2, given the voltages on Cgs and across the channel."""
+    def _waves(self, f: Reals, v_control: int, v_channel: int) -> _Waves:
+        """The state with these voltages on ``cgs`` and across the channel, from the inside out."""
         jw = 1j * angular(f)
-        gate = control * (1 + jw * self.ri * self.cgs)
-        feedback = jw * self.cgd * (gate - channel)
-        output = jw * self.cds + (0 if self.rds is None else 1 / self.rds)
-        into_gate = jw * self.cgs * control + feedback
-        into_drain = self.gm * exp(-jw * self.tau) * control + output * channel - feedback
-        source = (into_gate + into_drain) * (self.rs + jw * self.ls)
-        v1 = gate + source + into_gate * (self.rg + jw * self.lg)
-        v2 = channel + source + into_drain * (self.rd + jw * self.ld)
-        ports = [(v1, into_gate + jw * self.cpg * v1), (v2, into_drain + jw * self.cpd * v2)]
-        return [v + sign * SYSTEM_IMPEDANCE * i for sign in (1, -1) for v, i in ports]
+        g_ds = 0 if self.rds is None else 1 / self.rds
+
+        v_gate = v_control * (1 + jw * self.ri * self.cgs)
+        i_feedback = jw * self.cgd * (v_gate - v_channel)
+        i_controlled = self.gm * exp(-jw * self.tau) * v_control
+        i_gate = jw * self.cgs * v_control + i_feedback
+        i_drain = i_controlled + (jw * self.cds + g_ds) * v_channel - i_feedback
+
+        v_source = (i_gate + i_drain) * (self.rs + jw * self.ls)
+        v1 = v_gate + v_source + i_gate * (self.rg + jw * self.lg)
+        v2 = v_channel + v_source + i_drain * (self.rd + jw * self.ld)
+        i1 = i_gate + jw * self.cpg * v1
+        i2 = i_drain + jw * self.cpd * v2
+
+        z0 = SYSTEM_IMPEDANCE
+        return _Waves(a1=v1 + z0 * i1, a2=v2 + z0 * i2, b1=v1 - z0 * i1, b2=v2 - z0 * i2)

@@ -4,74 +4,133 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from sfg.basics.arrays import Array, Reals
+from sfg.basics.arrays import Reals
 from sfg.basics.errors import SfgError
+from sfg.basics.kinds import Operand, RealOperand
 from sfg.basics.symbols import angular, is_symbolic
+from sfg.circuit import Block
 from sfg.circuit.arguments import warn_unused
-from sfg.circuit.block import SYSTEM_IMPEDANCE, Block
+from sfg.circuit.block import SYSTEM_IMPEDANCE, Scattering
 from sfg.units import ComplexOhms, Farads, Henries, Hertz, Number, Ohms, Positive
 
+# What an element sees: the two ports' references, in parallel or in series.
+_PORTS_IN_PARALLEL = SYSTEM_IMPEDANCE / 2
+_PORTS_IN_SERIES = 2 * SYSTEM_IMPEDANCE
 _F0_NEEDS_Q = "without q, as it is the frequency at which q holds; give q, or leave f0 out"
 
 
 @dataclass(frozen=True, kw_only=True)
 class _Element(Block, ABC):
+    """One impedance, in series between two ports or in shunt across them."""
+
     shunt: bool = False
 
     nports = 2
+    port_roles = ("input", "output")
 
     @abstractmethod
-    def _impedance(self, f: Any) -> tuple[Any, Any]:
-        """A numerator and a denominator, so that an open circuit is no special case."""
+    def _impedance(self, f: RealOperand) -> tuple[Operand, Operand]:
+        """A voltage and its current, whose ratio is Z. An open circuit is then no special case."""
 
-    def scattering(self, f: Any) -> Any:
-        above, below = self._impedance(f)
+    def scattering(self, f: Reals) -> Scattering:
+        voltage, current = self._impedance(f)
         if self.shunt:
-            through = np.divide(above, above + SYSTEM_IMPEDANCE / 2 * below)
+            through = np.divide(voltage, voltage + _PORTS_IN_PARALLEL * current)
             reflected = through - 1
         else:
-            through = np.divide(2 * SYSTEM_IMPEDANCE * below, above + 2 * SYSTEM_IMPEDANCE * below)
+            through = np.divide(_PORTS_IN_SERIES * current, voltage + _PORTS_IN_SERIES * current)
             reflected = 1 - through
-        return [[reflected, through], [through, reflected]]
+        return [
+            [reflected, through],
+            [through, reflected],
+        ]
 
-    def loss_matrix(self, f: Reals) -> Array:
-        above, below = self._impedance(f)
-        # What the element sees: the ports' references in parallel, or in series.
-        outside = SYSTEM_IMPEDANCE / 2 if self.shunt else 2 * SYSTEM_IMPEDANCE
-        total = np.abs(above + outside * below)
-        absorbed = 2 * outside * np.real(above / total * np.conj(below / total))
-        sign = 1 if self.shunt else -1
-        pattern = np.array([[1, sign], [sign, 1]], dtype=complex)
+    def loss_matrix(self, f: Reals) -> Scattering:
+        voltage, current = self._impedance(f)
+        outside = _PORTS_IN_PARALLEL if self.shunt else _PORTS_IN_SERIES
+        drive = np.abs(voltage + outside * current)
+        absorbed = 2 * outside * np.real(voltage / drive * np.conj(current / drive))
+        # A shunt element absorbs the sum of the two waves, and a series one their difference.
+        pattern = np.array([[1, 1], [1, 1]] if self.shunt else [[1, -1], [-1, 1]], dtype=complex)
         return np.asarray(np.reshape(absorbed, (-1, 1, 1)) * pattern)
 
 
 @dataclass(frozen=True)
 class Resistor(_Element):
-    """In series between ports 1 and 2, or with ``shunt`` from both to ground."""
+    """A resistor, in series or in shunt between ports whose reference is 50 Ω.
+
+    ::
+
+        input 1 ---[ R ]--- 2 output        input 1 ---+--- 2 output
+                                                     [ R ]
+                                                     ground
+
+    It is symmetric::
+
+        in series:  S21 = 100/(R + 100)    S11 = 1 − S21
+        in shunt:   S21 = R/(R + 25)       S11 = S21 − 1
+
+    Parameters
+    ----------
+    resistance : float or str
+        In ohms.
+    shunt : bool
+        Whether it goes from both ports to ground, and not in series between them.
+
+    Examples
+    --------
+    >>> import sfg
+    >>> sfg.blocks.Resistor("25 ohm", shunt=True).at("1 GHz").s[0].real.tolist()
+    [[-0.5, 0.5], [0.5, -0.5]]
+    """
 
     resistance: Ohms
 
     is_flat = True
     takes_arrays = True
 
-    def _impedance(self, f: Any) -> tuple[Any, Any]:
+    def _impedance(self, f: RealOperand) -> tuple[Operand, Operand]:
         return self.resistance, 1
 
 
 @dataclass(frozen=True)
 class Impedance(_Element):
-    """A fixed complex impedance between ports 1 and 2, or with ``shunt`` from both to ground."""
+    """A fixed complex impedance, in series or in shunt between ports whose reference is 50 Ω.
+
+    ::
+
+        input 1 ---[ z ]--- 2 output        input 1 ---+--- 2 output
+                                                     [ z ]
+                                                     ground
+
+    It is symmetric, and the same at every frequency::
+
+        in series:  S21 = 100/(z + 100)    S11 = 1 − S21
+        in shunt:   S21 = z/(z + 25)       S11 = S21 − 1
+
+    Parameters
+    ----------
+    z : complex or str
+        In ohms, such as 20 - 15j or "20-j15 ohm". "open" and "short" serve too.
+    shunt : bool
+        Whether it goes from both ports to ground, and not in series between them.
+
+    Examples
+    --------
+    >>> import sfg
+    >>> complex(sfg.blocks.Impedance(100j).at("1 GHz").s[0, 1, 0].round(9))
+    (0.5-0.5j)
+    """
 
     z: ComplexOhms
 
     is_flat = True
     takes_arrays = True
 
-    def _impedance(self, f: Any) -> tuple[Any, Any]:
+    def _impedance(self, f: RealOperand) -> tuple[Operand, Operand]:
         if is_symbolic(self.z) or np.all(np.isfinite(self.z)):
             return self.z, 1
         is_open = np.isinf(self.z)
@@ -80,10 +139,42 @@ class Impedance(_Element):
 
 @dataclass(frozen=True)
 class Capacitor(_Element):
-    """In series between ports 1 and 2, or with ``shunt`` from both to ground.
+    """A capacitor, in series or in shunt between ports whose reference is 50 Ω.
 
-    ``q`` holds at every frequency; with ``f0`` it holds there, and sets a fixed series resistance.
+    ::
+
+        input 1 ---| |--- 2 output        input 1 ---+--- 2 output
+                                                    ===
+                                                   ground
+
+    It is an `Impedance` of::
+
+        Z = R + 1/(jωC),  where R = 1/(q·ωC), or 1/(q·ω0·C) with ω0 = 2π·f0
+
     It has no self-resonance, so it stands for a real part only well below that.
+
+    Parameters
+    ----------
+    capacitance : float or str
+        In farads.
+    q : float, optional
+        The quality factor. By default there is no loss.
+    f0 : float or str, optional
+        The frequency in hertz at which ``q`` holds, which sets a fixed series resistance. Without
+        it, ``q`` holds at every frequency.
+    shunt : bool
+        Whether it goes from both ports to ground, and not in series between them.
+
+    Warns
+    -----
+    SfgWarning
+        If ``f0`` is given without ``q``.
+
+    Examples
+    --------
+    >>> import sfg
+    >>> sfg.z_in(sfg.blocks.Capacitor("1 pF", q=100), "1 GHz", z_load="short").round(2)
+    array([1.59-159.15j])
     """
 
     capacitance: Farads
@@ -96,17 +187,52 @@ class Capacitor(_Element):
         if self.f0 is not None and self.q is None:
             warn_unused(self, "f0", _F0_NEEDS_Q)
 
-    def _impedance(self, f: Any) -> tuple[Any, Any]:
-        loss = 0 if self.q is None else (1 if self.f0 is None else f / self.f0) / self.q
-        return 1 + 1j * loss, 1j * angular(f) * self.capacitance
+    def _impedance(self, f: RealOperand) -> tuple[Operand, Operand]:
+        dissipation: RealOperand = 0
+        if self.q is not None:
+            relative_f = 1 if self.f0 is None else f / self.f0
+            dissipation = relative_f / self.q
+        return 1 + 1j * dissipation, 1j * angular(f) * self.capacitance
 
 
 @dataclass(frozen=True)
 class Inductor(_Element):
-    """In series between ports 1 and 2, or with ``shunt`` from both to ground.
+    """An inductor, in series or in shunt between ports whose reference is 50 Ω.
 
-    ``q`` holds at every frequency; with ``f0`` it holds there, and sets a fixed series resistance.
+    ::
+
+        input 1 ---[ L ]--- 2 output        input 1 ---+--- 2 output
+                                                     [ L ]
+                                                     ground
+
+    It is an `Impedance` of::
+
+        Z = R + jωL,  where R = ωL/q, or ω0·L/q with ω0 = 2π·f0
+
     It has no self-resonance, so it stands for a real part only well below that.
+
+    Parameters
+    ----------
+    inductance : float or str
+        In henries.
+    q : float, optional
+        The quality factor. By default there is no loss.
+    f0 : float or str, optional
+        The frequency in hertz at which ``q`` holds, which sets a fixed series resistance. Without
+        it, ``q`` holds at every frequency.
+    shunt : bool
+        Whether it goes from both ports to ground, and not in series between them.
+
+    Warns
+    -----
+    SfgWarning
+        If ``f0`` is given without ``q``.
+
+    Examples
+    --------
+    >>> import sfg
+    >>> sfg.z_in(sfg.blocks.Inductor("10 nH", q=100), "1 GHz", z_load="short").round(2)
+    array([0.63+62.83j])
     """
 
     inductance: Henries
@@ -119,18 +245,46 @@ class Inductor(_Element):
         if self.f0 is not None and self.q is None:
             warn_unused(self, "f0", _F0_NEEDS_Q)
 
-    def _impedance(self, f: Any) -> tuple[Any, Any]:
-        loss = 0 if self.q is None else angular(f if self.f0 is None else self.f0) / self.q
-        return (loss + 1j * angular(f)) * self.inductance, 1
+    def _impedance(self, f: RealOperand) -> tuple[Operand, Operand]:
+        resistance_per_henry: RealOperand = 0
+        if self.q is not None:
+            f_of_q = f if self.f0 is None else self.f0
+            resistance_per_henry = angular(f_of_q) / self.q
+        return (resistance_per_henry + 1j * angular(f)) * self.inductance, 1
 
 
 @dataclass(frozen=True)
 class Transformer(Block):
-    """An ideal transformer: the voltage at port 1 is ``ratio`` times that at port 2."""
+    """An ideal transformer, between ports whose reference is 50 Ω.
+
+    ::
+
+        input 1 ---+    +--- 2 output
+                   )||(
+            ratio  )||(  1
+                   ground
+
+    With n = ratio::
+
+        S = 1/(n² + 1) · | n² − 1    2n    |
+                         |   2n    1 − n²  |
+
+    Parameters
+    ----------
+    ratio : float
+        The voltage at the input over that at the output. It may be negative, but not zero.
+
+    Examples
+    --------
+    >>> import sfg
+    >>> sfg.z_in(sfg.blocks.Transformer(2), z_load=50).real.round(6)
+    array([200.])
+    """
 
     ratio: Number
 
     nports = 2
+    port_roles = ("input", "output")
     is_flat = True
     takes_arrays = True
 
@@ -138,7 +292,11 @@ class Transformer(Block):
         if np.any(self.ratio == 0):
             raise SfgError("ratio cannot be zero")
 
-    def scattering(self, f: Any) -> Any:
+    def scattering(self, f: Reals) -> Scattering:
         square = self.ratio**2
-        reflected, through = (square - 1) / (square + 1), 2 * self.ratio / (square + 1)
-        return [[reflected, through], [through, -reflected]]
+        reflected = (square - 1) / (square + 1)
+        through = 2 * self.ratio / (square + 1)
+        return [
+            [reflected, through],
+            [through, -reflected],
+        ]
