@@ -18,7 +18,7 @@ from sfg.basics.kinds import Frequencies
 from sfg.basics.quantities import whole_number
 from sfg.basics.text import Printable, table
 from sfg.basics.units import db20, si
-from sfg.blocks import Line
+from sfg.blocks import Line, lines
 from sfg.circuit.adapt import sweep_of
 from sfg.circuit.block import Block
 from sfg.circuit.layout import Terminal
@@ -79,7 +79,7 @@ class _OwnReference(Block):
     takes_arrays = True
 
     def scattering(self, f: Any) -> Any:
-        passage = self.line._passage(f)
+        passage = lines.passage(self.line, f)
         return [[0, passage], [passage, 0]]
 
     def reference_impedances(self) -> Any:
