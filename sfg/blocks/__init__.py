@@ -1,7 +1,7 @@
 """Models of parts. Each is ideal by default, and its docstring gives its port numbers."""
 
 from sfg.blocks.active import Amplifier, Phemt
-from sfg.blocks.cavities import Cavity, Resonator
+from sfg.blocks.cavities import Cavity
 from sfg.blocks.couplers import (
     BranchLineCoupler,
     CoupledLineCoupler,
@@ -17,6 +17,7 @@ from sfg.blocks.lines import Line, QuarterWaveTransformer, Stub
 from sfg.blocks.lumped import Capacitor, Impedance, Inductor, Resistor, Transformer
 from sfg.blocks.media import Coax, Waveguide
 from sfg.blocks.microstrip import Microstrip
+from sfg.blocks.resonators import Resonator
 from sfg.blocks.simple import Attenuator, Function, Load, Matrix, PhaseShifter, Symbolic
 from sfg.blocks.tees import EPlaneTee, HPlaneTee, Junction, MagicTee, ResistiveDivider
 from sfg.blocks.tubes import NegativeResistance, ReflexKlystron, TravellingWaveTube

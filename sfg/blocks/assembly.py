@@ -9,7 +9,10 @@ from sfg.circuit import Circuit
 
 
 def assemble(
-    parts: Mapping[str, Any], joins: Sequence[str], ports: Sequence[str], z0: Any = None
+    parts: Mapping[str, Any],
+    joins: Sequence[str] = (),
+    ports: Sequence[str] = (),
+    z0: Any = None,
 ) -> Circuit:
     """A circuit from its parts; each join and external port lists its members, as "a.2 b.1"."""
     circuit = Circuit()

@@ -76,10 +76,6 @@ def rebuilt(block: _Checked, changes: Mapping[str, object]) -> _Checked:
     """A copy with other arguments. An unused one was reported when the user made the block."""
     token = _REBUILDING.set(True)
     try:
-        copy = dataclasses.replace(block, **changes)  # type: ignore[type-var]
+        return dataclasses.replace(block, **changes)  # type: ignore[type-var]
     finally:
         _REBUILDING.reset(token)
-    for name in getattr(block, "_carried", ()):
-        if name in vars(block):
-            vars(copy)[name] = vars(block)[name]
-    return copy

@@ -36,6 +36,8 @@ def _summary(part: object) -> str:
         return repr(part).splitlines()[0]
     words = []
     for field in sorted(dataclasses.fields(part), key=lambda field: bool(field.kw_only)):
+        if not field.repr:
+            continue
         value = getattr(part, field.name)
         if isinstance(value, np.ndarray):
             words.append(f"{field.name}=<{' × '.join(map(str, value.shape))} values>")

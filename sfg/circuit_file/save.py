@@ -16,6 +16,7 @@ from sfg.basics.errors import SfgError, SfgWarning, TooLargeError, without_warni
 from sfg.basics.frequencies import frequencies
 from sfg.basics.storage import PathLike, as_path, check_size, write_atomically
 from sfg.basics.symbols import is_symbolic
+from sfg.blocks.resonators import CavityMode
 from sfg.circuit import Circuit
 from sfg.circuit.adapt import as_circuit
 from sfg.circuit.arguments import LeftOut
@@ -109,6 +110,8 @@ class _Writer:
             body = self.circuit(part, f"circuits.{label}.", depth + 1)
             self.subcircuits[k - 1] = f"[circuits.{label}]\n{body}"
             return {"circuit": label}
+        if isinstance(part, CavityMode):  # a file has no place for the cavity's other modes
+            part = part.alone()
         kind = type(part)
         if kind is block_types(with_antennas=kind.__module__.startswith("sfg.antennas")).get(
             kind.__name__

@@ -13,6 +13,7 @@ import numpy as np
 from sfg import blocks
 from sfg.basics.arrays import Complexes, Reals
 from sfg.basics.units import SPEED_OF_LIGHT
+from sfg.blocks.resonators import CavityMode
 from sfg.blocks.tubes import beam_speed
 from sfg.circuit.termination import Termination
 
@@ -90,7 +91,7 @@ def cutoff(leaf: Any) -> float:
 
 def landmarks(leaf: Any) -> Reals:
     """Frequencies that a sweep must hold if it is not to step over a feature of the leaf."""
-    if type(leaf) is blocks.Resonator:
+    if type(leaf) in (blocks.Resonator, CavityMode):
         loaded_q = leaf.q / (1 + leaf.coupling + (leaf.output_coupling or 0))
         half_width = 1 / (2 * loaded_q)
         offsets = half_width * 2.0 ** np.arange(-2, 50)
