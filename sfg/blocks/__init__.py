@@ -1,25 +1,19 @@
-"""Models of parts. Each is ideal by default, and its docstring gives its port numbers."""
+"""Models of parts. Each is ideal by default, and its docstring has a sketch of its ports."""
 
 from sfg.blocks.active import Amplifier, Phemt
 from sfg.blocks.cavities import Cavity
-from sfg.blocks.couplers import (
-    BranchLineCoupler,
-    CoupledLineCoupler,
-    DirectionalCoupler,
-    Hybrid180,
-    QuadratureHybrid,
-    RatRace,
-    TwoHoleCoupler,
-)
-from sfg.blocks.dividers import LineWilkinson, Wilkinson, WilkinsonTree
+from sfg.blocks.couplers import CoupledLineCoupler, DirectionalCoupler, TwoHoleCoupler
+from sfg.blocks.custom import Function, Matrix, Symbolic
+from sfg.blocks.dividers import LineWilkinson, ResistiveDivider, Wilkinson, WilkinsonTree
 from sfg.blocks.ferrites import Circulator, Gyrator, Isolator
+from sfg.blocks.hybrids import BranchLineCoupler, Hybrid180, QuadratureHybrid, RatRace
 from sfg.blocks.lines import Line, QuarterWaveTransformer, Stub
 from sfg.blocks.lumped import Capacitor, Impedance, Inductor, Resistor, Transformer
 from sfg.blocks.media import Coax, Waveguide
 from sfg.blocks.microstrip import Microstrip
 from sfg.blocks.resonators import Resonator
-from sfg.blocks.simple import Attenuator, Function, Load, Matrix, PhaseShifter, Symbolic
-from sfg.blocks.tees import EPlaneTee, HPlaneTee, Junction, MagicTee, ResistiveDivider
+from sfg.blocks.simple import Attenuator, Load, PhaseShifter
+from sfg.blocks.tees import EPlaneTee, HPlaneTee, Junction, MagicTee
 from sfg.blocks.tubes import NegativeResistance, ReflexKlystron, TravellingWaveTube
 
 __all__ = [

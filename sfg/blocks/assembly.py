@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
-from sfg.circuit import Circuit
+from sfg.basics.kinds import RealField
+from sfg.circuit import Block, Circuit
 
 
 def assemble(
-    parts: Mapping[str, Any],
+    parts: Mapping[str, Block],
+    *,
     joins: Sequence[str] = (),
-    ports: Sequence[str] = (),
-    z0: Any = None,
+    ports: Sequence[str],
+    z0: RealField | None = None,
 ) -> Circuit:
     """A circuit from its parts; each join and external port lists its members, as "a.2 b.1"."""
     circuit = Circuit()
@@ -20,6 +21,6 @@ def assemble(
         circuit.add(name, part)
     for join in joins:
         circuit.connect(*join.split())
-    for k, port in enumerate(ports):
-        circuit.expose(*port.split(), z0=z0[k] if isinstance(z0, tuple) else z0)
+    for port in ports:
+        circuit.expose(*port.split(), z0=z0)
     return circuit

@@ -1,30 +1,74 @@
-"""Directional couplers and hybrids: ideal ones, and ones with their true response."""
+"""Directional couplers: the ideal one, and two with their true response."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated, TypeAlias
 
+from sfg.basics.arrays import Reals
 from sfg.basics.kinds import RealField
-from sfg.basics.quantities import positive
 from sfg.basics.symbols import amplitude, arccos, sqrt
 from sfg.blocks import figures
 from sfg.blocks.assembly import assemble
-from sfg.blocks.datasheet import Passive, Splitting
+from sfg.blocks.datasheet import Passive
 from sfg.blocks.lines import Line
 from sfg.blocks.lumped import Impedance
-from sfg.circuit import Circuit, Composite
-from sfg.circuit.block import Block
-from sfg.units import Decibels, Hertz, LossDb, PositiveOhms
+from sfg.circuit import Block, Circuit, Composite
+from sfg.circuit.block import Scattering
+from sfg.units import Hertz, LossDb, Positive, PositiveOhms, Range
 
-CouplingDb = Annotated[RealField, positive("dB")]
+CouplingDb: TypeAlias = Annotated[RealField, Range("dB", 0, above=True)]
 
 
 @dataclass(frozen=True)
 class DirectionalCoupler(Passive):
-    """Port 1 is the input, 2 through, 3 isolated, 4 coupled. Isolation = coupling + directivity.
+    """The ideal directional coupler, the same at every frequency.
 
-    ``loss_db`` is the main line's loss beyond the power that is coupled off.
+    ::
+
+          input 1 ---+=======+--- 2 through
+                         X
+        coupled 4 ---+-------+--- 3 isolated
+
+    With c = 10^(−coupling_db/20) and t = √(1 − c²)::
+
+            |  0   t   0  jc |
+        S = |  t   0  jc   0 |
+            |  0  jc   0   t |
+            | jc   0   t   0 |
+
+    Parameters
+    ----------
+    coupling_db : float or str
+        The loss from the input to the coupled port, in dB.
+    directivity_db : float or str, optional
+        How far the isolated port's wave lies below the coupled one, in dB, so that isolation =
+        coupling + directivity. By default nothing leaks.
+    loss_db : float or str, optional
+        The main line's loss in dB beyond the power that is coupled off, mismatch included. By
+        default it is the least that the other figures allow.
+    return_loss_db : float or str, optional
+        The return loss of each port, in dB. By default a port reflects only what the leak of a
+        lossless part brings with it.
+    z0 : float or str
+        The ports' reference impedance, in ohms.
+
+    Raises
+    ------
+    SfgError
+        If no passive part has these figures.
+
+    Warns
+    -----
+    SfgWarning
+        If the main line is too weak for the leak and the reflection, so that the part has gain.
+
+    Examples
+    --------
+    >>> import sfg
+    >>> s = sfg.blocks.DirectionalCoupler("20 dB").at("1 GHz").s[0]
+    >>> (abs(s[:, 0]) ** 2).round(9).tolist()
+    [0.0, 0.99, 0.0, 0.01]
     """
 
     coupling_db: CouplingDb = 10
@@ -35,146 +79,149 @@ class DirectionalCoupler(Passive):
     is_flat = True
     takes_arrays = True
 
-    def scattering(self, f: Any) -> Any:
-        coupled = amplitude(self.coupling_db)
-        leak = coupled * amplitude(self.directivity_db)
-        core = figures.coupler(coupled, self.loss_db, self.return_loss_db, leak)
-        return figures.rearranged(core, [(0, 1), (2, 1), (1, 1), (3, 1)])
-
-
-@dataclass(frozen=True, kw_only=True)
-class QuadratureHybrid(Splitting):
-    """Port 1 is the input, 2 through (−90°), 3 coupled (−180°), 4 isolated."""
-
-    isolation_db: LossDb | None = None
-
-    nports = 4
-    is_flat = True
-    takes_arrays = True
-
-    def scattering(self, f: Any) -> Any:
-        core = self._coupler(self.isolation_db)
-        return figures.rearranged(core, [(0, 1), (2, -1j), (3, 1j * self._lag()), (1, -1)])
-
-
-@dataclass(frozen=True, kw_only=True)
-class Hybrid180(Splitting):
-    """In ring order: port 1 (difference) feeds 2 and 4 in antiphase, port 3 (sum) in phase."""
-
-    isolation_db: LossDb | None = None
-
-    nports = 4
-    is_flat = True
-    takes_arrays = True
-
-    def scattering(self, f: Any) -> Any:
-        core = self._coupler(self.isolation_db)
-        return figures.rearranged(core, [(0, 1), (2, -1j), (1, -1j), (3, self._lag())])
-
-
-@dataclass(frozen=True)
-class _Ring(Composite):
-    f0: Hertz
-    imbalance_db: Decibels = 0
-    line_loss_db: LossDb = 0
-    z0: PositiveOhms = 50
-
-    nports = 4
-
-    def _ring(self, impedances: tuple[Any, Any], last_quarters: int) -> Circuit:
-        parts = {
-            name: Line(
-                self.z0 * impedances[k % 2], 90 * quarters, self.f0, self.line_loss_db * quarters
-            )
-            for k, (name, quarters) in enumerate(
-                [("arm12", 1), ("arm23", 1), ("arm34", 1), ("arm41", last_quarters)]
-            )
-        }
-        corners = ["arm41.2 arm12.1", "arm12.2 arm23.1", "arm23.2 arm34.1", "arm34.2 arm41.1"]
-        return assemble(parts, [], corners, self.z0)
-
-
-@dataclass(frozen=True)
-class BranchLineCoupler(_Ring):
-    """Four quarter-wave lines. Port 1 is the input, 2 through, 3 coupled, 4 isolated.
-
-    ``line_loss_db`` is the loss of a quarter wave at ``f0``.
-    """
-
-    takes_arrays = True
-
-    def circuit(self) -> Circuit:
-        through, coupled = figures.split(self.imbalance_db)
-        return self._ring((through, through / coupled), 1)
-
-
-@dataclass(frozen=True)
-class RatRace(_Ring):
-    """A ring of 3λ/2, its ports in ring order with 3λ/4 from 4 to 1. Port 3 is the sum port.
-
-    ``line_loss_db`` is the loss of a quarter wave at ``f0``.
-    """
-
-    takes_arrays = True
-
-    def circuit(self) -> Circuit:
-        first, second = figures.split(self.imbalance_db)
-        return self._ring((1 / first, 1 / second), 3)
+    def scattering(self, f: Reals) -> Scattering:
+        gains = figures.coupler(
+            self.coupling_db, self.loss_db, self.return_loss_db, self.directivity_db
+        )
+        through = gains.through
+        coupled = 1j * gains.coupled
+        leak = 1j * gains.leak
+        reflected, conjugate = gains.reflected, gains.conjugate
+        return [
+            [reflected, through, leak, coupled],
+            [through, reflected, coupled, leak],
+            [leak, coupled, conjugate, through],
+            [coupled, leak, through, conjugate],
+        ]
 
 
 @dataclass(frozen=True)
 class _ModeSplitter(Block):
-    """Two conductors (ports 1, 2) to their even (3) and odd (4) modes."""
+    """Turns the waves on two lines into their even and odd modes."""
 
     z0: PositiveOhms
 
     nports = 4
+    port_roles = ("main", "side", "even", "odd")
     is_flat = True
     takes_arrays = True
 
-    def scattering(self, f: Any) -> Any:
-        r = 0.5**0.5
-        return [[0, 0, r, r], [0, 0, r, -r], [r, r, 0, 0], [r, -r, 0, 0]]
+    def scattering(self, f: Reals) -> Scattering:
+        share = 0.5**0.5
+        return [
+            [0, 0, share, share],
+            [0, 0, share, -share],
+            [share, share, 0, 0],
+            [share, -share, 0, 0],
+        ]
 
 
 @dataclass(frozen=True)
 class CoupledLineCoupler(Composite):
-    """Quarter-wave coupled lines. Port 1 is the input, 2 through, 3 isolated, 4 coupled.
+    """Two coupled lines a quarter wave long, with their true response over frequency.
 
-    ``velocity_ratio``, the odd mode's speed over the even mode's, spoils the directivity as it
-    does in microstrip. Both modes are lines without dispersion, solved exactly at any coupling.
+    ::
+
+          input 1 ---===========--- 2 through
+        coupled 4 ---===========--- 3 isolated
+                     |1/4 wave |
+
+    With c = 10^(−coupling_db/20), the even mode has the impedance z0·√((1 + c)/(1 − c)) and the
+    odd mode z0·√((1 − c)/(1 + c)). With equal speeds, t = √(1 − c²) and θ = 90°·f/f0::
+
+        S21 = t / (t·cos θ + j·sin θ)          S11 = 0
+        S41 = jc·sin θ / (t·cos θ + j·sin θ)   S31 = 0
+
+    Both modes are lines without dispersion, solved exactly at any coupling.
+
+    Parameters
+    ----------
+    coupling_db : float or str
+        The loss from the input to the coupled port at ``f0``, in dB.
+    f0 : float or str
+        The centre frequency, in hertz.
+    line_loss_db : float or str
+        The loss of a quarter wave of line at ``f0``, in dB. It grows as √f.
+    velocity_ratio : float
+        The odd mode's speed over the even mode's. Any value but 1 spoils the directivity, as it
+        does in microstrip. The modes' mean length stays 90° at ``f0``.
+    z0 : float or str
+        The ports' reference impedance, in ohms.
+
+    Examples
+    --------
+    >>> import sfg
+    >>> coupler = sfg.blocks.CoupledLineCoupler("20 dB", "1 GHz")
+    >>> sfg.coupler_figures(coupler, ["0.5 GHz", "1 GHz"]).coupling_db.round(1)
+    array([23., 20.])
     """
 
     coupling_db: CouplingDb
     f0: Hertz
     line_loss_db: LossDb = 0
-    velocity_ratio: Annotated[RealField, positive()] = 1
+    velocity_ratio: Positive = 1
     z0: PositiveOhms = 50
 
     nports = 4
+    port_roles = ("input", "through", "isolated", "coupled")
     takes_arrays = True
 
     def circuit(self) -> Circuit:
         coupled = amplitude(self.coupling_db)
         spread = sqrt((1 + coupled) / (1 - coupled))
         odd_degrees = 180 / (1 + self.velocity_ratio)
+        even_degrees = 180 - odd_degrees
         parts = {
             "near": _ModeSplitter(self.z0),
-            "even": Line(self.z0 * spread, 180 - odd_degrees, self.f0, self.line_loss_db),
+            "even": Line(self.z0 * spread, even_degrees, self.f0, self.line_loss_db),
             "odd": Line(self.z0 / spread, odd_degrees, self.f0, self.line_loss_db),
             "far": _ModeSplitter(self.z0),
         }
-        joins = ["near.3 even.1", "near.4 odd.1", "even.2 far.3", "odd.2 far.4"]
-        return assemble(parts, joins, ["near.1", "far.1", "far.2", "near.2"], self.z0)
+        joins = ["near.even even.1", "near.odd odd.1", "even.2 far.even", "odd.2 far.odd"]
+        ports = ["near.main", "far.main", "far.side", "near.side"]
+        return assemble(parts, joins=joins, ports=ports, z0=self.z0)
 
 
 @dataclass(frozen=True)
 class TwoHoleCoupler(Composite):
-    """Two holes about λ/4 apart. Port 1 is the input, 2 through, 3 isolated, 4 coupled.
+    """Two waveguides with two holes about λ/4 apart in their common wall.
 
-    The forward waves add at every frequency, and the backward ones cancel only at ``f0``. Each
-    hole is a fixed susceptance that only the guides' odd mode sees; the spacing allows for it.
-    Real holes couple weakly and vary with frequency, so it stands for them only around ``f0``.
+    ::
+
+           input 1 ------------------- 2 through
+                     ====o=====o====
+        isolated 3 ------------------- 4 coupled
+
+    The forward waves add at every frequency, and the backward ones cancel only at ``f0``. There,
+    with c = 10^(−coupling_db/20) and t = √(1 − c²)::
+
+        S21 = −jt    S41 = c    S11 = S31 = 0
+
+    For weak holes the directivity is −20·log|cos θ|, with θ = 90°·f/f0.
+
+    Parameters
+    ----------
+    coupling_db : float or str
+        The loss from the input to the coupled port at ``f0``, in dB.
+    f0 : float or str
+        The centre frequency, in hertz.
+    line_loss_db : float or str
+        The loss of the guide between the holes at ``f0``, in dB. It grows as √f.
+    z0 : float or str
+        The ports' reference impedance, in ohms.
+
+    Notes
+    -----
+    Each hole is a fixed susceptance that only the guides' odd mode sees, and the spacing allows
+    for it. Real holes couple weakly and vary with frequency, so it stands for them only around
+    ``f0``.
+
+    Examples
+    --------
+    >>> import sfg
+    >>> coupler = sfg.blocks.TwoHoleCoupler("60 dB", "9 GHz")
+    >>> sfg.coupler_figures(coupler, "6 GHz").directivity_db.round(1)  # cos 60° is a half
+    array([6.])
     """
 
     coupling_db: CouplingDb
@@ -183,6 +230,7 @@ class TwoHoleCoupler(Composite):
     z0: PositiveOhms = 50
 
     nports = 4
+    port_roles = ("input", "through", "isolated", "coupled")
     takes_arrays = True
 
     def circuit(self) -> Circuit:
@@ -190,8 +238,10 @@ class TwoHoleCoupler(Composite):
         # by 180° − θ against the even mode's θ, which couples cos θ.
         coupled = amplitude(self.coupling_db)
         susceptance = 2 * coupled / figures.what_is_left(coupled)
+        right_angle = arccos(0)
+        spacing_degrees = 90 * arccos(coupled) / right_angle
         hole = Impedance(self.z0 / (1j * susceptance), shunt=True)
-        guide = Line(self.z0, 90 * arccos(coupled) / arccos(0), self.f0, self.line_loss_db)
+        guide = Line(self.z0, spacing_degrees, self.f0, self.line_loss_db)
         modes = _ModeSplitter(self.z0)
         parts = {
             "near": modes,
@@ -201,6 +251,7 @@ class TwoHoleCoupler(Composite):
             "hole2": hole,
             "far": modes,
         }
-        joins = ["near.3 even.1", "even.2 far.3", "near.4 hole1.1", "hole1.2 odd.1"]
-        joins += ["odd.2 hole2.1", "hole2.2 far.4"]
-        return assemble(parts, joins, ["near.1", "far.1", "near.2", "far.2"], self.z0)
+        even_path = ["near.even even.1", "even.2 far.even"]
+        odd_path = ["near.odd hole1.1", "hole1.2 odd.1", "odd.2 hole2.1", "hole2.2 far.odd"]
+        ports = ["near.main", "far.main", "near.side", "far.side"]
+        return assemble(parts, joins=even_path + odd_path, ports=ports, z0=self.z0)

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from sfg.basics.symbols import amplitude, phasor
-from sfg.blocks import figures
-from sfg.circuit.block import Block
+from sfg.basics.kinds import Operand, RealOperand
+from sfg.basics.symbols import phasor
+from sfg.circuit import Block
 from sfg.units import Decibels, Degrees, LossDb, PositiveOhms
 
 
@@ -36,10 +35,12 @@ class Splitting(Passive):
     imbalance_db: Decibels = 0
     imbalance_degrees: Degrees = 0
 
-    def _coupler(self, isolation_db: Any) -> list[list[Any]]:
-        through, coupled = figures.split(self.imbalance_db)
-        leak = amplitude(isolation_db)
-        return figures.hybrid(through, coupled, self.loss_db, self.return_loss_db, leak)
 
-    def _lag(self) -> Any:
-        return phasor(-self.imbalance_degrees)
+def with_lag(s: list[list[Operand]], *, port: int, degrees: RealOperand) -> list[list[Operand]]:
+    """The S-matrix with a matched line on one port, which delays the waves both in and out."""
+    lag = phasor(-degrees)
+    lags = [lag if number == port else 1 for number in range(1, len(s) + 1)]
+    return [
+        [entry * (lag_out * lag_in) for entry, lag_in in zip(row, lags, strict=True)]
+        for row, lag_out in zip(s, lags, strict=True)
+    ]

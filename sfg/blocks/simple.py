@@ -1,56 +1,164 @@
-"""Pads, phase shifters and loads, and blocks made from a matrix, symbols or a function."""
+"""Pads, phase shifters and loads."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from sfg.basics.arrays import complex_array, frozen
+from sfg.basics.arrays import Reals
 from sfg.basics.errors import SfgError
-from sfg.basics.symbols import is_symbolic, phasor
-from sfg.basics.text import entry_name
+from sfg.basics.symbols import phasor
 from sfg.blocks import figures
 from sfg.blocks.datasheet import Passive
-from sfg.circuit.block import Block
+from sfg.circuit import Block
+from sfg.circuit.block import Scattering
 from sfg.circuit.termination import Termination
-from sfg.network import waves
-from sfg.units import ComplexOhms, Count, Degrees, LossDb, PositiveOhms, Reflection
+from sfg.units import ComplexOhms, Degrees, LossDb, PositiveOhms, Reflection
 
 
 @dataclass(frozen=True)
 class Attenuator(Passive):
-    """A pad between ports 1 and 2."""
+    """A pad, the same both ways and at every frequency.
+
+    ::
+
+        input 1 ---[ loss_db ]--- 2 output
+
+    With t = 10^(−loss_db/20) and r = 10^(−return_loss_db/20)::
+
+        S = | jr   t |
+            |  t  jr |
+
+    Parameters
+    ----------
+    loss_db : float or str
+        The insertion loss in dB, mismatch included. It must be given.
+    return_loss_db : float or str, optional
+        The return loss of each port, in dB. By default the ports are matched.
+    z0 : float or str
+        The ports' reference impedance, in ohms.
+
+    Raises
+    ------
+    SfgError
+        If no passive part has these figures.
+
+    Examples
+    --------
+    >>> import sfg
+    >>> abs(sfg.blocks.Attenuator("20 dB").at("1 GHz").s[0]).round(9).tolist()
+    [[0.0, 0.1], [0.1, 0.0]]
+    """
 
     loss_db: LossDb
 
     nports = 2
+    port_roles = ("input", "output")
     is_flat = True
     takes_arrays = True
 
-    def scattering(self, f: Any) -> Any:
-        return figures.two_port(self.loss_db, self.return_loss_db)
+    def check_arguments(self) -> None:
+        if self.loss_db is None:  # the default that it has from `Passive`
+            raise SfgError("loss_db must be one number in dB, not None")
+        super().check_arguments()
+
+    def scattering(self, f: Reals) -> Scattering:
+        reflected, through = figures.two_port(self.loss_db, self.return_loss_db)
+        return [
+            [reflected, through],
+            [through, reflected],
+        ]
 
 
 @dataclass(frozen=True)
 class PhaseShifter(Passive):
-    """Delays waves between ports 1 and 2 by ``degrees``, both ways and at every frequency."""
+    """Delays waves by a fixed angle, both ways and at every frequency.
+
+    ::
+
+        input 1 ---[ degrees ]--- 2 output
+
+    Ideally, with φ = degrees::
+
+        S = e^(−jφ) · | 0  1 |
+                      | 1  0 |
+
+    Parameters
+    ----------
+    degrees : float or str
+        The lag, in degrees. A negative one is a lead.
+    loss_db : float or str, optional
+        The insertion loss in dB, mismatch included. By default it is the least that the other
+        figures allow.
+    return_loss_db : float or str, optional
+        The return loss of each port, in dB. By default the ports are matched.
+    z0 : float or str
+        The ports' reference impedance, in ohms.
+
+    Raises
+    ------
+    SfgError
+        If no passive part has these figures.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import sfg
+    >>> np.angle(sfg.blocks.PhaseShifter(45).at("1 GHz").s[:, 1, 0], deg=True).round(9)
+    array([-45.])
+    """
 
     degrees: Degrees
 
     nports = 2
+    port_roles = ("input", "output")
     is_flat = True
     takes_arrays = True
 
-    def scattering(self, f: Any) -> Any:
-        return figures.two_port(self.loss_db, self.return_loss_db, phasor(-self.degrees))
+    def scattering(self, f: Reals) -> Scattering:
+        gains = figures.two_port(self.loss_db, self.return_loss_db)
+        lag = phasor(-self.degrees)
+        reflected = gains.reflected * lag
+        through = gains.through * lag
+        return [
+            [reflected, through],
+            [through, reflected],
+        ]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Load(Block):
-    """Port 1 ends in ``z``, or reflects ``gamma``; with neither it is matched. z=inf is an open."""
+    """A one-port with a fixed impedance or reflection. With neither it is matched.
+
+    ::
+
+        1 ---[ z ]--- ground
+
+    Its reflection is::
+
+        S11 = gamma = (z − z0)/(z + z0)
+
+    Parameters
+    ----------
+    z : complex or str, optional
+        The impedance in ohms. An open circuit is "open" or infinity, and a short "short" or 0.
+    gamma : complex or str, optional
+        The reflection against ``z0``, such as 0.3j or "0.3∠90°".
+    z0 : float or str
+        The port's reference impedance, in ohms.
+
+    Raises
+    ------
+    SfgError
+        If both ``z`` and ``gamma`` are given.
+
+    Examples
+    --------
+    >>> import sfg
+    >>> sfg.vswr(sfg.blocks.Load(z="100 ohm")).round(9)
+    array([2.])
+    """
 
     z: ComplexOhms | None = None
     gamma: Reflection | None = None
@@ -61,93 +169,8 @@ class Load(Block):
     takes_arrays = True
 
     def check_arguments(self) -> None:
-        self.scattering(0.0)
+        self.scattering(np.zeros(1))  # refuses z together with gamma
 
-    def scattering(self, f: Any) -> Any:
-        return [[Termination(z=self.z, gamma=self.gamma).reflection(self.z0)]]
-
-
-@dataclass(frozen=True, eq=False)
-class Matrix(Block):
-    """One S-matrix at every frequency: ``s[1][0]`` is from port 1 to port 2. It may hold symbols.
-
-    ``z0`` is one reference, or one for each port.
-    """
-
-    s: Any
-    z0: Any = 50
-
-    from_measurement = True
-    is_flat = True
-    takes_arrays = True
-
-    @property
-    def nports(self) -> int:
-        return len(self.s)
-
-    def check_arguments(self) -> None:
-        entries = np.array(self.s.tolist() if hasattr(self.s, "tolist") else self.s, dtype=object)
-        if entries.ndim != 2 or entries.shape[0] != entries.shape[1] or not entries.size:
-            raise SfgError(f"s has shape {entries.shape}; give a square matrix, or make a Network")
-        symbolic = np.vectorize(lambda entry: is_symbolic(entry) and not entry.is_number)(entries)
-        numbers = complex_array("s", np.where(symbolic, 0, entries))
-        z0 = complex_array("z0", self.z0)
-        if z0.shape not in ((), (len(entries),)):
-            raise SfgError(f"z0 needs one value, or {len(entries)}: one for each port")
-        waves.check_references(z0, "power")
-        self.__dict__["s"] = frozen(
-            np.where(symbolic, entries, numbers) if symbolic.any() else numbers
-        )
-        self.__dict__["z0"] = tuple(z0.tolist()) if z0.ndim else z0.item()
-
-    def scattering(self, f: Any) -> Any:
-        return self.s
-
-    @property
-    def holds_symbols(self) -> bool:
-        return bool(self.s.dtype == object)
-
-
-@dataclass(frozen=True)
-class Symbolic(Block):
-    """Ports 1 to ``nports``, with a sympy symbol for each entry: S11, S12, … or A11, A12, …."""
-
-    nports: Count = 2
-    letter: str = "S"
-    z0: PositiveOhms = 50
-
-    is_flat = True
-    takes_arrays = True
-
-    def scattering(self, f: Any) -> Any:
-        from sympy import Symbol
-
-        ports = range(1, self.nports + 1)
-        return [[Symbol(f"{self.letter}{entry_name(i, j)[1:]}") for j in ports] for i in ports]
-
-    @property
-    def holds_symbols(self) -> bool:
-        return True
-
-
-@dataclass(frozen=True)
-class Function(Block):
-    """Your own block with ports 1 to ``nports``: ``function(f)`` returns its S-matrix.
-
-    >>> def low_pass(f):
-    ...     s21 = 1 / (1 + 1j * f / 1e9)
-    ...     return [[s21 - 1, s21], [s21, s21 - 1]]
-    >>> complex(Function(low_pass).at("1 GHz").s[0, 1, 0])
-    (0.5-0.5j)
-    """
-
-    function: Callable[[Any], Any]
-    nports: Count = 2
-    z0: Any = 50
-
-    def check_arguments(self) -> None:
-        if not callable(self.function):
-            raise SfgError("function must take an array of frequencies and return an S-matrix")
-
-    def scattering(self, f: Any) -> Any:
-        return self.function(f)
+    def scattering(self, f: Reals) -> Scattering:
+        reflected = Termination(z=self.z, gamma=self.gamma).reflection(self.z0)
+        return [[reflected]]
