@@ -7,7 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from sfg.basics.arrays import Reals
-from sfg.basics.errors import SfgError
 from sfg.basics.symbols import phasor
 from sfg.blocks import figures
 from sfg.blocks.datasheet import Passive
@@ -57,11 +56,6 @@ class Attenuator(Passive):
     port_roles = ("input", "output")
     is_flat = True
     takes_arrays = True
-
-    def check_arguments(self) -> None:
-        if self.loss_db is None:  # the default that it has from `Passive`
-            raise SfgError("loss_db must be one number in dB, not None")
-        super().check_arguments()
 
     def scattering(self, f: Reals) -> Scattering:
         reflected, through = figures.two_port(self.loss_db, self.return_loss_db)
