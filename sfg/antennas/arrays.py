@@ -20,9 +20,9 @@ from sfg.antennas.antenna import (
     measured_network,
 )
 from sfg.antennas.estimates import Estimate, holds_for
-from sfg.antennas.factor import factor_of
+from sfg.antennas.factor import ArrayFactor
 from sfg.antennas.pattern import Pattern, pattern_of
-from sfg.antennas.sphere import Direction, Sphere, unit_vectors
+from sfg.antennas.sphere import ZENITH, Direction, Sphere, unit_vectors
 from sfg.basics.arrays import Complexes, Reals, complex_array, frozen, power, real_array
 from sfg.basics.errors import SfgError
 from sfg.basics.kinds import RealField
@@ -100,10 +100,10 @@ class AnyArray(Radiator):
 
     def _sphere(self, f: float, excitations: Complexes) -> Sphere:
         element, places = cached_sphere(self.element, f), self._positions() * f / SPEED_OF_LIGHT
-        extent, array_factor = np.ptp(places, axis=0), factor_of(places, excitations)
+        extent, array_factor = np.ptp(places, axis=0), ArrayFactor(places, excitations)
 
         def far_field(theta: Any, phi: Any) -> tuple[Any, Any]:
-            factor = array_factor(unit_vectors(theta, phi).reshape(-1, 3))
+            factor = array_factor.toward(unit_vectors(theta, phi).reshape(-1, 3))
             e_theta, e_phi = element.components(theta, phi) * factor.reshape(theta.shape)
             return e_theta, e_phi
 
@@ -113,7 +113,7 @@ class AnyArray(Radiator):
             else float(np.linalg.norm(extent)) + element.wavelengths
         )
         flat = tuple(np.flatnonzero(extent == 0).tolist())
-        return Sphere(far_field, size, flat, self._aim() or (0.0, 0.0), element.polarised)
+        return Sphere(far_field, size, flat, self._aim() or ZENITH, element.is_polarised)
 
     def reference_impedances(self) -> Any:
         return self.element.z0
@@ -258,8 +258,9 @@ def _centred(count: int) -> Reals:
 
 
 def _direction(theta_degrees: float, phi_degrees: float) -> Direction:
-    return float(np.radians(abs(theta_degrees))), float(
-        np.radians((phi_degrees + 180 * (theta_degrees < 0)) % 360)
+    return Direction(
+        float(np.radians(abs(theta_degrees))),
+        float(np.radians((phi_degrees + 180 * (theta_degrees < 0)) % 360)),
     )
 
 

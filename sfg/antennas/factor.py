@@ -2,49 +2,71 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 import numpy as np
 
 from sfg.basics.arrays import Complexes, Reals
 
 _PHASORS_AT_ONCE = 50_000
+_FEWEST_DIRECTIONS_AT_ONCE = 256
+_MOST_GRID_POINTS_PER_ELEMENT = 4
+_EVEN_WITHIN = 1e-12  # wavelengths
 
 
-def factor_of(places: Reals, excitations: Complexes) -> Callable[[Reals], Complexes]:
-    """``places`` are in wavelengths. On a grid, each row and column needs just one phasor."""
-    xs, column = np.unique(places * [1, 0, 0], axis=0, return_inverse=True)
-    others, row = np.unique(places * [0, 1, 1], axis=0, return_inverse=True)
-    if len(xs) * len(others) > 4 * len(places):
-        xs, others, grid = np.zeros((1, 3)), places, excitations[None]
-    else:
-        grid = np.zeros((len(xs), len(others)), dtype=complex)
-        np.add.at(grid, (column.ravel(), row.ravel()), excitations)
-    along, across = _phasors(xs), _phasors(others)
-    step = max(256, _PHASORS_AT_ONCE // sum(grid.shape))
+class ArrayFactor:
+    """The factor of elements at ``places``, which are rows of (x, y, z) in wavelengths.
 
-    def factor(directions: Reals) -> Complexes:
-        parts = (2 * np.pi * directions[k : k + step].T for k in range(0, len(directions), step))
-        sums = [np.einsum("ij,ij->j", along(u), grid @ across(u)) for u in parts]
-        return np.concatenate([np.empty(0, dtype=complex), *sums])
+    Each place is split into its x and its (y, z). On a grid many elements share these parts, so
+    each row and column needs just one phasor, and the sum is a product of matrices.
+    """
 
-    return factor
+    def __init__(self, places: Reals, excitations: Complexes) -> None:
+        x_parts, rows = np.unique(places * [1, 0, 0], axis=0, return_inverse=True)
+        yz_parts, columns = np.unique(places * [0, 1, 1], axis=0, return_inverse=True)
+        is_grid = len(x_parts) * len(yz_parts) <= _MOST_GRID_POINTS_PER_ELEMENT * len(places)
+        if is_grid:
+            self._grid = np.zeros((len(x_parts), len(yz_parts)), dtype=complex)
+            np.add.at(self._grid, (rows.ravel(), columns.ravel()), excitations)
+            self._rows, self._columns = _Phasors(x_parts), _Phasors(yz_parts)
+        else:  # one row at the origin, with a column for each element
+            self._grid = excitations[None]
+            self._rows, self._columns = _Phasors(np.zeros((1, 3))), _Phasors(places)
+
+    def toward(self, directions: Reals) -> Complexes:
+        """The factor for each row of unit vectors."""
+        phasors_per_direction = sum(self._grid.shape)
+        batch_size = max(_FEWEST_DIRECTIONS_AT_ONCE, _PHASORS_AT_ONCE // phasors_per_direction)
+        factor = np.empty(len(directions), dtype=complex)
+        for start in range(0, len(directions), batch_size):
+            batch = slice(start, start + batch_size)
+            k = 2 * np.pi * directions[batch].T
+            row_sums = self._grid @ self._columns.at(k)
+            factor[batch] = np.einsum("ij,ij->j", self._rows.at(k), row_sums)
+        return factor
 
 
-def _phasors(places: Reals) -> Callable[[Reals], Complexes]:
-    """For evenly spaced places they are powers of one phasor, far cheaper than exponentials."""
-    steps = np.diff(places, axis=0)
-    if len(places) < 3 or np.ptp(steps, axis=0).max() > 1e-12:
-        return lambda u: np.exp(1j * (places @ u))
-    step = steps.mean(axis=0)
+class _Phasors:
+    """exp(j·r·k) for some places r, shaped (places, wave vectors k)."""
 
-    def by_doubling(u: Reals) -> Complexes:
-        found = np.empty((len(places), u.shape[1]), dtype=complex)
-        found[0], turn, known = np.exp(1j * (places[0] @ u)), np.exp(1j * (step @ u)), 1
-        while known < len(places):
-            more = min(known, len(places) - known)
-            np.multiply(found[:more], turn, out=found[known : known + more])
-            turn, known = turn * turn, known + more
-        return found
+    def __init__(self, places: Reals) -> None:
+        self._places = places
+        steps = np.diff(places, axis=0)
+        is_even = len(steps) > 1 and np.ptp(steps, axis=0).max() <= _EVEN_WITHIN
+        self._step = steps.mean(axis=0) if is_even else None
 
-    return by_doubling
+    def at(self, k: Reals) -> Complexes:
+        if self._step is None:
+            return np.exp(1j * (self._places @ k))
+
+        # Evenly spaced places have powers of one phasor, which are far cheaper than exponentials.
+        # Each pass doubles the number that are known.
+        count = len(self._places)
+        phasors = np.empty((count, k.shape[1]), dtype=complex)
+        phasors[0] = np.exp(1j * (self._places[0] @ k))
+        known = 1
+        advance = np.exp(1j * (self._step @ k))  # over ``known`` steps
+        while known < count:
+            more = min(known, count - known)
+            np.multiply(phasors[:more], advance, out=phasors[known : known + more])
+            known += more
+            advance = advance * advance
+        return phasors

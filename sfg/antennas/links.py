@@ -86,7 +86,7 @@ def _fields(
             sphere, scale = end.element.pattern(at)._sphere, scale * power(end._sent()).sum()
         parts: Any = (
             sphere.components(*direction)
-            if sphere.polarised
+            if sphere.is_polarised
             else [np.sqrt(sphere.intensity(*direction)), 0]
         )
         fields.append(np.sqrt(scale) * np.outer(parts, end._shares(at, direction)))

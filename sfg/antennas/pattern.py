@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sfg.antennas.cut import Cut, make_cut
+from sfg.antennas.cut import Cut, cone_cut, plane_cut
 from sfg.antennas.polarisation import Polarisation, of_field
-from sfg.antennas.sphere import Field, Sphere, angles, unit_vectors
+from sfg.antennas.sphere import FieldFunction, Sphere, angles, unit_vectors
 from sfg.basics.arrays import Array, power, real_array
 from sfg.basics.errors import SfgError
 from sfg.basics.quantities import Range, positive
@@ -40,7 +40,7 @@ class Pattern(Printable):
 
     def __init__(
         self,
-        field: Field,
+        field: FieldFunction,
         *,
         f: float | str | None = None,
         size: float | None = None,
@@ -65,7 +65,7 @@ class Pattern(Printable):
             return np.sqrt(np.abs(level)), 0
 
         pattern = cls(field if callable(function) else function, **options)
-        pattern._sphere = Sphere(field, polarised=False)
+        pattern._sphere = Sphere(field, is_polarised=False)
         return pattern
 
     @classmethod
@@ -151,22 +151,19 @@ class Pattern(Printable):
         if theta_degrees is not None and phi_degrees is not None:
             raise SfgError("a cut holds one angle fixed: give theta_degrees or phi_degrees")
         if theta_degrees is not None:
-            return make_cut(
-                self._sphere,
-                theta=np.radians(_DEGREES.check("theta_degrees", theta_degrees)),
-                phi=0,
-            )
+            theta = _DEGREES.check("theta_degrees", theta_degrees)
+            return cone_cut(self._sphere, np.radians(theta))
         phi = (
             round(self.peak_degrees[1], 6) % 180
             if phi_degrees is None
             else _DEGREES.check("phi_degrees", phi_degrees)
         )
-        return make_cut(self._sphere, theta=None, phi=np.radians(phi))
+        return plane_cut(self._sphere, np.radians(phi))
 
     def polarisation(
         self, theta_degrees: float | None = None, phi_degrees: float | None = None
     ) -> Polarisation:
-        if not self._sphere.polarised:
+        if not self._sphere.is_polarised:
             raise SfgError("a power pattern has no polarisation; make the Pattern from its field")
         field = self._sphere.components(*self._direction(theta_degrees, phi_degrees))
         if field.ndim > 1 or not power(field).sum() > 1e-24 * self._sphere.total:

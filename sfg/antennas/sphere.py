@@ -2,30 +2,41 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
-from numpy.polynomial import legendre
 
+from sfg.antennas.quadrature import integrate
 from sfg.basics.arrays import Array, Complexes, Reals, power
-from sfg.basics.errors import SfgError, warn
+from sfg.basics.errors import SfgError
 
-Field: TypeAlias = Callable[[Array, Array], tuple[Any, Any]]
-Direction: TypeAlias = tuple[float, float]
+Radians: TypeAlias = float | Array
+# Functions of (theta, phi). The first gives (Eθ, Eφ), and the second a real level.
+FieldFunction: TypeAlias = Callable[[Reals, Reals], Sequence[complex | Array]]
+LevelFunction: TypeAlias = Callable[[Reals, Reals], float | Array]
 
-_NODES, _WEIGHTS = legendre.leggauss(12)
-# From a cell's samples to its two highest Legendre coefficients.
-_TAIL = legendre.legvander(_NODES, 11)[:, -2:] * _WEIGHTS[:, None] * np.array([10.5, 11.5])
-_TOLERANCE = 1e-7
-_MOST_CELLS = 40_000
-_CELLS_AT_ONCE = 500
-_FINEST_START = np.radians(4)  # samples 0.5° apart, so a beam of 1° is never missed
+X, Y, Z = 0, 1, 2
+
+_FINEST_CELL = float(np.radians(4))  # samples 0.5° apart, so a beam of 1° is never missed
+_COARSEST_CELL = np.pi / 6
+_LOBES_IN_A_CELL = 3  # a lobe is about λ/D radians wide
+_NUDGE = 1e-9
+_FINEST_CLIMB = 1e-9
+_TIE = 1e-11  # peaks that differ by less than this share are equal
 
 
-def unit_vectors(theta: Any, phi: Any) -> Reals:
+class Direction(NamedTuple):
+    theta: float
+    phi: float
+
+
+ZENITH = Direction(0.0, 0.0)
+
+
+def unit_vectors(theta: Radians, phi: Radians) -> Reals:
     """x, y and z along the last axis."""
     across = np.sin(theta)
     parts = np.broadcast_arrays(across * np.cos(phi), across * np.sin(phi), np.cos(theta))
@@ -33,172 +44,153 @@ def unit_vectors(theta: Any, phi: Any) -> Reals:
 
 
 def angles(vectors: Array) -> tuple[Array, Array]:
+    """The θ and φ of vectors that have x, y and z along the last axis."""
     x, y, z = np.moveaxis(vectors, -1, 0)
     return np.arctan2(np.hypot(x, y), z), np.arctan2(y, x) % (2 * np.pi)
 
 
+class _Survey(NamedTuple):
+    total: float
+    brightest: Reals  # unit vectors, near one of which the peak lies
+
+
 @dataclass(frozen=True, eq=False)
 class Sphere:
-    """``field`` gives Eθ and Eφ on any scale, from a source ``wavelengths`` across if known.
+    """The shape of a far field, on any scale. Patterns share one, so it is integrated only once.
 
-    ``flat`` lists the axes along which the source has no extent, so that its beams have mirror
-    images. Among equal peaks, ``aim`` is the main one.
+    Attributes
+    ----------
+    field : callable
+        Gives (Eθ, Eφ) toward (theta, phi).
+    wavelengths : float or None
+        How far across the source is, if that is known. It sets how finely to sample.
+    flat_axes : tuple of int
+        Those of X, Y and Z along which the source has no extent, so that its beams have mirror
+        images.
+    aim : Direction
+        Among equal peaks, the main one.
+    is_polarised : bool
+        False if only the intensity is known. Eθ is then its square root.
     """
 
-    field: Field
+    field: FieldFunction
     wavelengths: float | None = None
-    flat: tuple[int, ...] = ()
-    aim: Direction = (0.0, 0.0)
-    polarised: bool = True
+    flat_axes: tuple[int, ...] = ()
+    aim: Direction = ZENITH
+    is_polarised: bool = True
 
-    def components(self, theta: Any, phi: Any) -> Complexes:
-        theta, phi = np.broadcast_arrays(np.asarray(theta, float), np.asarray(phi, float))
+    def __call__(self, theta: Radians, phi: Radians) -> tuple[Complexes, Complexes]:
+        e_theta, e_phi = self.components(theta, phi)
+        return e_theta, e_phi
+
+    def components(self, theta: Radians, phi: Radians) -> Complexes:
+        """Eθ and Eφ along the first axis."""
+        thetas, phis = np.broadcast_arrays(np.asarray(theta, float), np.asarray(phi, float))
         with np.errstate(all="ignore"):
-            given = self.field(theta, phi)
+            given = self.field(thetas, phis)
         if not isinstance(given, tuple | list) or len(given) != 2:
             raise SfgError(
                 "a field must return (e_theta, e_phi); for power, use Pattern.from_power"
             )
         try:
-            return np.array([np.broadcast_to(part, theta.shape) for part in given], dtype=complex)
+            return np.array([np.broadcast_to(part, thetas.shape) for part in given], dtype=complex)
         except (TypeError, ValueError):
             raise SfgError("a pattern must give one number for each direction") from None
 
-    def intensity(self, theta: Any, phi: Any) -> Reals:
+    def intensity(self, theta: Radians, phi: Radians) -> Reals:
+        """|Eθ|² + |Eφ|²."""
         found = power(self.components(theta, phi)).sum(axis=0)
-        if not np.isfinite(found).all():
-            # A formula like sin x/x has no value at its very peak: take one from just beside it.
-            beside = power(self.components(np.abs(np.subtract(theta, 1e-9)), np.add(phi, 1e-9)))
-            found = np.where(np.isfinite(found), found, beside.sum(axis=0))
-            if not np.isfinite(found).all():
-                raise SfgError(
-                    "the pattern is NaN or infinite in some directions; check its formula"
-                )
-        return np.asarray(found)
+        if np.isfinite(found).all():
+            return np.asarray(found)
+        # A formula like sin x/x has no value at its very peak: take one from just beside it.
+        beside = power(self.components(abs(theta - _NUDGE), phi + _NUDGE)).sum(axis=0)
+        mended = np.where(np.isfinite(found), found, beside)
+        if not np.isfinite(mended).all():
+            raise SfgError("the pattern is NaN or infinite in some directions; check its formula")
+        return mended
 
     @property
     def total(self) -> float:
         """The intensity integrated over the sphere."""
-        return self._survey[0]
+        return self._survey.total
 
     @cached_property
     def peak(self) -> Direction:
-        found = _climb(self.intensity, self._survey[1], self._cell / 6)
-        x, y, z = found
-        # Of directions that tie, as on a cone about a line of sources, take the plainest.
-        plainer = [[0, 0, 1], [1, 0, 0], [0, 1, 0], [x, 0, np.hypot(y, z)], [np.hypot(x, y), 0, z]]
-        theta, phi = angles(np.array([*plainer, [x, y, abs(z)], found]))
-        theta, phi = np.append(self.aim[0], theta), np.append(self.aim[1], phi)
-        levels = self.intensity(theta, phi)
-        best = int((levels >= levels.max() * (1 - 1e-11)).argmax())
-        return float(theta[best]), float(phi[best])
+        """Where the intensity is greatest."""
+        summit = _climb(self.intensity, self._survey.brightest, reach=self._cell_width / 6)
+        x, y, z = summit
+        # Of directions that tie, as on a cone about a line of sources, the plainest comes first.
+        on_an_axis = [[0, 0, 1], [1, 0, 0], [0, 1, 0]]
+        in_the_xz_plane = [[x, 0, np.hypot(y, z)], [np.hypot(x, y), 0, z]]
+        in_front = [x, y, abs(z)]
+        theta, phi = angles(np.array([*on_an_axis, *in_the_xz_plane, in_front, summit]))
+        theta = np.append(self.aim.theta, theta)
+        phi = np.append(self.aim.phi, phi)
 
-    def weighted_mean(self, function: Callable[[Array, Array], Any]) -> float:
-        def weighted(theta: Array, phi: Array) -> Array:
+        levels = self.intensity(theta, phi)
+        first = np.flatnonzero(levels >= levels.max() * (1 - _TIE))[0]
+        return Direction(float(theta[first]), float(phi[first]))
+
+    def weighted_mean(self, function: LevelFunction) -> float:
+        """The mean of a function over the sphere, with the intensity as its weight."""
+
+        def weighted(theta: Reals, phi: Reals) -> Array:
             return np.asarray(self.intensity(theta, phi) * function(theta, phi))
 
-        return _integrate(weighted, _FINEST_START, _FINEST_START)[0] / self.total
+        return integrate(weighted, _FINEST_CELL, _FINEST_CELL).total / self.total
 
     @property
-    def _cell(self) -> float:
+    def _cell_width(self) -> float:
         if self.wavelengths is None:
-            return float(_FINEST_START)
-        return float(np.clip(3 / (self.wavelengths + 1), _FINEST_START, np.pi / 6))
+            return _FINEST_CELL
+        width = _LOBES_IN_A_CELL / (self.wavelengths + 1)
+        return float(np.clip(width, _FINEST_CELL, _COARSEST_CELL))
 
     @cached_property
-    def _survey(self) -> tuple[float, Array]:
+    def _survey(self) -> _Survey:
         # A line of sources changes slowly round itself, so it is made the pole of the grid.
-        is_line = len(self.flat) == 2 and self.wavelengths is not None
-        turn = 1 if self.flat == (1, 2) else 0
-
-        def directions(theta: Array, phi: Array) -> Array:
-            return np.roll(unit_vectors(theta, phi), turn, axis=-1)
-
-        def turned(theta: Array, phi: Array) -> Array:
-            return self.intensity(*angles(directions(theta, phi)))
-
-        across = np.pi / 6 if is_line else self._cell
-        total, brightest = _integrate(turned if turn else self.intensity, self._cell, across)
-        if not total > 0:
+        is_line = len(self.flat_axes) == 2 and self.wavelengths is not None
+        phi_width = _COARSEST_CELL if is_line else self._cell_width
+        if self.flat_axes == (Y, Z):
+            found = integrate(self._intensity_about_x, self._cell_width, phi_width)
+            brightest = _unit_vectors_about_x(found.brightest_theta, found.brightest_phi)
+        else:
+            found = integrate(self.intensity, self._cell_width, phi_width)
+            brightest = unit_vectors(found.brightest_theta, found.brightest_phi)
+        if not found.total > 0:
             raise SfgError("the pattern is zero in every direction sampled, so it has no figures")
-        return total, directions(*brightest)
+        return _Survey(found.total, brightest)
+
+    def _intensity_about_x(self, theta: Reals, phi: Reals) -> Reals:
+        return self.intensity(*angles(_unit_vectors_about_x(theta, phi)))
 
 
-def _integrate(
-    function: Callable[[Array, Array], Array], down: float, across: float
-) -> tuple[float, Array]:
-    """Gauss–Legendre on cells that are halved where they are rough, and the brightest samples."""
-    # Whole numbers of cells to a right angle, so that a ground plane is a cell's edge.
-    rows, columns = (int(np.ceil(np.pi / 2 / width)) for width in (down, across))
-    halves = np.pi / 4 / np.array([rows, columns])
-    odd = np.meshgrid(np.arange(1, 4 * rows, 2), np.arange(1, 8 * columns, 2))
-    fresh = np.column_stack([*map(np.ravel, odd), np.ones((odd[0].size, 2))]) * np.tile(halves, 2)
-    cells, found = np.empty((0, 4)), np.empty((0, 6))
-    spent = 0
-    while len(fresh):
-        parts = [
-            _measure(function, fresh[k : k + _CELLS_AT_ONCE])
-            for k in range(0, len(fresh), _CELLS_AT_ONCE)
-        ]
-        cells, found, spent = (
-            np.vstack([cells, fresh]),
-            np.vstack([found, *parts]),
-            spent + len(fresh),
-        )
-        total, errors = float(found[:, 0].sum()), found[:, 1:3].sum(axis=1)
-        if errors.sum() <= _TOLERANCE * abs(total) or spent > _MOST_CELLS:
-            break
-        rough = errors >= max(errors.max() / 30, _TOLERANCE * abs(total) / len(errors))
-        fresh = _halved(cells[rough], found[rough, 1:3].argmax(axis=1))
-        cells, found = cells[~rough], found[~rough]
-    if errors.sum() > 1e-2 * abs(total):
-        warn(
-            "the pattern has too much detail: "
-            f"its integral may be off by {errors.sum() / total:.0%}"
-        )
-    return total, found[np.argsort(-found[:, 3])[:16], 4:].T
+def _unit_vectors_about_x(theta: Reals, phi: Reals) -> Reals:
+    """As `unit_vectors`, with θ from the x axis and φ from the y axis."""
+    return np.roll(unit_vectors(theta, phi), 1, axis=-1)
 
 
-def _measure(function: Callable[[Array, Array], Array], cells: Reals) -> Reals:
-    """For each cell: its integral, the errors along θ and φ, and its brightest level, θ and φ."""
-    theta = (cells[:, 0, None] + cells[:, 2, None] * _NODES)[:, :, None]
-    phi = (cells[:, 1, None] + cells[:, 3, None] * _NODES)[:, None, :]
-    theta, phi = np.broadcast_arrays(theta, phi)
-    levels = function(theta, phi)
-    values = levels * np.sin(theta) * (cells[:, 2] * cells[:, 3])[:, None, None]
-    along = np.stack([values @ _WEIGHTS, _WEIGHTS @ values], axis=1)
-    integral, tail = along[:, 0] @ _WEIGHTS, abs(along @ _TAIL).sum(axis=2)
-    # The rule is exact to twice the degree of the samples, so the relative tail counts squared.
-    errors = tail * (tail / (abs(integral)[:, None] + tail + 1e-300))
-    best = levels.reshape(len(cells), -1).argmax(axis=1)
-    brightest = [
-        x.reshape(len(cells), -1)[np.arange(len(cells)), best] for x in (levels, theta, phi)
-    ]
-    return np.column_stack([integral, errors, *brightest])
+def _climb(intensity: Callable[[Array, Array], Reals], starts: Reals, reach: float) -> Reals:
+    """The best summit near any of the unit vectors ``starts``, by ever finer grids.
 
-
-def _halved(cells: Reals, axes: Array) -> Reals:
-    rows = np.arange(len(cells))
-    cells[rows, 2 + axes] /= 2
-    low, high = cells.copy(), cells.copy()
-    low[rows, axes] -= cells[rows, 2 + axes]
-    high[rows, axes] += cells[rows, 2 + axes]
-    return np.vstack([low, high])
-
-
-def _climb(intensity: Callable[[Array, Array], Array], starts: Reals, reach: float) -> Reals:
-    """The best summit near any of ``starts``, by ever finer grids that know no pole."""
-    steps = np.array([0, -1, 1, -2, 2]) / 2
+    Each grid lies in the plane that touches the sphere at its start, so a pole is no obstacle.
+    """
+    steps = np.array([0, -0.5, 0.5, -1, 1])  # from the middle out, so that a tie moves least
     grid = np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2)
-    best = starts
-    tangents = np.linalg.svd(starts[:, None, :])[2][:, 1:]
-    while reach > 1e-9:
-        tried = best[:, None] + reach * grid @ tangents
+    # Of a row's right singular vectors, all but the first are at right angles to it.
+    tangents = np.linalg.svd(starts[:, None, :]).Vh[:, 1:]
+    climbers = starts
+    while reach > _FINEST_CLIMB:
+        tried = climbers[:, None] + reach * grid @ tangents
         levels = intensity(*angles(tried))
-        best, reach = tried[np.arange(len(best)), levels.argmax(axis=1)], reach / 2
-        # As the grids shrink, a start that lags by more than it can still gain is dropped.
-        heights, hope = levels.max(axis=1), np.ptp(levels, axis=1)
-        kept = np.argsort(-heights, kind="stable")[: max(1, np.sum(heights + hope > heights.max()))]
-        best, tangents = best[kept], tangents[kept]
-    summit = best[0]
-    return np.asarray(summit / np.linalg.norm(summit))
+        climbers = tried[np.arange(len(climbers)), levels.argmax(axis=1)]
+        reach /= 2
+
+        # As the grids shrink, a climber that lags by more than it can still gain is dropped.
+        heights = levels.max(axis=1)
+        possible_gains = np.ptp(levels, axis=1)
+        hopeful = np.count_nonzero(heights + possible_gains > heights.max())
+        kept = np.argsort(-heights, kind="stable")[: max(1, hopeful)]
+        climbers, tangents = climbers[kept], tangents[kept]
+    highest = climbers[0]
+    return np.asarray(highest / np.linalg.norm(highest))
