@@ -174,7 +174,7 @@ class Custom(Antenna):
         return found
 
     def _sphere(self, wavelength: float) -> Sphere:
-        return self.shape._sphere
+        return self.shape.far_field
 
     def _efficiency(self, f: float) -> float:
         return self.efficiency * self.shape.efficiency

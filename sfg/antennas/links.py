@@ -9,6 +9,7 @@ import numpy as np
 
 from sfg.antennas.antenna import Isotropic, Radiator
 from sfg.antennas.arrays import AnyArray
+from sfg.antennas.pattern import direction_in
 from sfg.antennas.polarisation import facing
 from sfg.basics.arrays import Complexes, Reals, power, real_array
 from sfg.basics.errors import SfgError, warn
@@ -79,11 +80,11 @@ def _fields(
     fields, farthest = [], (0.0, 0.0)
     for at in f.tolist():
         pattern = end.pattern(at)
-        sphere, direction = pattern._sphere, pattern._direction(*degrees or (None, None))
+        sphere, direction = pattern.far_field, direction_in(pattern, *degrees or (None, None))
         scale = 4 * np.pi * pattern.efficiency * pattern.mismatch / sphere.total
         if isinstance(end, AnyArray):
             # The scale is that of the array's own weights, as its coupling may not be known.
-            sphere, scale = end.element.pattern(at)._sphere, scale * power(end._sent()).sum()
+            sphere, scale = end.element.pattern(at).far_field, scale * power(end._sent()).sum()
         parts: Any = (
             sphere.components(*direction)
             if sphere.is_polarised
