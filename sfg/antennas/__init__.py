@@ -4,7 +4,7 @@
 with their E-plane at φ = 0.
 """
 
-from sfg.antennas.antenna import Antenna, CosineBeam, Custom, Isotropic, Radiator
+from sfg.antennas.antenna import Antenna, Radiator
 from sfg.antennas.apertures import (
     CircularAperture,
     Horn,
@@ -22,12 +22,14 @@ from sfg.antennas.estimates import (
     log_periodic,
 )
 from sfg.antennas.feed import Radiation, radiate
+from sfg.antennas.helix import Helix
+from sfg.antennas.ideal import CosineBeam, Custom, Isotropic
 from sfg.antennas.links import Echo, Link
 from sfg.antennas.patch import Patch
 from sfg.antennas.pattern import Pattern, Regions
 from sfg.antennas.polarisation import Polarisation
 from sfg.antennas.tapers import taper
-from sfg.antennas.wires import Dipole, Helix, ShortDipole, skin_depth
+from sfg.antennas.wires import Dipole, ShortDipole, skin_depth
 
 __all__ = [
     "Antenna",

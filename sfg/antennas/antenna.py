@@ -1,185 +1,208 @@
-"""What every antenna is: a block with a pattern. Also the three that need no physics."""
+"""What every antenna is: a block with a pattern."""
 
 from __future__ import annotations
 
 import functools
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, field
-from typing import Annotated, Any, ClassVar
+from dataclasses import dataclass
+from typing import TypedDict
 
 import numpy as np
 
 from sfg.antennas.pattern import Pattern, pattern_of
-from sfg.antennas.polarisation import Polarisation, jones
-from sfg.antennas.sphere import Direction, Sphere
+from sfg.antennas.sphere import Sphere
 from sfg.basics.arrays import Array, Complexes, Reals, power
 from sfg.basics.errors import SfgError, warn
-from sfg.basics.kinds import RealField
-from sfg.basics.quantities import Range, positive
+from sfg.basics.kinds import ComplexQuantity, Quantity
+from sfg.basics.quantities import positive
 from sfg.basics.units import SPEED_OF_LIGHT, hertz
+from sfg.circuit.adapt import as_network
 from sfg.circuit.block import Block
-from sfg.circuit.circuit import as_part
+from sfg.circuit.circuit import SkrfNetwork, as_part
 from sfg.network import Network, waves
 from sfg.units import Fraction, PositiveOhms, ReferenceOhms
 
+_ROUNDING = 1e-9
+
 
 class Radiator(Block, ABC):
-    """An antenna or an array."""
+    """The base of antennas and arrays: a block that also has a `pattern`.
+
+    Its S-matrix is what its feeds see. Either end of a `Link` or an `Echo` is a radiator.
+
+    Examples
+    --------
+    >>> import sfg
+    >>> pair = sfg.antennas.LinearArray([1, 1], spacing="15 cm", f="1 GHz")
+    >>> isinstance(pair, sfg.antennas.Radiator), pair.port_roles
+    (True, ('element1', 'element2'))
+    """
 
     @abstractmethod
-    def pattern(self, f: float | str) -> Pattern: ...
+    def pattern(self, f: Quantity) -> Pattern:
+        """The far field at one frequency.
 
-    def _shares(self, f: float, direction: Direction) -> Complexes:
-        """How the field toward ``direction`` divides among the waves into the ports."""
-        return np.ones(1, dtype=complex)
+        Parameters
+        ----------
+        f : float or str
+            The frequency in hertz.
+
+        Returns
+        -------
+        Pattern
+            With the antenna's efficiency, and its mismatch to the reference ``z0``.
+
+        Warns
+        -----
+        SfgWarning
+            If the model is outside its range, or measured data reflects more than it is sent.
+
+        Examples
+        --------
+        >>> import sfg
+        >>> pattern = sfg.antennas.Isotropic(z=150, efficiency=0.8).pattern("1 GHz")
+        >>> pattern.efficiency, round(pattern.mismatch, 9)
+        (0.8, 0.75)
+        """
+
+
+class AntennaOptions(TypedDict, total=False):
+    """The keywords of `Antenna`."""
+
+    z: ComplexQuantity | None
+    measured: Network | SkrfNetwork | None
+    efficiency: Quantity
+    z0: Quantity
 
 
 @dataclass(frozen=True, kw_only=True)
 class Antenna(Radiator):
-    """A one-port with a pattern. Port 1 is its feed, whose reference is ``z0``.
+    """The base of single antennas: a one-port with a pattern. For one of your own, see `Custom`.
 
-    Its impedance is ``z``, or that of a ``measured`` one-port, or else its model's; a model with
-    none is matched. ``efficiency`` is for loss beyond the model's own.
+    Port 1 has the role "feed". θ runs from the z axis and φ from the x axis::
+
+                   z
+                   |
+        1 feed ---[ ]--- y
+                  /
+                 x
+
+    Its impedance is ``z``, or that of a ``measured`` one-port, or else its model's. A model with
+    none is matched. The reflection is S11 = (z − z0)/(z + z0).
+
+    Parameters
+    ----------
+    z : complex or str, optional
+        The impedance at the feed, in ohms, the same at every frequency.
+    measured : Network or skrf.Network, optional
+        A one-port measured at the feed, in place of ``z``.
+    efficiency : float
+        The share of the accepted power that is left by loss beyond the model's own. It lowers the
+        gain, and leaves the impedance as it is.
+    z0 : float or str
+        The feed's reference impedance, in ohms.
+
+    Examples
+    --------
+    >>> import sfg
+    >>> antenna = sfg.antennas.Dipole("15 cm", z="75 ohm")
+    >>> sfg.gamma_in(antenna, "1 GHz").real.round(9)
+    array([0.2])
     """
 
     z: ReferenceOhms | None = None
-    measured: Network | None = None
+    measured: Network | SkrfNetwork | None = None
     efficiency: Fraction = 1
     z0: PositiveOhms = 50
 
     nports = 1
-    # Wires radiate in step with the current at their feed, and slots with the voltage.
-    _by_voltage: ClassVar[bool] = False
-
-    def pattern(self, f: float | str) -> Pattern:
-        """The far field at one frequency, with the efficiency and the mismatch to ``z0``."""
-        at = frequency(f)
-        accepted = accepted_share(power(self.scattering(np.array([at]))).sum(), at)
-        return pattern_of(cached_sphere(self, at), at, self._efficiency(at), accepted)
-
-    def directivity(self, f: float | str) -> float:
-        """Short for ``pattern(f).directivity()``."""
-        return float(self.pattern(f).directivity())
-
-    def scattering(self, f: Any) -> Any:
-        if self.measured is not None:
-            return measured_at(self.measured, f, self.z0)
-        z = self._impedance(f) if self.z is None else self.z
-        return np.broadcast_to(waves.reflection(z, self.z0), f.shape).reshape(-1, 1, 1)
-
-    @abstractmethod
-    def _sphere(self, wavelength: float) -> Sphere: ...
-
-    def _impedance(self, f: Reals) -> Any:
-        return self.z0
-
-    def _efficiency(self, f: float) -> float:
-        return self.efficiency
-
-    def measured_data(self) -> Network | None:
-        return self.measured
+    port_roles = ("feed",)
 
     def check_arguments(self) -> None:
         if self.measured is not None:
             if self.z is not None:
                 raise SfgError("give z= or measured=, not both")
-            self.__dict__["measured"] = measured_network("measured", self.measured, 1)
+            object.__setattr__(self, "measured", measured_network("measured", self.measured, 1))
+
+    def scattering(self, f: Reals) -> Complexes:
+        if self.measured is not None:
+            return measured_at(self.measured, f, self.z0)
+        z = self._impedance(f) if self.z is None else self.z
+        return np.broadcast_to(waves.reflection(z, self.z0), f.shape).reshape(-1, 1, 1)
+
+    def measured_data(self) -> Network | None:
+        return None if self.measured is None else as_network(self.measured)
+
+    def pattern(self, f: Quantity) -> Pattern:
+        at = frequency(f)
+        reflected = power(self.scattering(np.array([at]))).sum()
+        accepted = accepted_share(reflected, at)
+        sphere = self._shared_sphere(at)
+        return pattern_of(sphere, at, self._efficiency(at), accepted)
+
+    def directivity(self, f: Quantity) -> float:
+        """The directivity at the peak: short for ``pattern(f).directivity()``.
+
+        Parameters
+        ----------
+        f : float or str
+            The frequency in hertz.
+
+        Returns
+        -------
+        float
+            A power ratio. `sfg.db10` gives it in dBi.
+
+        Examples
+        --------
+        >>> import sfg
+        >>> round(sfg.antennas.Dipole.half_wave("1 GHz").directivity("1 GHz"), 2)
+        1.64
+        """
+        return float(self.pattern(f).directivity())
+
+    @functools.lru_cache(maxsize=1024)  # noqa: B019 (it is meant to outlive one antenna)
+    def _shared_sphere(self, f: float) -> Sphere:
+        """Equal antennas share a sphere, and so the work of integrating it."""
+        return self._sphere(SPEED_OF_LIGHT / f)
+
+    @abstractmethod
+    def _sphere(self, wavelength: float) -> Sphere:
+        """The shape of the model's far field."""
+
+    def _impedance(self, f: Reals) -> complex | Array:
+        """The model's own impedance, in ohms."""
+        return self.z0
+
+    def _efficiency(self, f: float) -> float:
+        """The share of the accepted power that radiates, with the model's own loss."""
+        return self.efficiency
 
 
-def frequency(f: float | str) -> float:
+class SlotAntenna(Antenna):
+    """An antenna that radiates in step with the voltage at its feed. Others follow the current."""
+
+
+def frequency(f: Quantity) -> float:
+    """One frequency above zero, in hertz."""
     return float(positive("Hz").check("f", f))
 
 
-@functools.lru_cache(maxsize=1024)
-def cached_sphere(antenna: Antenna, f: float) -> Sphere:
-    return antenna._sphere(SPEED_OF_LIGHT / f)
-
-
 def accepted_share(reflected: float, f: float) -> float:
-    if reflected > 1 + 1e-9:
+    """The share of power that is not reflected. Measured data may be slightly active."""
+    if reflected > 1 + _ROUNDING:
         warn(f"the antenna reflects more than it is sent at {hertz(f)}; taken as reflecting all")
     return max(1 - float(reflected), 0.0)
 
 
-def measured_network(name: str, given: Any, ports: int) -> Network:
+def measured_network(name: str, given: object, ports: int) -> Network:
+    """The argument ``name`` as a network, which must have so many ports."""
     network = as_part(given)
     if not isinstance(network, Network) or network.nports != ports:
         raise SfgError(f"{name} must be a {ports}-port Network, as from sfg.read_touchstone(path)")
     return network
 
 
-def measured_at(network: Network, f: Reals, z0: float) -> Complexes:
-    return network.at(f).renormalize(z0, "power").s
-
-
-def along_x(level: Array, phi: Array) -> tuple[Array, Array]:
-    """(Eθ, Eφ) of a beam about z that is polarised along x (Ludwig's third definition)."""
-    return level * np.cos(phi), -level * np.sin(phi)
-
-
-def polarised(level: Array, phi: Array, state: Polarisation) -> tuple[Array, Array]:
-    x, y = jones(state)
-    cos, sin = np.cos(phi), np.sin(phi)
-    return level * (x * cos + y * sin), level * (y * cos - x * sin)
-
-
-_EVERYWHERE = Sphere(lambda theta, phi: (1, 0), 0, (0, 1, 2))
-
-
-@dataclass(frozen=True)
-class Isotropic(Antenna):
-    """The same in every direction, polarised along θ. Port 1 is the feed."""
-
-    def _sphere(self, wavelength: float) -> Sphere:
-        return _EVERYWHERE
-
-
-@dataclass(frozen=True)
-class CosineBeam(Antenna):
-    """A beam along z with a given directivity at every frequency. Port 1 is the feed.
-
-    Its intensity is a power of cos(θ/2). It stands in for an antenna known only by its gain.
-    """
-
-    directivity_db: Annotated[RealField, Range("dB", 0, 80)]
-    polarisation: Polarisation = field(default_factory=Polarisation)
-
-    def _sphere(self, wavelength: float) -> Sphere:
-        return _cosine_beam(10 ** (self.directivity_db / 10), self.polarisation)
-
-    def check_arguments(self) -> None:
-        super().check_arguments()
-        if not isinstance(self.polarisation, Polarisation):
-            raise SfgError('polarisation must be like Polarisation("right")')
-
-
-@functools.lru_cache(maxsize=64)
-def _cosine_beam(directivity: float, state: Polarisation) -> Sphere:
-    def beam(theta: Array, phi: Array) -> tuple[Array, Array]:
-        return polarised(abs(np.cos(theta / 2)) ** (directivity - 1), phi, state)
-
-    # No dish smaller than this has the directivity.
-    return Sphere(beam, (directivity - 1) ** 0.5 / np.pi)
-
-
-@dataclass(frozen=True)
-class Custom(Antenna):
-    """An antenna with your own `Pattern`, the same at every frequency. Port 1 is the feed."""
-
-    shape: Pattern
-
-    def pattern(self, f: float | str) -> Pattern:
-        found = super().pattern(f)
-        found.size = self.shape.size
-        return found
-
-    def _sphere(self, wavelength: float) -> Sphere:
-        return self.shape.far_field
-
-    def _efficiency(self, f: float) -> float:
-        return self.efficiency * self.shape.efficiency
-
-    def check_arguments(self) -> None:
-        super().check_arguments()
-        if not isinstance(self.shape, Pattern):
-            raise SfgError("shape must be a Pattern, as from Pattern.from_samples(...)")
+def measured_at(network: Network | SkrfNetwork, f: Reals, z0: float) -> Complexes:
+    """The S-matrices of measured data, in power waves against ``z0``."""
+    return as_network(network, f).renormalize(z0, "power").s

@@ -11,16 +11,16 @@ import numpy as np
 
 from sfg.antennas.antenna import (
     Antenna,
-    Isotropic,
     Radiator,
+    SlotAntenna,
     accepted_share,
-    cached_sphere,
     frequency,
     measured_at,
     measured_network,
 )
 from sfg.antennas.estimates import Estimate, holds_for
 from sfg.antennas.factor import ArrayFactor
+from sfg.antennas.ideal import Isotropic
 from sfg.antennas.pattern import Pattern, pattern_of
 from sfg.antennas.sphere import ZENITH, Direction, Sphere, unit_vectors
 from sfg.basics.arrays import Complexes, Reals, complex_array, frozen, power, real_array
@@ -92,14 +92,14 @@ class AnyArray(Radiator):
         """The currents, or for slots the voltages, on the scale of waves."""
         if self.coupling is None:  # every element reflects alike
             return sent
-        return sent + returned if self.element._by_voltage else sent - returned
+        return sent + returned if isinstance(self.element, SlotAntenna) else sent - returned
 
     def _shares(self, f: float, direction: Direction) -> Complexes:
         unit = np.eye(self.nports, dtype=complex)
         return self._phasors(f, direction) @ self._excitations(unit, self._returned(f, unit))
 
     def _sphere(self, f: float, excitations: Complexes) -> Sphere:
-        element, places = cached_sphere(self.element, f), self._positions() * f / SPEED_OF_LIGHT
+        element, places = self.element._shared_sphere(f), self._positions() * f / SPEED_OF_LIGHT
         extent, array_factor = np.ptp(places, axis=0), ArrayFactor(places, excitations)
 
         def far_field(theta: Any, phi: Any) -> tuple[Any, Any]:

@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from sfg.basics.errors import SfgError, warn
 from sfg.basics.kinds import Quantity
 from sfg.basics.quantities import Range, positive
@@ -45,7 +47,7 @@ class Estimate:
         return self.directivity / (4 * math.pi)
 
 
-def holds_for(within: bool, rule: str, limits: str) -> None:
+def holds_for(within: bool | np.bool, rule: str, limits: str) -> None:
     """Warn unless a model is used ``within`` its limits."""
     if not within:
         warn(f"{rule} is an estimate for {limits}, and this is outside that range")

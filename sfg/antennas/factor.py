@@ -55,7 +55,7 @@ class _Phasors:
 
     def at(self, k: Reals) -> Complexes:
         if self._step is None:
-            return np.exp(1j * (self._places @ k))
+            return np.asarray(np.exp(1j * (self._places @ k)))
 
         # Evenly spaced places have powers of one phasor, which are far cheaper than exponentials.
         # Each pass doubles the number that are known.

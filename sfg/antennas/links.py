@@ -7,8 +7,9 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from sfg.antennas.antenna import Isotropic, Radiator
+from sfg.antennas.antenna import Radiator
 from sfg.antennas.arrays import AnyArray
+from sfg.antennas.ideal import Isotropic
 from sfg.antennas.pattern import direction_in
 from sfg.antennas.polarisation import facing
 from sfg.basics.arrays import Complexes, Reals, power, real_array
@@ -90,7 +91,8 @@ def _fields(
             if sphere.is_polarised
             else [np.sqrt(sphere.intensity(*direction)), 0]
         )
-        fields.append(np.sqrt(scale) * np.outer(parts, end._shares(at, direction)))
+        shares = end._shares(at, direction) if isinstance(end, AnyArray) else [1]
+        fields.append(np.sqrt(scale) * np.outer(parts, shares))
         # Where the size is not known, take the smallest dish with this directivity.
         pattern.size = pattern.size or SPEED_OF_LIGHT / at * pattern.directivity() ** 0.5 / np.pi
         farthest = max(farthest, (pattern.regions().far, at))

@@ -214,7 +214,7 @@ class Pattern(Printable):
     ) -> float: ...
     @overload
     def directivity(
-        self, theta_degrees: Quantities, phi_degrees: Quantities | None = None
+        self, theta_degrees: Quantities | None, phi_degrees: Quantities | None = None
     ) -> Reals: ...
     def directivity(
         self, theta_degrees: Quantities | None = None, phi_degrees: Quantities | None = None
@@ -247,7 +247,9 @@ class Pattern(Printable):
         self, theta_degrees: Quantity | None = None, phi_degrees: Quantity | None = None
     ) -> float: ...
     @overload
-    def gain(self, theta_degrees: Quantities, phi_degrees: Quantities | None = None) -> Reals: ...
+    def gain(
+        self, theta_degrees: Quantities | None, phi_degrees: Quantities | None = None
+    ) -> Reals: ...
     def gain(
         self, theta_degrees: Quantities | None = None, phi_degrees: Quantities | None = None
     ) -> float | Reals:
@@ -277,7 +279,7 @@ class Pattern(Printable):
     ) -> float: ...
     @overload
     def realised_gain(
-        self, theta_degrees: Quantities, phi_degrees: Quantities | None = None
+        self, theta_degrees: Quantities | None, phi_degrees: Quantities | None = None
     ) -> Reals: ...
     def realised_gain(
         self, theta_degrees: Quantities | None = None, phi_degrees: Quantities | None = None

@@ -8,7 +8,7 @@ from typing import Annotated, Literal, TypeAlias
 
 import numpy as np
 
-from sfg.basics.arrays import Complexes, Reals
+from sfg.basics.arrays import Array, Complexes, Reals
 from sfg.basics.errors import SfgError
 from sfg.basics.kinds import RealField
 from sfg.basics.quantities import Range
@@ -117,3 +117,15 @@ def of_field(e_theta: complex, e_phi: complex) -> Polarisation:
     if minor < _ROUNDING * major:
         return Polarisation("linear", None, tilt)
     return Polarisation("right" if abs(right) > abs(left) else "left", major / minor, tilt)
+
+
+def along_x(level: Array, phi: Reals) -> tuple[Array, Array]:
+    """(Eθ, Eφ) of a beam about z that is polarised along x (Ludwig's third definition)."""
+    return level * np.cos(phi), -level * np.sin(phi)
+
+
+def polarised(level: Array, phi: Reals, state: Polarisation) -> tuple[Array, Array]:
+    """As `along_x`, for a beam that has this polarisation on its axis, with its tilt from x."""
+    x, y = jones(state)
+    cos, sin = np.cos(phi), np.sin(phi)
+    return level * (x * cos + y * sin), level * (y * cos - x * sin)

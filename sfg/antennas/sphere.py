@@ -103,11 +103,11 @@ class Sphere:
         if np.isfinite(found).all():
             return np.asarray(found)
         # A formula like sin x/x has no value at its very peak: take one from just beside it.
-        beside = power(self.components(abs(theta - _NUDGE), phi + _NUDGE)).sum(axis=0)
+        beside = power(self.components(np.abs(theta - _NUDGE), phi + _NUDGE)).sum(axis=0)
         mended = np.where(np.isfinite(found), found, beside)
         if not np.isfinite(mended).all():
             raise SfgError("the pattern is NaN or infinite in some directions; check its formula")
-        return mended
+        return np.asarray(mended)
 
     @property
     def total(self) -> float:
