@@ -8,8 +8,8 @@ import typer
 
 import sfg
 from sfg.analysis.explanation.explain import graph_of, usual_ends
+from sfg.basics.arrays import Reals
 from sfg.basics.errors import warn
-from sfg.basics.quantities import Range
 from sfg.basics.text import table
 from sfg.basics.units import T0, band, db10, hertz, polar_text
 from sfg.circuit.adapt import as_network
@@ -23,13 +23,16 @@ from sfg.cli.arguments import (
     Read,
     Source,
     Sweep,
+    ambient_temperature,
     chosen_frequencies,
+    impedance,
     named_numbers,
-    ohms,
     one_frequency,
     opened,
+    tolerance,
 )
-from sfg.cli.output import as_json
+from sfg.cli.output import as_json, attributes
+from sfg.cli.status import FAILED, SUCCESS
 
 
 def gain(
@@ -42,26 +45,36 @@ def gain(
     json: Json = False,
 ) -> None:
     """Print Γin, Γout, Zin and the transducer gain of a two-port."""
-    z_source, z_load = ohms("--source", source), ohms("--load", load)
+    z_source, z_load = impedance("--source", source), impedance("--load", load)
     network = as_network(opened(file, read), chosen_frequencies(at, sweep))
     ratio = sfg.transducer_gain(network, z_source=z_source, z_load=z_load)
-    columns = {
-        "f": network.f,
-        "gamma_in": sfg.gamma_in(network, z_load=z_load),
-        "gamma_out": sfg.gamma_out(network, z_source=z_source),
-        "z_in": sfg.z_in(network, z_load=z_load),
-        "transducer_gain": ratio,
-        "transducer_gain_db": db10(ratio),
-    }
+    reflection_in = sfg.gamma_in(network, z_load=z_load)
+    reflection_out = sfg.gamma_out(network, z_source=z_source)
+    impedance_in = sfg.z_in(network, z_load=z_load)
+    decibels = db10(ratio)
+    if json:
+        record = {
+            "f": network.f,
+            "gamma_in": reflection_in,
+            "gamma_out": reflection_out,
+            "z_in": impedance_in,
+            "transducer_gain": ratio,
+            "transducer_gain_db": decibels,
+        }
+        print(as_json(record))
+        return
     rows = (
-        [hertz(f), polar_text(into, 6), polar_text(out, 6), f"{z:.2f}", f"{gt:.6f}", f"{db:.4f}"]
-        for f, into, out, z, gt, db in zip(*columns.values(), strict=True)
+        [
+            hertz(f),
+            polar_text(reflection_in[k], 6),
+            polar_text(reflection_out[k], 6),
+            f"{impedance_in[k]:.2f}",
+            f"{ratio[k]:.6f}",
+            f"{decibels[k]:.4f}",
+        ]
+        for k, f in enumerate(network.f)
     )
-    print(
-        as_json(columns)
-        if json
-        else table(["frequency", "Γin", "Γout", "Zin (Ω)", "GT", "GT (dB)"], rows)
-    )
+    print(table(["frequency", "Γin", "Γout", "Zin (Ω)", "GT", "GT (dB)"], rows))
 
 
 def explain(
@@ -81,10 +94,15 @@ def explain(
 ) -> None:
     """Show Mason's working for one gain, and the loops that cause ripple."""
     part = opened(file, read)
-    graph = graph_of(part, one_frequency(part, at), ohms("--source", source), ohms("--load", load))
-    first, last = usual_ends(graph)
+    f = one_frequency(part, at)
+    graph = graph_of(part, f, impedance("--source", source), impedance("--load", load))
+    from_node, to_node = usual_ends(graph)
+    if start:
+        from_node = start
+    if end:
+        to_node = end
     try:
-        working = sfg.mason(graph, start or first, end or last)
+        working = sfg.mason(graph, from_node, to_node)
     except sfg.TooLargeError:
         if form != "text":
             raise
@@ -100,10 +118,13 @@ def explain(
         }
         print(forms[form]())
     if form == "text" and isinstance(part, sfg.Circuit):
-        f = part.frequencies(at)
-        where = f"at {band(f)}" if len(f) == 1 else f"from {band(f)}"
-        print(f"\nStrongest loops {where}, with every port in its reference")
-        print(sfg.strongest_loops(part, f))
+        _print_strongest_loops(part, part.frequencies(at))
+
+
+def _print_strongest_loops(circuit: sfg.Circuit, f: Reals) -> None:
+    where = f"at {band(f)}" if len(f) == 1 else f"from {band(f)}"
+    print(f"\nStrongest loops {where}, with every port in its reference")
+    print(sfg.strongest_loops(circuit, f))
 
 
 def noise(
@@ -111,7 +132,9 @@ def noise(
     from_port: Annotated[int, typer.Option("--from", help="The input port.")] = 1,
     to_port: Annotated[int, typer.Option("--to", help="The output port.")] = 2,
     source: Source = None,
-    temperature: Annotated[float, typer.Option(help="Of the passive parts, in kelvin.")] = T0,
+    temperature: Annotated[
+        str, typer.Option(metavar="<float>", help="Of the passive parts, in kelvin.")
+    ] = str(T0),
     figure: Figures = None,
     kelvin: Annotated[
         list[str] | None, typer.Option(metavar="BLOCK=K", help="A block's own temperature.")
@@ -127,8 +150,8 @@ def noise(
         chosen_frequencies(at, sweep),
         from_port=from_port,
         to_port=to_port,
-        z_source=ohms("--source", source),
-        temperature=temperature,
+        z_source=impedance("--source", source),
+        temperature=ambient_temperature(temperature),
         figures_db=named_numbers("--figure", figure, "dB"),
         temperatures=named_numbers("--kelvin", kelvin, "K"),
     )
@@ -146,46 +169,53 @@ def stability(
 ) -> int:
     """Print K and μ, and look for oscillation inside a circuit; exit with 1 if there is one."""
     part, f = opened(file, read), chosen_frequencies(at, sweep)
-    inner = sfg.loop_stability(part, f) if isinstance(part, sfg.Circuit) else None
-    outer = sfg.stability(part, f) if part.nports == 2 or inner is None else None
+    inner = outer = None
+    if isinstance(part, sfg.Circuit):
+        inner = sfg.loop_stability(part, f)
+    # A network has only the outer answer, so one that is no two-port gets the library's error.
+    if part.nports == 2 or isinstance(part, sfg.Network):
+        outer = sfg.stability(part, f)
     if json:
-        loops = (
-            None
-            if inner is None
-            else {name: x for name, x in vars(inner).items() if name not in ("f", "delta")}
-        )
-        print(
-            as_json(
-                {
-                    "ports": outer and vars(outer) | {"unconditional": outer.unconditional},
-                    "loops": loops,
-                }
-            )
-        )
+        print(as_json(_stability_record(outer, inner)))
     else:
-        if outer:
-            print(
-                f"{outer}\nunconditionally stable at {outer.unconditional.sum()} of "
-                f"{len(outer.f)} frequencies"
-            )
-        if inner is not None:
-            print(f"inner loops: {inner}")
-    return int(inner is not None and inner.stable is False)
+        _print_stability(outer, inner)
+    oscillates = inner is not None and inner.stable is False
+    return FAILED if oscillates else SUCCESS
+
+
+def _stability_record(
+    outer: sfg.Stability | None, inner: sfg.LoopStability | None
+) -> dict[str, object]:
+    ports = attributes(outer, "f", "k", "mu", "mu_prime", "det", "unconditional")
+    loops = attributes(inner, "stable", "reason", "poles", "margin_db", "frequency", "blocks")
+    return {"ports": ports, "loops": loops}
+
+
+def _print_stability(outer: sfg.Stability | None, inner: sfg.LoopStability | None) -> None:
+    if outer is not None:
+        stable_points = outer.unconditional.sum()
+        print(outer)
+        print(f"unconditionally stable at {stable_points} of {len(outer.f)} frequencies")
+    if inner is not None:
+        print(f"inner loops: {inner}")
 
 
 def crosscheck(
     file: File,
-    tol: Annotated[float, typer.Option(help="Exit with 1 if the difference is larger.")] = 1e-9,
+    tol: Annotated[
+        str, typer.Option(metavar="<float>", help="Exit with 1 if the difference is larger.")
+    ] = "1e-09",
     at: At = None,
     sweep: Sweep = None,
     read: Read = None,
     json: Json = False,
 ) -> int:
     """Compare with scikit-rf: its solver for a circuit, its reader for a Touchstone file."""
-    Range("", 0).check("--tol", tol)
+    largest_allowed = tolerance(tol)
     part, f = opened(file, read), chosen_frequencies(at, sweep)
     if isinstance(part, sfg.Network) and f is not None:
         warn("with --at or --sweep the two readers are not compared; leave it out to compare them")
     found = sfg.crosscheck(part, f)
-    print(as_json(vars(found)) if json else found)
-    return int(found.max_error > tol)
+    record = attributes(found, "max_error", "frequency", "ports", "peer")
+    print(as_json(record) if json else found)
+    return FAILED if found.max_error > largest_allowed else SUCCESS

@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 import warnings
 from collections.abc import Sequence
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -13,7 +13,8 @@ import sfg
 from sfg.basics.errors import warn
 from sfg.cli import answers, checking, files, pictures
 from sfg.cli.command import Command
-from sfg.cli.output import in_shell_words
+from sfg.cli.messages import in_shell_words
+from sfg.cli.status import NOT_DONE, SUCCESS
 
 app = typer.Typer(
     add_completion=False,
@@ -54,7 +55,7 @@ def run(arguments: Sequence[str] | None) -> int:
     """Run one command. A mistake gets one line and the status 2, and a warning gets one line."""
     shown: set[str] = set()
 
-    def show_warning(message: Any, *details: Any, **more: Any) -> None:
+    def show_warning(message: Warning | str, *details: object, **more: object) -> None:
         if str(message) not in shown:
             shown.add(str(message))
             print(f"warning: {in_shell_words(message)}", file=sys.stderr)
@@ -64,10 +65,11 @@ def run(arguments: Sequence[str] | None) -> int:
         warnings.showwarning = show_warning
         try:
             status = app(arguments, prog_name="sfg", standalone_mode=False)
-            return int(status or 0)
+            return SUCCESS if status is None else int(status)
         except sfg.SfgError as error:
             cause = in_shell_words(error)
         except typer.TyperException as error:
-            cause = f"{in_shell_words(error.format_message()).rstrip('.')}; see --help"
+            complaint = in_shell_words(error.format_message()).rstrip(".")
+            cause = f"{complaint}; see --help"
     print(f"error: {cause}", file=sys.stderr)
-    return 2
+    return NOT_DONE

@@ -1,7 +1,11 @@
-"""The arguments that commands share, and what they stand for."""
+"""The arguments that commands share, and what they stand for.
+
+A value with a unit arrives as text. The library reads it, under the name of its option.
+"""
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -14,12 +18,17 @@ from sfg.basics.frequencies import frequencies
 from sfg.basics.quantities import Range, whole_number
 from sfg.circuit import Circuit
 from sfg.circuit.adapt import as_circuit
+from sfg.circuit.termination import impedance_at_each
 from sfg.circuit_file import load_circuit
 from sfg.circuit_file.schema import MAX_POINTS, READER_KEYS
 from sfg.network import Network
 from sfg.touchstone import read_touchstone
 
 _HERTZ = Range("Hz")
+_TOLERANCE = Range("", 0)
+_KELVIN = Range("K", 0)
+_REFERENCE = Range("Ω", kind=complex)
+_DIGIT_SEPARATOR = re.compile(r"(?<=\d)_(?=\d)")  # as in 1_000
 
 File = Annotated[
     Path, typer.Argument(metavar="FILE", help="A Touchstone, CSV or TOML circuit file.")
@@ -55,29 +64,30 @@ Read = Annotated[
 
 
 def named_values(option: str, given: list[str] | None) -> dict[str, str]:
-    pairs = [text.rpartition("=") for text in given or []]
-    if not all(name for name, _, _ in pairs):
-        raise SfgError(f"{option} takes NAME=VALUE")
+    """The texts of an option that is repeated as NAME=VALUE."""
     values: dict[str, str] = {}
-    for name, _, value in pairs:
-        if values.get(name, value) != value:
+    for text in given or []:
+        name, _, value = text.rpartition("=")
+        if not name:
+            raise SfgError(f"{option} takes NAME=VALUE")
+        if name in values and values[name] != value:
             warn(f"{option} gives {name} more than one value, and only the last has an effect")
         values[name] = value
     return values
 
 
 def named_numbers(option: str, given: list[str] | None, unit: str) -> dict[str, float]:
-    return {
-        name: Range(unit).check(name, text) for name, text in named_values(option, given).items()
-    }
+    texts = named_values(option, given)
+    return {name: Range(unit).check(f"{option} {name}", text) for name, text in texts.items()}
 
 
 def reader_options(read: list[str] | None) -> dict[str, Any]:
-    options: dict[str, Any] = named_values("--read", read)
+    """The keywords for `read_touchstone`, which checks their values."""
+    options: dict[str, str | int] = dict(named_values("--read", read))
     for key in options:
         one_of("the key of --read", key, READER_KEYS)
     if "ports" in options:
-        options["ports"] = whole_number("ports", options["ports"], 1)
+        options["ports"] = whole_number("--read ports", options["ports"], 1)
     return options
 
 
@@ -92,27 +102,51 @@ def opened(file: Path, read: list[str] | None) -> Network | Circuit:
 
 
 def chosen_frequencies(at: list[str] | None, sweep: str | None) -> Reals | None:
+    """The frequencies of --at or --sweep; None stands for the file's own."""
     if at and sweep:
         raise SfgError("give --at or --sweep, not both")
-    if sweep is None:
-        return frequencies(np.unique(_HERTZ.check_all("--at", at))) if at else None
+    if sweep is not None:
+        return _swept(sweep)
+    if at:
+        return frequencies(np.unique(_HERTZ.check_all("--at", at)))
+    return None
+
+
+def _swept(sweep: str) -> Reals:
     if sweep.count(":") != 2:
-        raise SfgError(f"cannot read the sweep {sweep!r}; write it like 8GHz:12GHz:41")
-    start, stop, points = sweep.split(":")
-    count = whole_number("the sweep's points", points, 2, MAX_POINTS)
-    return frequencies(
-        np.linspace(_HERTZ.check("--sweep", start), _HERTZ.check("--sweep", stop), count)
-    )
+        raise SfgError(f"cannot read the sweep {sweep!r}; write it like --sweep 8GHz:12GHz:41")
+    *ends, points = sweep.split(":")
+    count = whole_number("the points of --sweep", points, 2, MAX_POINTS)
+    start, stop = _HERTZ.check_all("--sweep", ends)
+    return frequencies(np.linspace(start, stop, count))
 
 
 def one_frequency(part: Network | Circuit, at: str | None) -> float:
-    f = as_circuit(part).frequencies(at)
+    """The frequency of --at, or else the middle of the file's sweep."""
+    given = None if at is None else _HERTZ.check("--at", at)
+    f = as_circuit(part).frequencies(given)
     return float(f[len(f) // 2])
 
 
-def ohms(option: str, text: str | None) -> complex | None:
+def impedance(option: str, text: str | None) -> complex | None:
+    """The ohms of --source or --load; None stands for a match."""
     if text is None:
         return None
-    is_open = text.lower() in ("inf", "open")
-    impedance: complex = np.inf if is_open else Range("Ω", kind=complex).check(option, text)
-    return impedance
+    z = complex(impedance_at_each(option, _ungrouped(text), points=1).item())
+    return z if z.imag else z.real
+
+
+def reference_impedance(text: str) -> complex:
+    return _REFERENCE.check("--z0", _ungrouped(text))
+
+
+def tolerance(text: str) -> float:
+    return _TOLERANCE.check("--tol", _ungrouped(text))
+
+
+def ambient_temperature(text: str) -> float:
+    return _KELVIN.check("--temperature", _ungrouped(text))
+
+
+def _ungrouped(text: str) -> str:
+    return _DIGIT_SEPARATOR.sub("", text)

@@ -18,6 +18,7 @@ class Command(TyperCommand):
     If its parameter ``output`` names such a file, it stops on reading it, before any work.
     """
 
+    # typer keeps the class of ``ctx`` private, so it has no name here.
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         _, _, given = self.make_parser(ctx).parse_args(args=list(args))
         for option, times in Counter(given).items():
@@ -27,8 +28,9 @@ class Command(TyperCommand):
                 warn(f"{option.opts[0]} is given {times} times, and only the last has an effect")
         return super().parse_args(ctx, args)
 
-    def invoke(self, ctx: Any) -> Any:
+    def invoke(self, ctx: Any) -> object:
         with protected_inputs():
-            if output := ctx.params.get("output"):
+            output = ctx.params.get("output")
+            if output:
                 will_write(Path(output))
             return super().invoke(ctx)

@@ -8,10 +8,8 @@ from collections.abc import Sequence
 from contextlib import redirect_stderr, redirect_stdout
 
 from sfg.basics.storage import reason
+from sfg.cli.status import INTERRUPTED, NOT_DONE
 from sfg.cli.streams import Stream
-
-_NOT_DONE = 2
-_INTERRUPTED = 130  # as a shell reports Ctrl-C
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -21,11 +19,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     with redirect_stdout(output), redirect_stderr(errors):
         status = _attempt(arguments)
         output.flush()
-        if output.failure and status != _NOT_DONE:
+        if output.failure and status != NOT_DONE:
             status = _fail(f"cannot write to standard output: {output.failure}")
         errors.flush()
     if errors.failure and errors_are_wanted:  # a warning may have been lost
-        return _NOT_DONE
+        return NOT_DONE
     return status
 
 
@@ -36,12 +34,12 @@ def _attempt(arguments: Sequence[str] | None) -> int:
 
         return run(arguments)
     except KeyboardInterrupt:
-        return _INTERRUPTED
+        return INTERRUPTED
     except Exception as error:
         cause = _fault_of_the_machine(error)
         if cause is None:  # a bug, which must not pass for a failed check
             traceback.print_exc()
-            return _NOT_DONE
+            return NOT_DONE
     # Outside the handler, the failed job's memory has been given back.
     return _fail(cause)
 
@@ -62,4 +60,4 @@ def _fault_of_the_machine(error: Exception) -> str | None:
 
 def _fail(cause: str) -> int:
     print("error:", *cause.split(), file=sys.stderr)
-    return _NOT_DONE
+    return NOT_DONE

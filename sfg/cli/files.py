@@ -3,54 +3,85 @@
 from __future__ import annotations
 
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
 
 import numpy as np
 import typer
 
+from sfg.basics.arrays import Complexes, Reals
 from sfg.basics.errors import SfgError, warn
 from sfg.basics.quantities import whole_number
 from sfg.basics.text import printable, table
 from sfg.basics.units import band, db20, hertz
-from sfg.circuit.adapt import as_circuit, as_network
+from sfg.circuit import Circuit
+from sfg.circuit.adapt import as_network
 from sfg.circuit.layout import flatten
-from sfg.cli.arguments import At, File, Json, Read, Sweep, chosen_frequencies, ohms, opened
+from sfg.cli.arguments import (
+    At,
+    File,
+    Json,
+    Read,
+    Sweep,
+    chosen_frequencies,
+    opened,
+    reference_impedance,
+)
 from sfg.cli.output import as_json, entry_names, network_record, write_network
 from sfg.flow.solver.engine import Method
 from sfg.network import Network
 from sfg.network.network import reference_text
 
+_LONG_SOLVE = 1e8  # entries of the blocks' S-matrices, over the whole sweep
+_HEADING_WIDTH = 12
+
 
 def info(file: File, read: Read = None, json: Json = False) -> None:
     """Describe a file: its ports, band, references, noise data and comments."""
     part = opened(file, read)
-    if not isinstance(part, Network):
-        kinds = {name: type(block).__name__ for name, block in part.blocks.items()}
-        print(
-            as_json({"name": part.name, "ports": part.nports, "blocks": kinds, "f": part.f})
-            if json
-            else part
-        )
-        return
-    facts = {
-        "name": part.name,
-        "ports": part.nports,
-        "points": len(part.f),
-        "band": part.f[[0, -1]] if json else band(part.f),
-        "reference": reference_text(part),
-        "waves": part.s_def,
-        "noise": part.noise and (part.noise.f[[0, -1]] if json else band(part.noise.f)),
-        "port_names": part.port_names,
-        "modes": part.modes,
-        "comments": part.comments,
+    if isinstance(part, Circuit):
+        print(as_json(_circuit_facts(part)) if json else part)
+    elif json:
+        print(as_json(_network_facts(part, describe_band=_ends)))
+    else:
+        _print_facts(_network_facts(part, describe_band=band))
+
+
+def _circuit_facts(circuit: Circuit) -> dict[str, object]:
+    kinds = {name: type(block).__name__ for name, block in circuit.blocks.items()}
+    return {"name": circuit.name, "ports": circuit.nports, "blocks": kinds, "f": circuit.f}
+
+
+def _network_facts(network: Network, describe_band: Callable[[Reals], object]) -> dict[str, object]:
+    return {
+        "name": network.name,
+        "ports": network.nports,
+        "points": len(network.f),
+        "band": describe_band(network.f),
+        "reference": reference_text(network),
+        "waves": network.s_def,
+        "noise": None if network.noise is None else describe_band(network.noise.f),
+        "port_names": network.port_names,
+        "modes": network.modes,
+        "comments": network.comments,
     }
-    if json:
-        print(as_json(facts))
-        return
+
+
+def _ends(f: Reals) -> list[float]:
+    return [f[0], f[-1]]
+
+
+def _print_facts(facts: dict[str, object]) -> None:
+    """A tuple takes a line for each of its items, and so none if it is empty."""
     for name, value in facts.items():
-        for k, line in enumerate(value if isinstance(value, tuple) else [value or "none"]):
-            print(printable(f"{name.replace('_', ' ') * (k == 0):<12}{line}").rstrip())
+        if value is None or value == "":
+            value = "none"
+        lines = value if isinstance(value, tuple) else (value,)
+        heading = name.replace("_", " ")
+        for line in lines:
+            print(printable(f"{heading:<{_HEADING_WIDTH}}{line}").rstrip())
+            heading = ""
 
 
 def convert(
@@ -77,9 +108,10 @@ def convert(
     """Write a file in another format, form, reference or sweep."""
     network = as_network(opened(file, read), chosen_frequencies(at, sweep))
     if select is not None:
-        network = network.select(*(whole_number("--select", port) for port in select.split(",")))
+        ports = [whole_number("--select", port) for port in select.split(",")]
+        network = network.select(*ports)
     if z0 is not None:
-        network = network.renormalize(ohms("--z0", z0), "power")
+        network = network.renormalize(reference_impedance(z0), "power")
     write_network(
         network,
         output,
@@ -113,11 +145,7 @@ def solve(
             warn(f"--method has no effect on {file}, which holds S-parameters and no circuit")
         network = as_network(part, f)
     else:
-        circuit = as_circuit(part)
-        is_long = flatten(circuit.netlist).entries * len(circuit.frequencies(f)) > 1e8
-        network = circuit.solve(
-            f, method=method or "reduce", progress=is_long and sys.stderr.isatty()
-        )
+        network = _solved(part, f, "reduce" if method is None else method)
     if output:
         write_network(network, output)
     elif json:
@@ -127,24 +155,28 @@ def solve(
         print(_table(network))
 
 
+def _solved(circuit: Circuit, f: Reals | None, method: Method) -> Network:
+    work = flatten(circuit.netlist).entries * len(circuit.frequencies(f))
+    shows_progress = work > _LONG_SOLVE and sys.stderr.isatty()
+    return circuit.solve(f, method=method, progress=shows_progress)
+
+
 def _table(network: Network) -> str:
-    flat = network.s.reshape(len(network.f), -1)
-    cells = [
-        [
-            f"{db:z.2f} dB ∠{angle:z6.1f}°"
-            for db, angle in zip(db20(row), np.angle(row, deg=True), strict=True)
-        ]
-        for row in flat
-    ]
+    """Up to two ports, a line for each frequency; beyond that, a matrix for each."""
+    points = zip(network.f, network.s, strict=True)
     if network.nports <= 2:
-        return table(
-            ["frequency", *entry_names(network)],
-            ([hertz(f), *row] for f, row in zip(network.f, cells, strict=True)),
-        )
-    ports = network.nports
-    rows = (
-        [hertz(f) * (k == 0), k + 1, *row[k * ports : (k + 1) * ports]]
-        for f, row in zip(network.f, cells, strict=True)
-        for k in range(ports)
-    )
-    return table(["frequency", "to", *(f"from {k + 1}" for k in range(ports))], rows)
+        lines = ([hertz(f), *_cells(matrix.ravel())] for f, matrix in points)
+        return table(["frequency", *entry_names(network)], lines)
+    rows = []
+    for f, matrix in points:
+        heading = hertz(f)
+        for to_port, entries in enumerate(matrix, start=1):
+            rows.append([heading, str(to_port), *_cells(entries)])
+            heading = ""
+    from_ports = [f"from {port}" for port in range(1, network.nports + 1)]
+    return table(["frequency", "to", *from_ports], rows)
+
+
+def _cells(entries: Complexes) -> list[str]:
+    polar = zip(db20(entries), np.angle(entries, deg=True), strict=True)
+    return [f"{level:z.2f} dB ∠{angle:z6.1f}°" for level, angle in polar]

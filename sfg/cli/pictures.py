@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
@@ -20,11 +20,14 @@ from sfg.cli.arguments import (
     Source,
     Sweep,
     chosen_frequencies,
+    impedance,
     named_numbers,
-    ohms,
     one_frequency,
     opened,
 )
+
+if TYPE_CHECKING:
+    from networkx import DiGraph
 
 
 def draw(
@@ -57,18 +60,22 @@ def draw(
             warn("--values and --no-values have no effect with --blocks, which draws no branches")
         sfg.view.block_diagram(part).save(output)
         return
-    graph = graph_of(part, one_frequency(part, at), ohms("--source", source), ohms("--load", load))
-    route = None
-    if highlight:
-        working = sfg.mason(graph, *usual_ends(graph))
-        routes = {
-            f"{letter}{k}": x
-            for letter, some in (("P", working.paths), ("L", working.loops))
-            for k, x in enumerate(some, 1)
-        }
-        if (route := routes.get(highlight.upper())) is None:
-            raise SfgError(f"there is no path or loop {highlight!r}; {suggest(highlight, routes)}")
-    sfg.view.flow_graph(graph, highlight=route, values=values is not False).save(output)
+    f = one_frequency(part, at)
+    graph = graph_of(part, f, impedance("--source", source), impedance("--load", load))
+    route = _named_route(graph, highlight) if highlight else None
+    shows_values = values is None or values
+    sfg.view.flow_graph(graph, highlight=route, values=shows_values).save(output)
+
+
+def _named_route(graph: DiGraph, name: str) -> sfg.Route:
+    """The path or the loop that ``sfg explain`` calls by this name."""
+    working = sfg.mason(graph, *usual_ends(graph))
+    paths = {f"P{k}": path for k, path in enumerate(working.paths, start=1)}
+    loops = {f"L{k}": loop for k, loop in enumerate(working.loops, start=1)}
+    routes = paths | loops
+    if name.upper() not in routes:
+        raise SfgError(f"there is no path or loop {name!r}; {suggest(name, routes)}")
+    return routes[name.upper()]
 
 
 def plot(
@@ -88,15 +95,16 @@ def plot(
     """Plot over frequency, or on a Smith chart, as .svg, .png or .pdf."""
     from sfg.view.figures import loose_axes, save_figure
 
-    part, f, ax = opened(file, read), chosen_frequencies(at, sweep), loose_axes()
+    part, f = opened(file, read), chosen_frequencies(at, sweep)
+    ax = loose_axes()
     if kind != "smith":
         sfg.view.plot(
             part,
             f,
             kind=kind,
             entries=entry,
-            z_source=ohms("--source", source),
-            z_load=ohms("--load", load),
+            z_source=impedance("--source", source),
+            z_load=impedance("--load", load),
             ax=ax,
         )
     elif source or load:
@@ -122,7 +130,7 @@ def report(
         part,
         output,
         f,
-        z_source=ohms("--source", source),
-        z_load=ohms("--load", load),
+        z_source=impedance("--source", source),
+        z_load=impedance("--load", load),
         figures_db=named_numbers("--figure", figure, "dB"),
     )

@@ -71,11 +71,12 @@ def test_convert(run, fet):
 
 def test_solve_to_every_format(run, tmp_path):
     expected = sfg.load_circuit(BALANCED).solve(np.linspace(8e9, 12e9, 3)).s
-    for name in ("out.s2p", "out.csv", "out.json"):
+    for name in ("out.s2p", "out.csv", "out.json", "out.s2p.json"):
         assert run(f"solve AMP --sweep 8GHz:12GHz:3 --method mason -o {name}") == (0, "", "")
     for name in ("out.s2p", "out.csv"):
         close(sfg.read_touchstone(name, options="R 50").s, expected)
     close(np.array(json.loads((tmp_path / "out.json").read_text("utf-8"))["s"]) @ [1, 1j], expected)
+    assert (tmp_path / "out.s2p.json").read_bytes() == (tmp_path / "out.json").read_bytes()
     assert "10.47 dB ∠  72.7°" in run("solve AMP")[1]
     assert "from 3" in run("solve touchstone_samples/circulator.s3p")[1]
 
