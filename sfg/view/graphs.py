@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Hashable
-from typing import Any
+from typing import NamedTuple
 
-import networkx as nx
+from networkx import DiGraph
+from networkx.utils import UnionFind
 
 from sfg.basics.errors import SfgError, TooLargeError, warn
 from sfg.basics.symbols import is_symbolic
@@ -14,20 +15,68 @@ from sfg.flow.rule.formula import Branch, Route
 from sfg.flow.rule.mason import read_branches
 from sfg.flow.rule.working import value_text
 from sfg.view.drawing import Drawing
-from sfg.view.layout import by_graphviz, on_rails
-from sfg.view.shapes import Edge, Node, lines_of
+from sfg.view.graphviz import by_graphviz
+from sfg.view.rails import on_rails, rail_places
+from sfg.view.shapes import Edge, Node, Sketch, lines_of
 
 MAX_BRANCHES = 1000
 
 
-def flow_graph(
-    graph: nx.DiGraph, *, highlight: Route | None = None, values: bool = True
-) -> Drawing:
-    """Draw any graph that `sfg.mason` takes, with one of its paths or loops picked out.
+class _Step(NamedTuple):
+    """One branch of a route. The label tells parallel branches apart."""
 
-    A chain of two-ports has its forward waves on one rail and its backward waves on another. Two
-    waves that a plain wire makes equal share a node. A swept gain shows its first value; without
-    ``values``, only the branches' names show.
+    tail: Hashable
+    head: Hashable
+    label: str
+
+
+def flow_graph(graph: DiGraph, *, highlight: Route | None = None, values: bool = True) -> Drawing:
+    """Draw a signal-flow graph, with one of its paths or loops picked out.
+
+    A chain of two-ports has its forward waves on one rail and its backward waves on another, as
+    in a textbook. Any other graph is laid out by Graphviz, from the ``draw`` extra. Two waves that
+    a plain wire makes equal share a node.
+
+    Parameters
+    ----------
+    graph : networkx.DiGraph or networkx.MultiDiGraph
+        Any graph that `sfg.mason` takes, such as one from `Circuit.graph` or
+        `sfg.terminated_graph`.
+    highlight : Route, optional
+        A path or a loop that `sfg.mason` found in the same graph.
+    values : bool
+        Whether a branch shows its gain beside its name. A swept gain shows its first value. A
+        branch that has no name, or whose gain holds symbols, always shows its gain.
+
+    Returns
+    -------
+    Drawing
+        It shows itself in Jupyter, and `Drawing.save` writes it.
+
+    Raises
+    ------
+    TooLargeError
+        For more than 1,000 branches.
+    SfgError
+        If the graph is empty, or ``highlight`` is not in it.
+
+    Warns
+    -----
+    SfgWarning
+        If ``values=False`` changes nothing.
+
+    Examples
+    --------
+    The loop between a load of 150 Ω and an output with S22 = 0.2 has two branches:
+
+    >>> import sfg
+    >>> two_port = sfg.Network("1 GHz", [[0, 0], [3, 0.2]])
+    >>> graph = sfg.terminated_graph(two_port, z_load=150)
+    >>> (loop,) = sfg.mason(graph, "bs", "b2").loops
+    >>> drawing = sfg.view.flow_graph(graph, highlight=loop, values=False)
+    >>> lines = drawing.dot().splitlines()
+    >>> sorted(line.split('"')[1] for line in lines if "->" in line and "color" in line)
+    ['S22', 'ΓL']
     """
     branches = read_branches(graph)
     if not len(graph):
@@ -36,66 +85,74 @@ def flow_graph(
         raise TooLargeError(
             f"a drawing holds up to {MAX_BRANCHES:,} branches; draw a part of the circuit"
         )
-    wires = [(tail, head) for tail, head, is_wire in graph.edges(data="wire") if is_wire]
-    joined = nx.utils.UnionFind(graph)
-    for wire in wires:
-        joined.union(*wire)
-    groups: dict[Hashable, list[Hashable]] = {}
-    for name in graph:
-        groups.setdefault(joined[name], []).append(name)
-    number = {name: k for k, names in enumerate(groups.values()) for name in names}
-
     steps = _steps(highlight, branches)
-    on_route = {number[name] for step in steps for name in step[:2]}
+    wires = {(tail, head) for tail, head, is_wire in graph.edges(data="wire") if is_wire}
+    groups = _equal_waves(graph, wires)
+    node_of = {wave: k for k, waves in enumerate(groups) for wave in waves}
+
+    on_route = {node_of[wave] for step in steps for wave in (step.tail, step.head)}
     nodes = [
-        Node(lines_of(*names), "round", k in on_route) for k, names in enumerate(groups.values())
+        Node(lines_of(*waves), "round", highlighted=k in on_route) for k, waves in enumerate(groups)
     ]
-    plain = set(wires)
-    drawn = [branch for branch in branches if branch[:2] not in plain]
+    drawn = [branch for branch in branches if (branch.tail, branch.head) not in wires]
     edges = [
         Edge(
-            number[b.tail], number[b.head], _caption(b, values), (b.tail, b.head, b.label) in steps
+            node_of[branch.tail],
+            node_of[branch.head],
+            _caption(branch, values=values),
+            highlighted=_step_along(branch) in steps,
         )
-        for b in drawn
+        for branch in drawn
     ]
-    if not values and all(_caption(b, True) == _caption(b, False) for b in drawn):
+    if not values and not any(map(_can_hide_its_value, drawn)):
         warn("values=False has no effect, as no branch has both a name and a number to show")
-    places = [graph.nodes[names[0]].get("place") for names in groups.values()]
+    hints = [graph.nodes[waves[0]].get("place") for waves in groups]
 
-    def place() -> tuple[list[Node], list[Edge]]:
-        if _fits_rails(places, edges):
-            return on_rails(nodes, edges, places)
-        by_graphviz(nodes, edges, arrows=True, source=number.get("a1"))
-        return nodes, edges
+    def lay_out(sketch: Sketch) -> Sketch:
+        places = rail_places(hints, sketch.edges)
+        if places is None:
+            return by_graphviz(sketch, leftmost=node_of.get("a1", 0))
+        return on_rails(sketch, places)
 
-    return Drawing(nodes, edges, True, place)
+    return Drawing(Sketch(nodes, edges, directed=True), lay_out)
 
 
-def _steps(route: Route | None, branches: list[Branch]) -> set[tuple[Hashable, Hashable, str]]:
+def _equal_waves(graph: DiGraph, wires: set[tuple[Hashable, Hashable]]) -> list[list[Hashable]]:
+    """The waves in groups that wires join, all in the graph's own order."""
+    joined = UnionFind(graph)
+    for tail, head in wires:
+        joined.union(tail, head)
+    groups: dict[Hashable, list[Hashable]] = {}
+    for wave in graph:
+        groups.setdefault(joined[wave], []).append(wave)
+    return list(groups.values())
+
+
+def _step_along(branch: Branch) -> _Step:
+    return _Step(branch.tail, branch.head, branch.label)
+
+
+def _steps(route: Route | None, branches: list[Branch]) -> set[_Step]:
     if route is None:
         return set()
     if not isinstance(route, Route):
         raise SfgError("highlight takes one path or loop, as in sfg.mason(...).loops[0]")
     steps = {
-        (*ends, label)
-        for ends, label in zip(itertools.pairwise(route.nodes), route.labels, strict=True)
+        _Step(tail, head, label)
+        for (tail, head), label in zip(itertools.pairwise(route.nodes), route.labels, strict=True)
     }
-    if steps - {(b.tail, b.head, b.label) for b in branches}:
+    if not steps.issubset(map(_step_along, branches)):
         raise SfgError(f"{route!r} is not in this graph; take it from sfg.mason of the same graph")
     return steps
 
 
-def _caption(branch: Branch, values: bool) -> tuple[str, ...]:
+def _caption(branch: Branch, *, values: bool) -> tuple[str, ...]:
     if is_symbolic(branch.gain) and not branch.gain.is_number:
         return lines_of(value_text(branch.gain))
-    return lines_of(branch.label, value_text(branch.gain) if values or not branch.label else "")
+    if branch.label and not values:
+        return lines_of(branch.label)
+    return lines_of(branch.label, value_text(branch.gain))
 
 
-def _fits_rails(places: list[Any], edges: list[Edge]) -> bool:
-    """Whether every node has a place, and the user has added no branch that crosses the rails."""
-    if not all(isinstance(place, tuple) and len(place) == 2 for place in places):
-        return False
-    ends = [(places[edge.tail], places[edge.head]) for edge in edges]
-    return len(set(ends)) == len(ends) and all(
-        abs(a[0] - b[0]) + abs(a[1] - b[1]) == 1 for a, b in ends
-    )
+def _can_hide_its_value(branch: Branch) -> bool:
+    return _caption(branch, values=True) != _caption(branch, values=False)

@@ -1,53 +1,137 @@
-"""What a drawing is made of. Lengths are in points, and y runs upward."""
+"""What a drawing is made of.
+
+Lengths are in points, and y runs upward. A place is x + jy, and a size is width + j·height.
+"""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
-from typing import Literal
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
 
 from sfg.basics.text import printable
 
+POINTS_PER_INCH = 72
 FONT = 10
 ACCENT, INK, FILL = "#d55e00", "#222222", "#e8f0f8"
+
 _LONGEST_LINE = 48
+_LETTER_WIDTH = 0.6 * FONT
+_LINE_HEIGHT = 1.25 * FONT
+_DOT_SIZE = 7 + 7j
+_PADDING = {"box": 18 + 22j, "round": 12 + 8j, "text": 6 + 4j}
+_MARGIN = 10 + 10j
+_END_LABEL_GAP = 4  # from the node, along the wire
+_END_LABEL_RISE = 6j
 
 
 def lines_of(*texts: object) -> tuple[str, ...]:
-    lines = (printable(str(text)) for text in texts if text != "")
-    return tuple(x if len(x) <= _LONGEST_LINE else x[: _LONGEST_LINE - 1] + "…" for x in lines)
+    """A line for each text that is not empty, cut short if it is long."""
+    lines = []
+    for text in texts:
+        if text == "":
+            continue
+        line = printable(str(text))
+        if len(line) > _LONGEST_LINE:
+            line = line[: _LONGEST_LINE - 1] + "…"
+        lines.append(line)
+    return tuple(lines)
 
 
 def extent(lines: tuple[str, ...]) -> complex:
-    """The width and the height of some text."""
-    return complex(0.6 * FONT * max(map(len, lines), default=0), 1.25 * FONT * len(lines))
+    """The size of some text."""
+    letters = max(map(len, lines), default=0)
+    return complex(_LETTER_WIDTH * letters, _LINE_HEIGHT * len(lines))
 
 
-@dataclass
+def xy(point: complex) -> tuple[float, float]:
+    return point.real, point.imag
+
+
+@dataclass(frozen=True)
 class Node:
-    """A point is x + jy. A dot has its text at ``text_at``; other shapes have it inside."""
+    """A dot has its text at ``text_at``; other shapes have it inside."""
 
     lines: tuple[str, ...]
     shape: Literal["dot", "box", "round", "text"]
-    picked: bool = False
+    highlighted: bool = False
     at: complex = 0
     text_at: complex = 0
 
     @property
     def size(self) -> complex:
         if self.shape == "dot":
-            return 7 + 7j
-        return extent(self.lines) + {"box": 18 + 22j, "round": 12 + 8j, "text": 6 + 4j}[self.shape]
+            return _DOT_SIZE
+        return extent(self.lines) + _PADDING[self.shape]
 
 
-@dataclass
+class Arrow(NamedTuple):
+    base: complex
+    tip: complex
+
+
+@dataclass(frozen=True)
 class Edge:
-    """``curve`` is a chain of cubic Béziers. ``ends`` are short texts at its tail and head."""
+    """``tail`` and ``head`` are indices of nodes.
+
+    ``curve`` is a chain of cubic Béziers: a start, and then two control points and an end for each.
+    """
 
     tail: int
     head: int
     lines: tuple[str, ...] = ()
-    picked: bool = False
-    ends: tuple[str, str] = ("", "")
-    curve: list[complex] = field(default_factory=list)
+    highlighted: bool = False
+    tail_label: str = ""
+    head_label: str = ""
+    curve: Sequence[complex] = ()
     text_at: complex = 0
-    arrow: tuple[complex, complex] | None = None  # its base and its tip
+    arrow: Arrow | None = None
+
+
+class Caption(NamedTuple):
+    """Some text, with the place of its centre."""
+
+    lines: tuple[str, ...]
+    at: complex
+    highlighted: bool = False
+
+
+@dataclass(frozen=True)
+class Sketch:
+    """Nodes and the edges between them. They have places only once they have been laid out."""
+
+    nodes: list[Node]
+    edges: list[Edge]
+    directed: bool
+
+    def captions(self) -> Iterator[Caption]:
+        items: list[Node | Edge] = [*self.nodes, *self.edges]
+        for item in items:
+            if item.lines:
+                yield Caption(item.lines, item.text_at, item.highlighted)
+        for edge in self.edges:
+            if edge.tail_label:
+                yield _at_the_start(edge.tail_label, edge.curve)
+            if edge.head_label:
+                yield _at_the_start(edge.head_label, edge.curve[::-1])
+
+    def bounds(self) -> tuple[complex, complex]:
+        """The lower left and the upper right corner of the page."""
+        boxes = [(node.at, node.size) for node in self.nodes]
+        boxes += [(caption.at, extent(caption.lines)) for caption in self.captions()]
+        points = [point for edge in self.edges for point in edge.curve]
+        for centre, size in boxes:
+            points += [centre - size / 2, centre + size / 2]
+        xs, ys = [point.real for point in points], [point.imag for point in points]
+        return complex(min(xs), min(ys)) - _MARGIN, complex(max(xs), max(ys)) + _MARGIN
+
+
+def _at_the_start(label: str, curve: Sequence[complex]) -> Caption:
+    """A short label, a little way along a curve and above it."""
+    start = curve[0]
+    # A control point may lie on the start, and then it gives no direction.
+    steps = [point - start for point in curve if abs(point - start) > 1]
+    direction = steps[0] / abs(steps[0]) if steps else 1
+    along = _END_LABEL_GAP + extent((label,)).real / 2
+    aside = _END_LABEL_RISE if direction.real >= 0 else -_END_LABEL_RISE
+    return Caption((label,), start + direction * (along + aside))

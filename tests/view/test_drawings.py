@@ -27,7 +27,7 @@ def texts(drawing):
 
 
 def overlaps(drawing):
-    boxes = [(at, extent(lines)) for lines, at, _ in drawing._texts()]
+    boxes = [(at, extent(lines)) for lines, at, _ in drawing._placed.captions()]
     gaps = ((a - b, (m + n) / 2) for (a, m), (b, n) in itertools.combinations(boxes, 2))
     return sum(abs(gap.real) < room.real and abs(gap.imag) < room.imag for gap, room in gaps)
 
@@ -35,11 +35,11 @@ def overlaps(drawing):
 def test_a_terminated_two_port_looks_like_the_textbooks(fet):
     graph = sfg.terminated_graph(fet, 1e10, z_source=40, z_load=60)
     drawing = view.flow_graph(graph, highlight=sfg.mason(graph, "bs", "b2").loops[0])
-    nodes, edges = drawing._placed
+    nodes, edges = drawing._placed.nodes, drawing._placed.edges
     at = {node.lines[0]: node.at for node in nodes}
     assert at["bs"].imag == at["a1"].imag == at["b2"].imag > at["b1"].imag == at["a2"].imag
     assert at["bs"].real < at["a1"].real == at["b1"].real < at["b2"].real == at["a2"].real
-    assert {edge.lines[0] for edge in edges if edge.picked} == {"S11", "ΓS"}
+    assert {edge.lines[0] for edge in edges if edge.highlighted} == {"S11", "ΓS"}
     assert {"S21", "3.339∠-17.3°", "ΓL"} <= set(texts(drawing))
 
 
@@ -50,7 +50,7 @@ def test_a_cascade_of_twenty_is_on_rails_without_graphviz(monkeypatch):
         *(random_network(rng, z0=75 if k == 7 else 50) for k in range(20)), blocks.Load(z=9)
     )
     drawing = view.flow_graph(chain.graph(1e9))
-    nodes, edges = drawing._placed
+    nodes, edges = drawing._placed.nodes, drawing._placed.edges
     for edge in edges:
         step = nodes[edge.head].at - nodes[edge.tail].at
         assert np.sign(step.real) == {"S21": 1, "S12": -1, "T": np.sign(step.real)}.get(
@@ -86,7 +86,7 @@ def test_names_stay_text(draw):
     assert any(text.startswith(HOSTILE) for text in texts(drawing))
     assert r"\input" not in drawing.tikz()
     parsed = pygraphviz.AGraph(drawing.dot())
-    assert len(parsed) == len(drawing._nodes)
+    assert len(parsed) == len(drawing._sketch.nodes)
     assert b"<script" not in parsed.draw(format="svg", prog="dot")
 
 
