@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any, Literal
+import itertools
+from collections.abc import Iterable, Sequence
+from typing import Literal, NamedTuple
 
 import numpy as np
+from matplotlib.axes import Axes
 
 from sfg.analysis.checks.losses import vswr
 from sfg.analysis.design.limits import parse_entry
@@ -13,17 +15,19 @@ from sfg.analysis.design.tolerance import Yield
 from sfg.analysis.noise.budget import Noise
 from sfg.analysis.two_ports.amplifier import maximum_gain, stability
 from sfg.analysis.two_ports.terminated import transducer_gain
-from sfg.basics.arrays import Array, Reals
+from sfg.basics.arrays import Reals
 from sfg.basics.errors import SfgError, one_of
-from sfg.basics.kinds import Frequencies
+from sfg.basics.kinds import ComplexQuantities, Frequencies
 from sfg.basics.text import entry_name
 from sfg.basics.units import db10, db20
+from sfg.circuit import BlockLike
 from sfg.circuit.adapt import as_network
 from sfg.network import Network
 from sfg.touchstone.options import UNITS
-from sfg.view.figures import axes, literal
+from sfg.view.figures import PlotAxes, axes, literal
 
 Kind = Literal["magnitude", "phase", "delay", "vswr", "gain", "stability"]
+Selection = Literal["all", "reflections", "transmissions"]
 
 _LABELS = {
     "magnitude": "magnitude (dB)",
@@ -33,24 +37,104 @@ _LABELS = {
     "gain": "gain (dB)",
     "stability": "stability factor (ratio)",
 }
+_USUAL_ENTRIES: dict[Kind, Selection] = {
+    "magnitude": "all",
+    "phase": "transmissions",
+    "delay": "transmissions",
+    "vswr": "reflections",
+}
+# Dashes let a curve show through another that lies on it.
+_DASHES = ("-", "--", "-.")
 _MOST_CURVES = 9
-_SHOWN_DB = 100
+_CURVES_FOR_A_NEW_COLUMN = 5  # of the legend
+_ROUNDING = 1e-14  # an S-parameter that stays below this is zero
+_NANOSECONDS = 1e9  # in a second
 _SHOWN_RATIO = 10
+_SHOWN_DB, _SHOWN_DB_OF_A_YIELD = 100, 60
+_LEAST_SHOWN_DB = 40
+_MARGIN_DB = 3
+_FLOOR_DB = -400  # stands for −∞, which cannot be filled down to
+
+
+class Entry(NamedTuple):
+    """A place in an S-matrix, counted from 0."""
+
+    row: int
+    column: int
+
+    @property
+    def name(self) -> str:
+        return entry_name(self.row + 1, self.column + 1)
 
 
 def plot(
-    block: Any,
+    block: BlockLike,
     f: Frequencies | None = None,
     *,
     kind: Kind = "magnitude",
     entries: str | Sequence[str] | None = None,
-    z_source: complex | None = None,
-    z_load: complex | None = None,
-    ax: Any = None,
-) -> Any:
-    """Plot one ``kind`` of figure against frequency, and return the matplotlib axes.
+    z_source: ComplexQuantities | None = None,
+    z_load: ComplexQuantities | None = None,
+    ax: Axes | None = None,
+) -> PlotAxes:
+    """Plot one kind of figure against frequency.
 
-    ``entries`` picks S-parameters, as "S21". The source and the load are for "gain".
+    ===========  ========================================  ================================
+    kind         what is plotted                           by default, of
+    ===========  ========================================  ================================
+    "magnitude"  20·log10|S| in dB                         a two-port's four entries, or
+                                                           else the first column
+    "phase"      ∠S in degrees, unwrapped                  the transmissions from port 1
+    "delay"      the group delay −d∠S/dω, in ns            the transmissions from port 1
+    "vswr"       (1 + |S|)/(1 − |S|)                       every port
+    "gain"       `transducer_gain`, `maximum_gain` in dB   the two-port
+    "stability"  K, μ and μ′, from `stability`             the two-port
+    ===========  ========================================  ================================
+
+    A one-port shows S11. A default of more than nine curves is cut to the first nine, and the
+    legend says so. The axis leaves out a null that is over 100 dB below the peak, and ratios above
+    10 if any is below that.
+
+    Parameters
+    ----------
+    block : Block, Network, Circuit or skrf.Network
+        What to plot.
+    f : frequencies, optional
+        In hertz or as text; by default the block's own.
+    kind : {"magnitude", "phase", "delay", "vswr", "gain", "stability"}
+        See the table.
+    entries : str or sequence of str, optional
+        The S-parameters, such as "S21" or ["S11", "S12,1"]. Not for "gain" or "stability".
+    z_source, z_load : complex, str or array, optional
+        For "gain" only: in ohms or as text, one value or one for each frequency. By default they
+        are matched.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on, which may hold other curves. By default a new pyplot figure is made.
+        Axes that have a unit of frequency already keep it.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on. ``ax.figure.savefig(path)`` writes the picture.
+
+    Raises
+    ------
+    SfgError
+        If an argument does not suit the ``kind``, or the figure does not exist for this block.
+
+    Examples
+    --------
+    A matched pad of 6 dB into 150 Ω, which reflects a quarter of the power, loses 1.25 dB more:
+
+    >>> import sfg
+    >>> from matplotlib.figure import Figure
+    >>> pad = sfg.blocks.Attenuator("6 dB")
+    >>> ax = Figure().add_subplot()
+    >>> ax = sfg.view.plot(pad, ["1 GHz", "2 GHz"], kind="gain", z_load="150 ohm", ax=ax)
+    >>> ax.get_xlabel(), ax.lines[0].get_label()
+    ('frequency (GHz)', 'transducer gain')
+    >>> ax.lines[0].get_xydata().round(2).tolist()
+    [[1.0, -7.25], [2.0, -7.25]]
     """
     one_of("kind", kind, _LABELS)
     if kind != "gain" and (z_source is not None or z_load is not None):
@@ -58,49 +142,112 @@ def plot(
     if entries is not None and kind in ("gain", "stability"):
         raise SfgError(f'a "{kind}" plot is of the whole two-port; leave entries out')
     network = as_network(block, f)
-    curves, left_out = _curves(network, kind, entries, z_source, z_load)
+    legend_title = None
+    if kind == "gain":
+        curves = _gain_curves(network, z_source, z_load)
+    elif kind == "stability":
+        factors = stability(network)
+        curves = {"K": factors.k, "μ": factors.mu, "μ′": factors.mu_prime}
+    else:
+        chosen, legend_title = chosen_entries(network, entries, _USUAL_ENTRIES[kind])
+        curves = dict(_entry_curve(network, kind, entry) for entry in chosen)
+
     ax = axes(ax)
     x = network.f / frequency_axis(ax, network.f)
-    for k, (name, y) in enumerate(curves.items()):
-        # Dashes let a curve show through another that lies on it.
-        ax.plot(x, y, ("-", "--", "-.")[k % 3], marker="o" if len(x) == 1 else None, label=name)
+    for (name, y), dashes in zip(curves.items(), itertools.cycle(_DASHES)):
+        ax.plot(x, y, dashes, marker=_marker(x), label=name)
     if kind in ("stability", "vswr"):
         ax.axhline(1, color="0.4", linewidth=0.8)
-        high = ax.get_ylim()[1]
-        if high > _SHOWN_RATIO and min(y.min() for y in curves.values()) < _SHOWN_RATIO:
-            ax.set_ylim(
-                max(min(0, *(y.min() for y in curves.values())), -_SHOWN_RATIO), _SHOWN_RATIO
-            )
+        _limit_ratios(ax, curves.values())
     elif kind in ("magnitude", "gain"):
-        _limit_decibels(ax, list(curves.values()))
+        _limit_decibels(ax, curves.values(), _SHOWN_DB)
     ax.set(ylabel=_LABELS[kind], title=literal(network.name))
-    ax.legend(title=left_out, fontsize="small", title_fontsize="small", ncols=1 + len(curves) // 5)
+    columns = 1 + len(curves) // _CURVES_FOR_A_NEW_COLUMN
+    ax.legend(title=legend_title, fontsize="small", title_fontsize="small", ncols=columns)
     return ax
 
 
-def plot_noise(result: Noise, *, ax: Any = None) -> Any:
-    """Plot the noise figure that `sfg.noise` found, and return the axes."""
+def plot_noise(result: Noise, *, ax: Axes | None = None) -> PlotAxes:
+    """Plot the noise figure against frequency.
+
+    It is 10·log10(1 + Te/290 K) in dB, where Te is the noise temperature referred to the input.
+
+    Parameters
+    ----------
+    result : Noise
+        What `sfg.noise` returned.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on, which may hold other curves. By default a new pyplot figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on. ``ax.figure.savefig(path)`` writes the picture.
+
+    Examples
+    --------
+    The noise figure of a matched pad at 290 K is its loss:
+
+    >>> import sfg
+    >>> from matplotlib.figure import Figure
+    >>> found = sfg.noise(sfg.blocks.Attenuator("3 dB"), ["1 GHz", "2 GHz"])
+    >>> ax = sfg.view.plot_noise(found, ax=Figure().add_subplot())
+    >>> ax.lines[0].get_ydata().round(6).tolist()
+    [3.0, 3.0]
+    """
     if not isinstance(result, Noise):
         raise SfgError("plot_noise takes the result of sfg.noise")
     ax = axes(ax)
     x = result.f / frequency_axis(ax, result.f)
-    ax.plot(x, db10(result.figure), marker="o" if len(x) == 1 else None)
+    ax.plot(x, db10(result.figure), marker=_marker(x))
     ax.set(ylabel="noise figure (dB)")
     return ax
 
 
-def plot_yield(result: Yield, *, ax: Any = None) -> Any:
-    """Plot a Monte Carlo run's envelopes against its limits, and return the axes."""
+def plot_yield(result: Yield, *, ax: Axes | None = None) -> PlotAxes:
+    """Plot a Monte Carlo run's envelopes against its limits.
+
+    Each S-parameter that a limit names gets a curve of its mean power in dB, in a band from the
+    lowest trial to the highest. A limit is a dashed line, whose ends point to the side that passes.
+
+    Parameters
+    ----------
+    result : Yield
+        What `sfg.monte_carlo` returned.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on, which may hold other curves. By default a new pyplot figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on. ``ax.figure.savefig(path)`` writes the picture.
+
+    Examples
+    --------
+    >>> import sfg
+    >>> from matplotlib.figure import Figure
+    >>> pad = sfg.cascade(sfg.blocks.Attenuator(3))
+    >>> losses = {"block1.loss_db": [2.9, 3.1]}
+    >>> run = sfg.monte_carlo(pad, [1e9, 2e9], vary=losses, limits="S21 above -4 dB", trials=20)
+    >>> ax = sfg.view.plot_yield(run, ax=Figure().add_subplot())
+    >>> ax.get_title()
+    'yield 100.0% of 20 trials'
+    >>> [line.get_label() for line in ax.lines]
+    ['S21: mean and range', 'S21 above -4 dB']
+    """
     if not isinstance(result, Yield):
         raise SfgError("plot_yield takes the result of sfg.monte_carlo")
     ax = axes(ax)
     x = result.f / frequency_axis(ax, result.f)
     for entry, (low, mean, high) in result.envelopes.items():
-        (line,) = ax.plot(
-            x, mean, marker="o" if len(x) == 1 else None, label=f"{entry}: mean and range"
-        )
+        (line,) = ax.plot(x, mean, marker=_marker(x), label=f"{entry}: mean and range")
         ax.fill_between(
-            x, low.clip(-400), high.clip(-400), color=line.get_color(), alpha=0.25, linewidth=0
+            x,
+            low.clip(_FLOOR_DB),
+            high.clip(_FLOOR_DB),
+            color=line.get_color(),
+            alpha=0.25,
+            linewidth=0,
         )
         for limit in (limit for limit in result._limits if limit.entry == entry):
             ends = x[limit.covers(result.f)][[0, -1]]
@@ -113,7 +260,8 @@ def plot_yield(result: Yield, *, ax: Any = None) -> Any:
                 color=line.get_color(),
                 label=literal(limit.text),
             )
-    _limit_decibels(ax, [envelope.high_db for envelope in result.envelopes.values()], 60)
+    highest = [envelope.high_db for envelope in result.envelopes.values()]
+    _limit_decibels(ax, highest, _SHOWN_DB_OF_A_YIELD)
     ax.set(
         ylabel="magnitude (dB)",
         title=f"yield {result.fraction:.1%} of {len(result.passed):,} trials",
@@ -123,81 +271,91 @@ def plot_yield(result: Yield, *, ax: Any = None) -> Any:
 
 
 def chosen_entries(
-    network: Network, entries: str | Sequence[str] | None, default: str
-) -> tuple[dict[str, tuple[int, int]], str | None]:
-    """The entries to plot, and a title for the legend if there were too many to show.
+    network: Network, entries: str | Sequence[str] | None, default: Selection
+) -> tuple[list[Entry], str | None]:
+    """The entries to plot, and a title for the legend if there were too many to show."""
+    if entries is None:
+        usual = _usual_entries(network, default)
+        if len(usual) > _MOST_CURVES:
+            return usual[:_MOST_CURVES], f"the first {_MOST_CURVES} of {len(usual)}"
+        return usual, None
+    names = [entries] if isinstance(entries, str) else entries
+    named = [Entry(*parse_entry(name, network.nports)) for name in names]
+    if not named:
+        raise SfgError('entries is empty; name one, as in "S21"')
+    return list(dict.fromkeys(named)), None
 
-    By default they are a few of "all" entries, of the "reflections" or of the "transmissions".
-    """
+
+def _usual_entries(network: Network, selection: Selection) -> list[Entry]:
     ports = range(network.nports)
-    if entries is not None:
-        cells = [
-            parse_entry(name, len(ports))
-            for name in ([entries] if isinstance(entries, str) else entries)
-        ]
-        if not cells:
-            raise SfgError('entries is empty; name one, as in "S21"')
-    elif default == "reflections" or len(ports) == 1:
-        cells = [(k, k) for k in ports]
-    elif default == "all" and len(ports) == 2:
-        cells = [(0, 0), (1, 0), (0, 1), (1, 1)]
-    else:
-        passing = [k for k in ports[1:] if network.s[:, k, 0].any()] or [1]
-        cells = [(k, 0) for k in (ports if default == "all" else passing)]
-    left_out = None
-    if entries is None and len(cells) > _MOST_CURVES:
-        left_out = f"the first {_MOST_CURVES} of {len(cells)}"
-        cells = cells[:_MOST_CURVES]
-    return {entry_name(row + 1, column + 1): (row, column) for row, column in cells}, left_out
+    if selection == "reflections" or network.nports == 1:
+        return [Entry(port, port) for port in ports]
+    if selection == "all":
+        driven = ports if network.nports == 2 else [0]
+        return [Entry(row, column) for column in driven for row in ports]
+    passing = [Entry(row, 0) for row in ports[1:] if network.s[:, row, 0].any()]
+    return passing if passing else [Entry(1, 0)]
 
 
-def frequency_axis(ax: Any, f: Reals) -> float:
+def frequency_axis(ax: Axes, f: Reals) -> float:
     """Label the axis, and return its unit in hertz. Axes that have a unit keep it."""
-    labels = {f"frequency ({name})": scale for name, scale in UNITS.items()}
-    if ax.get_xlabel() not in labels:
-        ax.set_xlabel([label for label, scale in labels.items() if scale <= max(f[-1], 1)][-1])
+    units = {f"frequency ({name})": hertz for name, hertz in UNITS.items()}
+    if ax.get_xlabel() not in units:
+        highest = max(f[-1], 1)  # a sweep below 1 Hz is in hertz too
+        fitting = [label for label, hertz in units.items() if hertz <= highest]
+        ax.set_xlabel(fitting[-1])
     ax.grid(True, alpha=0.3)
     if ax.get_yscale() == "linear":
         ax.ticklabel_format(axis="y", useOffset=False)
-    return labels[ax.get_xlabel()]
+    return units[ax.get_xlabel()]
 
 
-def _curves(
-    network: Network,
-    kind: Kind,
-    entries: str | Sequence[str] | None,
-    z_source: complex | None,
-    z_load: complex | None,
-) -> tuple[dict[str, Array], str | None]:
-    """The curves by name, and the legend's title from `chosen_entries`."""
-    if kind == "gain":
-        gain = transducer_gain(network, z_source=z_source, z_load=z_load)
-        return {"transducer gain": db10(gain), "MAG or MSG": db10(maximum_gain(network).gain)}, None
-    if kind == "stability":
-        factors = stability(network)
-        return {"K": factors.k, "μ": factors.mu, "μ′": factors.mu_prime}, None
-    default = {"magnitude": "all", "vswr": "reflections"}.get(kind, "transmissions")
-    curves = {}
-    chosen, left_out = chosen_entries(network, entries, default)
-    for name, (row, column) in chosen.items():
-        values = network.s[:, row, column]
-        if kind == "vswr":
-            if row != column:
-                raise SfgError(f"VSWR is for a reflection such as S11, not {name}")
-            curves[f"port {row + 1}"] = vswr(network, port=row + 1)
-        elif kind == "delay":
-            curves[name] = 1e9 * network.group_delay(from_port=column + 1, to_port=row + 1)
-        elif kind == "phase":
-            curves[name] = np.degrees(np.unwrap(np.angle(values)))
-        else:
-            curves[name + " = 0" * bool(abs(values).max() < 1e-14)] = db20(values)
-    return curves, left_out
+def _marker(x: Reals) -> str | None:
+    """A line through one point would not show."""
+    return "o" if len(x) == 1 else None
 
 
-def _limit_decibels(ax: Any, curves: list[Array], span: float = _SHOWN_DB) -> None:
+def _gain_curves(
+    network: Network, z_source: ComplexQuantities | None, z_load: ComplexQuantities | None
+) -> dict[str, Reals]:
+    gain = transducer_gain(network, z_source=z_source, z_load=z_load)
+    return {"transducer gain": db10(gain), "MAG or MSG": db10(maximum_gain(network).gain)}
+
+
+def _entry_curve(network: Network, kind: Kind, entry: Entry) -> tuple[str, Reals]:
+    """The label and the values of one S-parameter's curve."""
+    to_port, from_port = entry.row + 1, entry.column + 1
+    values = network.s[:, entry.row, entry.column]
+    if kind == "vswr":
+        if to_port != from_port:
+            raise SfgError(f"VSWR is for a reflection such as S11, not {entry.name}")
+        return f"port {to_port}", vswr(network, port=to_port)
+    if kind == "delay":
+        return entry.name, _NANOSECONDS * network.group_delay(from_port=from_port, to_port=to_port)
+    if kind == "phase":
+        return entry.name, np.degrees(np.unwrap(np.angle(values)))
+    is_zero = abs(values).max() < _ROUNDING
+    label = f"{entry.name} = 0" if is_zero else entry.name
+    return label, db20(values)
+
+
+def _limit_ratios(ax: Axes, curves: Iterable[Reals]) -> None:
+    """Keep a huge K or VSWR from flattening the values near 1, which are the ones that matter."""
+    _, axis_top = ax.get_ylim()
+    least = min(curve.min() for curve in curves)
+    if least < _SHOWN_RATIO < axis_top:
+        ax.set_ylim(np.clip(least, -_SHOWN_RATIO, 0), _SHOWN_RATIO)
+
+
+def _limit_decibels(ax: Axes, curves: Iterable[Reals], span_db: float) -> None:
     """Keep a perfect null, at −300 dB, from flattening everything else."""
-    levels = np.concatenate(curves)
+    levels = np.concatenate(list(curves))
     levels = levels[np.isfinite(levels)]
-    if len(levels) and ax.get_ylim()[0] < levels.max() - span:
-        top, shown = levels.max(), levels[levels > levels.max() - span]
-        ax.set_ylim(min(shown.min() - 3, top - 40), top + 3)
+    if not len(levels):
+        return
+    peak = levels.max()
+    axis_bottom, _ = ax.get_ylim()
+    if axis_bottom < peak - span_db:
+        lowest_shown = levels[levels > peak - span_db].min()
+        bottom = min(lowest_shown - _MARGIN_DB, peak - _LEAST_SHOWN_DB)
+        ax.set_ylim(bottom, peak + _MARGIN_DB)

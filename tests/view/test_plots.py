@@ -110,7 +110,7 @@ def test_style_is_untouched_and_names_are_not_mathematics(fet):
 
 
 def test_an_argument_with_no_effect_gets_a_warning(monkeypatch):
-    monkeypatch.setattr(view.patterns, "_surface", lambda *job: None)  # slow, and tested above
+    monkeypatch.setattr(view.patterns, "_draw_surface", lambda *job: None)  # slow, and tested above
     pattern = antennas.Dipole.half_wave(1e9).pattern(1e9)
     with pytest.warns(sfg.SfgWarning, match="no use for phi_degrees, label"):
         view.plot_pattern(pattern, kind="3d", phi_degrees=0, label="x", ax=loose_axes("3d"))
