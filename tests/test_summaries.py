@@ -83,7 +83,7 @@ def test_a_long_derivation_lists_its_strongest_path():
 @pytest.fixture
 def page(tmp_path, monkeypatch):
     """A report's text. Its plots are slow to make, and are tested elsewhere."""
-    monkeypatch.setattr(view.report, "_plotted", lambda *a, **k: view.report._Piece("text", ""))
+    monkeypatch.setattr(view.sections, "plotted", lambda *job: view.pieces.Text(""))
 
     def write(block, f=None):
         view.write_report(block, tmp_path / "r.html", f)

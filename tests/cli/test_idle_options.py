@@ -33,7 +33,7 @@ import sfg
 )
 def test_it_is_named(run, tmp_path, monkeypatch, line, status, words):
     (tmp_path / "one.s1p").write_text("# GHz S RI R 50\n1 0.1 0.2\n", "utf-8")
-    monkeypatch.setattr(sfg.view.report._Report, "plots", lambda report: iter([]))  # slow
+    monkeypatch.setattr(sfg.view.sections.Report, "plots", lambda report: iter([]))  # slow
     found, _, errors = run(line)
     assert found == status
     assert errors.startswith("error: " if status else "warning: ")
