@@ -63,18 +63,15 @@ def gain(
         }
         print(as_json(record))
         return
-    rows = (
-        [
-            hertz(f),
-            polar_text(reflection_in[k], 6),
-            polar_text(reflection_out[k], 6),
-            f"{impedance_in[k]:.2f}",
-            f"{ratio[k]:.6f}",
-            f"{decibels[k]:.4f}",
-        ]
-        for k, f in enumerate(network.f)
-    )
-    print(table(["frequency", "Γin", "Γout", "Zin (Ω)", "GT", "GT (dB)"], rows))
+    columns = {
+        "frequency": [hertz(f) for f in network.f.tolist()],
+        "Γin": [polar_text(gamma, 6) for gamma in reflection_in],
+        "Γout": [polar_text(gamma, 6) for gamma in reflection_out],
+        "Zin (Ω)": [f"{z:.2f}" for z in impedance_in.tolist()],
+        "GT": [f"{gt:.6f}" for gt in ratio.tolist()],
+        "GT (dB)": [f"{level:.4f}" for level in decibels.tolist()],
+    }
+    print(table(list(columns), zip(*columns.values(), strict=True)))
 
 
 def explain(

@@ -43,7 +43,8 @@ def flow_graph(graph: DiGraph, *, highlight: Route | None = None, values: bool =
         Any graph that `sfg.mason` takes, such as one from `Circuit.graph` or
         `sfg.terminated_graph`.
     highlight : Route, optional
-        A path or a loop that `sfg.mason` found in the same graph.
+        A path or a loop that `sfg.mason` found in the same graph. Parallel branches that have the
+        same label, or none, cannot be told apart and are picked out together.
     values : bool
         Whether a branch shows its gain beside its name. A swept gain shows its first value. A
         branch that has no name, or whose gain holds symbols, always shows its gain.
