@@ -2,28 +2,38 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
-from sfg.basics.arrays import Array, Complexes, Reals
+from sfg.basics.arrays import Array, Complexes, Reals, power
 from sfg.basics.errors import SfgError, warn
-from sfg.basics.kinds import Frequencies
+from sfg.basics.kinds import Frequencies, Quantity
+from sfg.basics.quantities import Range
 from sfg.basics.units import hertz
+from sfg.circuit import BlockLike
 from sfg.circuit.adapt import as_network
+from sfg.circuit.termination import LARGEST_PASSIVE, Side
 from sfg.network import Network
 from sfg.network.emission import TRUSTED
 from sfg.network.network import in_power_waves
 
 
-def power_network(block: Any, f: Frequencies | None) -> Network:
+def power_network(block: BlockLike, f: Frequencies | None) -> Network:
+    """A block's S-parameters in power waves, for which the textbook's formulas hold."""
     return in_power_waves(as_network(block, f))
 
 
-def two_port(block: Any, f: Frequencies | None) -> Network:
+def two_port(block: BlockLike, f: Frequencies | None) -> Network:
     network = power_network(block, f)
     require_two_ports(network.nports)
     return network
+
+
+def one_number(name: str, given: Quantity, allowed: Range) -> float:
+    """A real argument in its base unit. Unlike that of a block, it cannot be a symbol."""
+    value = allowed.check(name, given)
+    if not isinstance(value, int | float):
+        raise SfgError(f"{name} must be one number, not {value!r:.60}")
+    return value
 
 
 def require_two_ports(count: int) -> None:
@@ -38,8 +48,8 @@ def require_two_ports(count: int) -> None:
         )
 
 
-def require_passive(side: str, gamma: Complexes, f: Reals) -> None:
-    active = abs(gamma) > 1 + 1e-12
+def require_passive(side: Side, gamma: Complexes, f: Reals) -> None:
+    active = abs(gamma) > LARGEST_PASSIVE
     if active.any():
         raise SfgError(
             f"the {side} has |Γ| = {abs(gamma[active][0]):.4g} at {hertz(f[active][0])}, and this "
@@ -47,7 +57,12 @@ def require_passive(side: str, gamma: Complexes, f: Reals) -> None:
         )
 
 
-def quotient(above: Any, below: Any, *, if_both_zero: float) -> Reals:
+def absorbed_share(gamma: Complexes) -> Reals:
+    """1 − |Γ|² of a passive termination, which rounding must not make negative."""
+    return (1 - power(gamma)).clip(0)
+
+
+def quotient(above: float | Array, below: float | Array, *, if_both_zero: float) -> Reals:
     """A real ratio that is ±inf, not an error, when only the divisor is 0."""
     with np.errstate(all="ignore"):
         return np.where((above == 0) & (below == 0), if_both_zero, np.divide(above, below))

@@ -3,18 +3,25 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Literal, TypeAlias
 
 import numpy as np
 
-from sfg.basics.arrays import Array, Complexes
+from sfg.basics.arrays import Array, Complexes, Reals
 from sfg.basics.errors import SfgError
-from sfg.basics.kinds import ComplexQuantities, Operand
+from sfg.basics.kinds import ComplexQuantities, ComplexQuantity, Operand, Symbol
 from sfg.basics.quantities import Range
 from sfg.basics.symbols import is_symbolic
 from sfg.circuit.arguments import Checked
 from sfg.network import waves
 from sfg.units import ComplexOhms, Reflection
 
+Side: TypeAlias = Literal["source", "load"]
+# What a user may pass as z_source, gamma_load and the like.
+Given: TypeAlias = ComplexQuantities | Symbol | None
+
+# A total reflection such as 1∠30° may exceed 1 by rounding.
+LARGEST_PASSIVE = 1 + 1e-12
 _IMPEDANCE = Range("Ω", kind=complex, infinite=True)
 _REFLECTION = Range(kind=complex)
 
@@ -80,23 +87,70 @@ class Termination(Checked):
         return "match" if self.gamma is None else f"Γ = {_short(self.gamma)}"
 
 
-def termination(
-    side: str, z: ComplexQuantities | None, gamma: ComplexQuantities | None, z0: Array
-) -> Complexes:
-    """The reflection of the "source" or the "load" at each frequency; 0 if neither is given."""
+def termination(side: Side, z: Given, gamma: Given, z0: Array) -> Complexes:
+    """The reflection of the source or the load at each frequency; 0 if neither is given."""
     _require_one(z, gamma, f"_{side}")
-    impedances = None if z is None else impedance_at_each(f"z_{side}", z, len(z0))
+    if isinstance(gamma, str) and _is_only_an_impedance(gamma):
+        raise SfgError(f"gamma_{side} is a reflection; give the impedance as z_{side}={gamma!r}")
+    impedances = None if z is None else _at_each(f"z_{side}", z, _IMPEDANCE, len(z0))
     reflections = None if gamma is None else _at_each(f"gamma_{side}", gamma, _REFLECTION, len(z0))
     found = np.asarray(_reflection(impedances, reflections, z0), dtype=complex)
     return np.broadcast_to(found, z0.shape)
 
 
+def termination_or_symbol(side: Side, z: Given, gamma: Given, z0: Array) -> Operand:
+    """What `termination` gives, or one formula for every frequency if it is given a symbol."""
+    if not is_symbolic(z) and not is_symbolic(gamma):
+        return termination(side, z, gamma, z0)
+    _require_one(z, gamma, f"_{side}")
+    if z is not None and (z0 != z0[0]).any():
+        raise SfgError(
+            f"z_{side} is a symbol, and the reference of its port varies with frequency; "
+            "give f as one value"
+        )
+    return Termination(z=z, gamma=gamma).reflection(complex(z0[0]))
+
+
 def impedance_at_each(name: str, z: ComplexQuantities, points: int) -> Complexes:
-    """One impedance in ohms, or one for each of so many frequencies."""
+    """One impedance in ohms, or one for each of so many frequencies. An open is infinite."""
     return _at_each(name, z, _IMPEDANCE, points)
 
 
-def _at_each(name: str, given: ComplexQuantities, allowed: Range, points: int) -> Complexes:
+def resistive_impedance(name: str, z: ComplexQuantity) -> complex:
+    """One impedance in ohms that can give or take power, as a generator's must."""
+    value = _IMPEDANCE.check(name, z)
+    if not isinstance(value, int | float | complex):
+        raise SfgError(f"{name} must be one number in Ω, not {value!r:.60}")
+    if np.isinf(value) or value.real <= 0:
+        raise SfgError(
+            f"{name} must be positive and finite in its real part, not {value:g} Ω: "
+            "an open, a short or a pure reactance exchanges no power"
+        )
+    return value
+
+
+def reflection_sizes(name: str, gamma: ComplexQuantities) -> Reals:
+    """The magnitudes of some passive reflections, in an array of any shape."""
+    sizes = abs(_REFLECTION.check_all(name, gamma))
+    if (sizes > LARGEST_PASSIVE).any():
+        raise SfgError("give reflections of at most 1; from a VSWR, that is (VSWR − 1)/(VSWR + 1)")
+    return np.asarray(np.minimum(sizes, 1))
+
+
+def _is_only_an_impedance(text: str) -> bool:
+    """Whether text is like "60 ohm" or "open"."""
+    return _can_read(text, _IMPEDANCE) and not _can_read(text, _REFLECTION)
+
+
+def _can_read(text: str, allowed: Range) -> bool:
+    try:
+        allowed.check("text", text)
+    except SfgError:
+        return False
+    return True
+
+
+def _at_each(name: str, given: object, allowed: Range, points: int) -> Complexes:
     if is_symbolic(given):
         raise SfgError(f"{name} is a symbol; use sfg.mason on sfg.terminated_graph(...)")
     values = allowed.check_all(name, given)
