@@ -9,14 +9,15 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from sfg.analysis.inputs import quotient, two_port
 from sfg.basics.arrays import Array, Complexes, Reals, power
 from sfg.basics.kinds import Frequencies
-from sfg.circuit.circuit import as_part
+from sfg.circuit.circuit import BlockLike, as_part
+from sfg.circuit.termination import Side
 from sfg.network import Network
 from sfg.network.emission import FLOAT_ROUNDING
 from sfg.network.network import in_power_waves
@@ -26,7 +27,10 @@ from sfg.network.noise_origin import Data, exact_loss
 _CANCELLED = 1e-2
 # With more power than this passing, a reflection within rounding of 1 is a total one by design.
 _PASSES = 1e-6
+# Rounding below this share of every term cannot matter.
 _NEGLIGIBLE = 1e-10
+# With a larger |S21| or |S12|, it is the loss matrix that cancels, and S that does not.
+_LARGE_GAIN = 2
 # Rounding up to this comes from arithmetic. More comes from the digits of a file.
 ARITHMETIC = 1e-11
 
@@ -43,6 +47,7 @@ class Terms(NamedTuple):
 
     @property
     def k(self) -> Reals:
+        """Rollett's K."""
         return quotient(self.rollett, 2 * self.feedback, if_both_zero=1)
 
     @property
@@ -60,6 +65,10 @@ class Terms(NamedTuple):
         """|S11|² − |det S|²."""
         return self.taken_other - self.rollett
 
+    def at(self, point: int) -> Terms:
+        """The terms at one of the frequencies."""
+        return Terms(*(values[point] for values in self))
+
     def taken_with(self, gamma: Complexes) -> Reals:
         """(1 − |Γout|²)·|1 − S11·Γ|², with the reflection Γ on this port."""
         return np.asarray(
@@ -73,6 +82,9 @@ class Sides(NamedTuple):
     source: Terms
     load: Terms
 
+    def seen_from(self, side: Side) -> Terms:
+        return self.source if side == "source" else self.load
+
 
 @dataclass(frozen=True, eq=False)
 class TwoPort:
@@ -83,7 +95,7 @@ class TwoPort:
     rounding: Reals
 
     @classmethod
-    def of(cls, block: Any, f: Frequencies | None) -> TwoPort:
+    def of(cls, block: BlockLike, f: Frequencies | None) -> TwoPort:
         part = as_part(block)
         network = two_port(part, f)
         # The whole of a file tells more about its rounding than the frequencies asked for.
@@ -118,7 +130,9 @@ class TwoPort:
             other = formula(sides)
             with np.errstate(invalid="ignore", divide="ignore"):
                 share = abs(other - value) / np.maximum(abs(value), floor)
-            doubt = np.maximum(doubt, np.where(other == value, 0, np.nan_to_num(share, nan=np.inf)))
+            # Two equal infinities agree, but one against a finite value leaves nothing known.
+            share = np.where(other == value, 0, np.nan_to_num(share, nan=np.inf))
+            doubt = np.maximum(doubt, share)
         return doubt
 
     @cached_property
@@ -147,31 +161,44 @@ class TwoPort:
 
 def _terms(s: Array, loss: Array, added: Reals) -> Terms:
     """The terms, with ``added`` more loss at each port."""
-    forward, reverse = abs(s[:, 1, 0]), abs(s[:, 0, 1])
-    # Against a large gain it is the loss matrix that cancels, and S that does not.
-    has_gain = np.maximum(forward, reverse) > 2
     terms = _from_loss(s, loss, added)
+    has_gain = np.maximum(abs(s[:, 1, 0]), abs(s[:, 0, 1])) > _LARGE_GAIN
     if has_gain.any():
         terms = _where(has_gain, _from_scattering(s, added), terms)
-    one_way = terms.feedback == 0
-    return _where(one_way, _unilateral(s, terms), terms) if one_way.any() else terms
+    is_one_way = terms.feedback == 0
+    if is_one_way.any():
+        terms = _where(is_one_way, _unilateral(s, terms), terms)
+    return terms
 
 
 def _where(condition: Array, chosen: Terms, other: Terms) -> Terms:
-    return Terms(*(np.where(condition, x, y) for x, y in zip(chosen, other, strict=True)))
+    pairs = zip(chosen, other, strict=True)
+    return Terms(*(np.where(condition, if_so, if_not) for if_so, if_not in pairs))
 
 
 def _from_scattering(s: Array, added: Reals) -> Terms:
-    shrink = 1 - added / (2 * power(s).sum(axis=2).clip(1))
-    s11, s22, loop = s[:, 0, 0] * shrink[:, 0], s[:, 1, 1] * shrink[:, 1], s[:, 0, 1] * s[:, 1, 0]
-    det = s11 * s22 - loop
+    """The textbook's formulas. Added loss shrinks each port's reflection."""
+    power_out = power(s).sum(axis=2)
+    shrink = 1 - added / (2 * power_out.clip(1))
+    s11 = s[:, 0, 0] * shrink[:, 0]
+    s22 = s[:, 1, 1] * shrink[:, 1]
+    s12_s21 = s[:, 0, 1] * s[:, 1, 0]
+    det = s11 * s22 - s12_s21
     rollett = 1 - power(s11) - power(s22) + power(det)
-    c = s11 - det * s22.conj()
-    return Terms(1 - power(s11), 1 - power(s22), abs(loop), c, rollett, rollett - 2 * abs(loop))
+    return Terms(
+        taken=1 - power(s11),
+        taken_other=1 - power(s22),
+        feedback=abs(s12_s21),
+        c=s11 - det * s22.conj(),
+        rollett=rollett,
+        excess=rollett - 2 * abs(s12_s21),
+    )
 
 
 def _from_loss(s: Array, loss: Array, added: Reals) -> Terms:
-    d11, d22 = loss[:, 0, 0].real + added[:, 0], loss[:, 1, 1].real + added[:, 1]
+    """The same formulas in the entries of D, where nothing near 1 is subtracted from 1."""
+    d11 = loss[:, 0, 0].real + added[:, 0]
+    d22 = loss[:, 1, 1].real + added[:, 1]
     d12 = loss[:, 0, 1]
     forward, reverse = abs(s[:, 1, 0]), abs(s[:, 0, 1])
     determinant = d11 * d22 - power(d12)
@@ -189,9 +216,19 @@ def _unilateral(s: Array, terms: Terms) -> Terms:
     """With no feedback the terms factor, and a port such as an ideal gate may reflect all."""
     passed = power(s[:, 1, 0]) + power(s[:, 0, 1])
     by_design = (passed > _PASSES) | (passed == 0)
-    taken, taken_other = (
-        np.where(by_design & (abs(1 - power(s[:, k, k])) <= FLOAT_ROUNDING), 0, share)
-        for k, share in enumerate((terms.taken, terms.taken_other))
+
+    def zero_if_total(reflection: Complexes, taken: Reals) -> Reals:
+        is_total = abs(1 - power(reflection)) <= FLOAT_ROUNDING
+        return np.where(by_design & is_total, 0, taken)
+
+    s11, s22 = s[:, 0, 0], s[:, 1, 1]
+    taken = zero_if_total(s11, terms.taken)
+    taken_other = zero_if_total(s22, terms.taken_other)
+    return Terms(
+        taken=taken,
+        taken_other=taken_other,
+        feedback=terms.feedback,
+        c=np.asarray(s11 * taken_other),
+        rollett=taken * taken_other,
+        excess=taken * taken_other,
     )
-    rollett = taken * taken_other
-    return Terms(taken, taken_other, terms.feedback, s[:, 0, 0] * taken_other, rollett, rollett)
