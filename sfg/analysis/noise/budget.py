@@ -2,40 +2,80 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import TypedDict, Unpack
 
 import numpy as np
 
-from sfg.analysis.inputs import quotient, require_passive, warn_of_rounding
-from sfg.analysis.noise.sources import Given, by_leaf, emission_of
+from sfg.analysis.inputs import (
+    absorbed_share,
+    one_number,
+    quotient,
+    require_passive,
+    warn_of_rounding,
+)
+from sfg.analysis.loads import ByBlock, loads_by_role
+from sfg.analysis.noise import sources
 from sfg.basics.arrays import Complexes, Reals, power
 from sfg.basics.errors import SfgError, warn
-from sfg.basics.kinds import ComplexQuantities, Frequencies
-from sfg.basics.quantities import Range
+from sfg.basics.kinds import ComplexQuantities, Frequencies, Quantity
 from sfg.basics.text import Printable, sweep_table, table
 from sfg.basics.units import T0, db10, hertz
+from sfg.circuit import BlockLike
 from sfg.circuit.adapt import as_circuit, sweep_of
 from sfg.circuit.sampling import reference_array
 from sfg.circuit.solved_noise import noise_bands
 from sfg.circuit.sweep import Sweep
 from sfg.circuit.termination import termination
 from sfg.network import Network, NoiseParameters
-from sfg.network.emission import Emission, to_parameters
+from sfg.network.emission import FLOAT_ROUNDING, Emission, to_parameters
 from sfg.network.network import adopt, derive, port_index
 from sfg.network.noise_origin import within_bands
 
-_KELVIN, _FIGURE = Range("K", 0), Range("dB", 0)
+_MOST_BLOCKS_PRINTED = 20
+_LEAST_KELVIN_PRINTED = 1e-9
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Noise(Printable):
-    """``temperature`` is the noise referred to the input, in kelvin; ``budget`` splits it by block.
+    """The noise that a circuit adds between two ports, from `noise`.
 
-    ``correlation`` is that of the noise waves leaving the two ports, in kelvin: times Boltzmann's
-    constant, it is watts per hertz.
+    It prints the noise figure, and the largest shares of the budget at the middle frequency.
+
+    Attributes
+    ----------
+    f : ndarray
+        The frequencies in hertz.
+    figure : ndarray
+        The noise figure at each frequency as a ratio, 1 + Te/290 K.
+    temperature : ndarray
+        Te, the noise referred to the input, in kelvin at each frequency.
+    budget : mapping of str to ndarray
+        Each block's part of ``temperature``, in kelvin. Subcircuits are opened out, with names like
+        "divider/resistor". A termination is named by its port, as "tap.3"; its role finds it too.
+    correlation : ndarray of complex
+        That of the noise waves which leave the input and the output while both end in their
+        references, shaped (frequencies, 2, 2). It is in kelvin: times Boltzmann's constant, it is
+        watts per hertz.
+    parameters : NoiseParameters
+        The NFmin, Γopt and Rn of the whole. There are none where nothing passes.
+    network : Network
+        The two-port with those parameters, to write to a file or to use as a block.
+
+    Examples
+    --------
+    A pad that halves the power adds 290 K, and doubles what the amplifier adds:
+
+    >>> import sfg
+    >>> pad = sfg.blocks.Attenuator(3.0103)
+    >>> amplifier = sfg.blocks.Amplifier(20, noise_figure_db=3.0103)
+    >>> found = sfg.noise(sfg.cascade(pad, amplifier), "1 GHz")
+    >>> found.budget["block1"].round(), found.budget["block2"].round()
+    (array([290.]), array([580.]))
+    >>> found.temperature.round(), found.figure.round(3)
+    (array([870.]), array([4.]))
     """
 
     f: Reals
@@ -53,8 +93,9 @@ class Noise(Printable):
     def parameters(self) -> NoiseParameters:
         """The NFmin, Γopt and Rn of the whole."""
         s, z0 = self._two_port.s, self._two_port.z0[:, 0]
-        if not s[:, 1, 0].all():
-            where = hertz(self.f[s[:, 1, 0] == 0][0])
+        is_blocked = s[:, 1, 0] == 0
+        if is_blocked.any():
+            where = hertz(self.f[is_blocked][0])
             raise SfgError(
                 f"nothing passes at {where}, so there are no noise parameters; leave it out"
             )
@@ -70,132 +111,263 @@ class Noise(Printable):
         finite = np.flatnonzero(np.isfinite(self.temperature))
         if not len(finite):
             return float(self.f[0]), []
-        k = int(finite[len(finite) // 2])
-        total = self.temperature[k]
-        rows = [
-            (n, float(t[k]), float(t[k] / total)) for n, t in self.budget.items() if t[k] > 1e-9
-        ]
-        return float(self.f[k]), sorted(rows, key=lambda row: -row[1])
+        middle = finite[len(finite) // 2]
+        total = float(self.temperature[middle])
+        kelvin = {block: float(values[middle]) for block, values in self.budget.items()}
+        noisy = [block for block in kelvin if kelvin[block] > _LEAST_KELVIN_PRINTED]
+        noisy.sort(key=lambda block: kelvin[block], reverse=True)
+        shares = [(block, kelvin[block], kelvin[block] / total) for block in noisy]
+        return float(self.f[middle]), shares
 
     def __str__(self) -> str:
-        at, shares = self._shares()
-        rows = [(name, f"{kelvin:.2f}", f"{part:.1%}") for name, kelvin, part in shares[:20]]
-        columns = {"NF (dB)": db10(self.figure), "Te (K)": self.temperature}
-        budget = table([f"at {hertz(at)}", "Te (K)", "share"], rows)
+        figures = sweep_table(self.f, {"NF (dB)": db10(self.figure), "Te (K)": self.temperature})
+        middle, shares = self._shares()
+        rows = [
+            [block, f"{kelvin:.2f}", f"{fraction:.1%}"]
+            for block, kelvin, fraction in shares[:_MOST_BLOCKS_PRINTED]
+        ]
+        budget = table([f"at {hertz(middle)}", "Te (K)", "share"], rows)
         if len(shares) > len(rows):
             budget += f"\n(the largest {len(rows)} of {len(shares)} blocks)"
-        return f"{sweep_table(self.f, columns)}\n\n{budget}"
+        return f"{figures}\n\n{budget}"
 
 
 def noise(
-    block: Any,
+    block: BlockLike,
     f: Frequencies | None = None,
     *,
     from_port: int = 1,
     to_port: int = 2,
     z_source: ComplexQuantities | None = None,
     gamma_source: ComplexQuantities | None = None,
-    temperature: float = T0,
-    temperatures: Mapping[str, float] | None = None,
-    figures_db: Mapping[str, float] | None = None,
+    temperature: Quantity = T0,
+    temperatures: Mapping[str, Quantity] | None = None,
+    figures_db: Mapping[str, Quantity] | None = None,
 ) -> Noise:
-    """The noise that a circuit adds between two of its ports.
+    """The noise that a circuit adds between two of its ports, and each block's share of it.
 
-    Passive blocks and terminations are at ``temperature``, or their entry in ``temperatures``.
-    So are the other external ports, which end in their references and count as "port 3" and so
-    on. The load on ``to_port`` does not count. An active block needs noise parameters, or an entry
-    in ``figures_db``: its noise figure from a matched source.
+    Every block emits noise waves. For a passive one at temperature T, their correlation is
+    T·(I − S·Sᴴ). They pass through the circuit's graph, and leave the input and the output as the
+    waves c1 and c2, with ⟨|c|²⟩ in kelvin. From a source of reflection ΓS::
+
+        Te = ⟨|ΓS·S21·c1 + (1 − S11·ΓS)·c2|²⟩/(|S21|²·(1 − |ΓS|²))
+        F  = 1 + Te/290 K
+
+    For a matched chain this is Friis's formula, F = F1 + (F2 − 1)/G1 + ..., and it holds as well
+    with mismatch, feedback and parallel paths. The circuit must be linear and stable.
+
+    The load on ``to_port`` does not count. Every other external port ends in its reference, and
+    counts as a passive block named "port 3" and so on.
+
+    Parameters
+    ----------
+    block : Block, Network, Circuit or skrf.Network
+        With two or more ports. Each active block in it needs noise data of its own, or an entry
+        in ``figures_db``.
+    f : frequencies, optional
+        In hertz, or as text such as "10 GHz". By default the block's own, within its noise data.
+    from_port, to_port : int
+        The input and the output, counted from 1.
+    z_source : complex, str or sequence of them, optional
+        The source's impedance in ohms, such as 40 or "20+15j ohm"; or one for each frequency.
+    gamma_source : complex, str or sequence of them, optional
+        Its reflection ΓS instead, such as "0.3∠45°". With neither, the source is matched.
+    temperature : float or str
+        That of the passive blocks and terminations, in kelvin or as text such as "25 °C". The
+        source's is always 290 K, and noise data does not change with it.
+    temperatures : mapping of str to float or str, optional
+        Other temperatures for some of them, as in {"cable": "77 K", "tap.isolated": 20}. That of a
+        subcircuit holds for all inside it. An active one-port emits |1 − |Γ|²| times its entry.
+    figures_db : mapping of str to float or str, optional
+        Noise figures in decibels from a matched source, for two-ports by name. Each replaces the
+        block's own noise with one wave at its output.
+
+    Returns
+    -------
+    Noise
+        Its figure is inf where no signal arrives: where S21 is 0, or where the source is an open,
+        a short or a pure reactance, which offers no power. Rounding may leave it huge instead.
+
+    Raises
+    ------
+    SfgError
+        If a block has gain and its noise is not known, or if the source has |Γ| above 1.
+
+    Warns
+    -----
+    SfgWarning
+        If a block that may be active is taken as passive, a temperature has no effect, rounding
+        could move the figure by 0.1 %, or neither signal nor noise arrives from such a source.
+
+    See Also
+    --------
+    noise_figure, noise_circle
+
+    Examples
+    --------
+    Two stages with figures of 2 and 10, the first with a gain of 10, give 2 + (10 − 1)/10:
+
+    >>> import sfg
+    >>> first = sfg.blocks.Amplifier(10, noise_figure_db=3.0103)
+    >>> second = sfg.blocks.Amplifier(20, noise_figure_db=10)
+    >>> sfg.noise(sfg.cascade(first, second)).figure.round(3)
+    array([2.9])
+
+    A pad that passes a tenth of the power adds nine times its temperature:
+
+    >>> sfg.noise(sfg.blocks.Attenuator(10), temperature="77 K").temperature.round(6)
+    array([693.])
     """
     circuit = as_circuit(block)
     ends = [port_index(port, circuit.nports) for port in (from_port, to_port)]
     if from_port == to_port:
         raise SfgError("from_port and to_port must differ")
-    ambient = _KELVIN.check("temperature", temperature)
+    other_ports = {f"port {k + 1}": k for k in range(circuit.nports) if k not in ends}
+    ambient = one_number("temperature", temperature, sources.KELVIN)
     sweep = sweep_of(circuit, f)
-    others = {f"port {k + 1}": k for k in range(circuit.nports) if k not in ends}
-    own_temperatures = _checked("temperatures", temperatures, _KELVIN)
-    kelvin = by_leaf(sweep, own_temperatures, others)
-    figures = by_leaf(sweep, _checked("figures_db", figures_db, _FIGURE))
-    for name in figures.keys() - sweep.layout.index.keys():
-        raise SfgError(f"{name!r} is a subcircuit; give the noise figure of a block inside it")
+    layout = sweep.layout
+
+    by_role = loads_by_role(circuit, layout)
+    known_names = {name: name for name in [*layout.groups, *other_ports]} | by_role
+    given_temperatures = sources.read_temperatures(temperatures, known_names)
+    temperature_of = sources.by_leaf(given_temperatures, layout)
+    figures = sources.read_figures(figures_db, layout)
     if f is None:
         sweep = sweep_of(circuit, _within_noise_data(sweep, figures))
 
-    topology, count = sweep.branches.topology, len(sweep.owners)
-    sources = [*range(count), *topology.inputs]
-    gains = sweep.solve(sources, [topology.outputs[k] for k in ends])[0]
-    s = np.ascontiguousarray(gains[:, :, [count + k for k in ends]])
+    from_blocks, from_ports = _gains_to(ends, sweep)
+    s = np.ascontiguousarray(from_ports[:, :, ends])
     z0 = reference_array([sweep.branches.external[k] for k in ends], len(sweep.f))
+    two_port = adopt(sweep.f, s, z0, name=circuit.name)
     source = termination("source", z_source, gamma_source, z0[:, 0])
     require_passive("source", source, sweep.f)
 
-    # What the source would have to send for the same output: weights on the two outgoing waves.
-    weights = np.stack([source * s[:, 1, 0], 1 - s[:, 0, 0] * source], axis=1)
-    signal = power(s[:, 1, 0]) * (1 - power(source)).clip(0)
-    emitted = {
-        name: emission_of(sweep, k, figures.get(name), has_temperature=name in kelvin).through(
-            gains[:, :, sweep.ports_of(k)]
+    arriving = {}
+    for k, name in enumerate(layout.names):
+        own = sources.emission_of(
+            sweep, k, figures.get(name), has_temperature=name in temperature_of
         )
-        for k, name in enumerate(sweep.layout.names)
-    }
-    for name, k in others.items():
-        emitted[name] = Emission(thermal=np.ones((1, 1, 1))).through(gains[:, :, [count + k]])
-    _warn_of_unused(emitted, kelvin, own_temperatures, ambient)
+        arriving[name] = own.through(from_blocks[:, :, sweep.ports_of(k)])
+    for name, k in other_ports.items():
+        arriving[name] = sources.MATCHED_LOAD.through(from_ports[:, :, [k]])
+    sources.warn_of_unused(arriving, given_temperatures, temperature_of, ambient)
 
-    def weighted(correlation: Complexes) -> Reals:
-        return np.asarray(
-            np.einsum("ki,kij,kj->k", weights, correlation, weights.conj()).real.clip(0)
-        )
-
-    total, rounding = np.zeros(s.shape, dtype=complex), np.zeros(len(s))
-    budget = {}
-    for name, leaving in emitted.items():
-        warmth = kelvin[name].value if name in kelvin else ambient
-        correlation = leaving.correlation(warmth)
-        total += correlation
-        budget[name] = quotient(weighted(correlation), signal, if_both_zero=0)
-        if leaving.rounding is not None:
-            rounding += warmth * (power(weights) * leaving.rounding).sum(axis=1)
-    referred = np.where(signal > 0, sum(budget.values()), np.inf)
-    at_output = T0 * signal + weighted(total)
-    doubt = np.where(signal > 0, quotient(rounding, at_output, if_both_zero=0), 0)
-    warn_of_rounding("the noise figure", doubt, sweep.f)
-    return Noise(sweep.f, referred, budget, total, adopt(sweep.f, s, z0, name=circuit.name))
+    kelvin = dict.fromkeys(arriving, ambient)
+    kelvin |= {name: given.value for name, given in temperature_of.items()}
+    return _referred_to_input(two_port, source, arriving, kelvin, by_role)
 
 
-def noise_figure(block: Any, f: Frequencies | None = None, **options: Any) -> Reals:
-    """The noise figure as a ratio, from port 1 to port 2. It takes `noise`'s options."""
+class NoiseOptions(TypedDict, total=False):
+    """The keywords of `noise`."""
+
+    from_port: int
+    to_port: int
+    z_source: ComplexQuantities | None
+    gamma_source: ComplexQuantities | None
+    temperature: Quantity
+    temperatures: Mapping[str, Quantity] | None
+    figures_db: Mapping[str, Quantity] | None
+
+
+def noise_figure(
+    block: BlockLike, f: Frequencies | None = None, **options: Unpack[NoiseOptions]
+) -> Reals:
+    """The noise figure as a ratio, by default from port 1 to port 2 with a matched source.
+
+    It is the signal-to-noise ratio at the input over that at the output, for a source at 290 K:
+    F = 1 + Te/290 K. `noise` says how Te is found, and gives each block's share of it.
+
+    Parameters
+    ----------
+    block : Block, Network, Circuit or skrf.Network
+        With two or more ports.
+    f : frequencies, optional
+        In hertz, or as text such as "10 GHz". By default the block's own, within its noise data.
+    **options : keywords of `noise`
+        ``from_port``, ``to_port``, ``z_source``, ``gamma_source``, ``temperature``,
+        ``temperatures`` and ``figures_db``.
+
+    Returns
+    -------
+    ndarray of float
+        F at each frequency. `db10` gives it in decibels.
+
+    Examples
+    --------
+    A resistor R in series with a source RS gives 1 + R/RS:
+
+    >>> import sfg
+    >>> sfg.noise_figure(sfg.blocks.Resistor(100), z_source="25 ohm").round(9)
+    array([5.])
+    """
     return noise(block, f, **options).figure
 
 
-def _checked(argument: str, given: Mapping[str, float] | None, kind: Range) -> dict[str, float]:
-    if given is not None and not isinstance(given, Mapping):
-        raise SfgError(f"{argument} maps the names of blocks to values, not {given!r:.40}")
-    return {name: kind.check(str(name), value) for name, value in (given or {}).items()}
-
-
-def _within_noise_data(sweep: Sweep, figures: Mapping[str, Given]) -> Reals:
-    bands = {
-        f"the noise data of {inner}": grid
-        for name, grids in noise_bands(sweep.layout, sweep.leaves).items()
-        if name not in figures
-        for inner, grid in grids.items()
-    }
+def _within_noise_data(sweep: Sweep, replaced: Container[str]) -> Reals:
+    """The frequencies that every leaf's noise data covers, but for those ``replaced``."""
+    bands: dict[str, Reals] = {}
+    for leaf, tables in noise_bands(sweep.layout, sweep.leaves).items():
+        if leaf not in replaced:
+            bands |= {f"the noise data of {name}": grid for name, grid in tables.items()}
     return within_bands(sweep.f, bands)
 
 
-def _warn_of_unused(
-    emitted: Mapping[str, Emission],
-    kelvin: Mapping[str, Given],
-    names: Iterable[str],
-    ambient: float,
-) -> None:
-    """A temperature acts on loss alone: noise data holds for the temperature it was taken at."""
-    passive = [name for name, leaving in emitted.items() if leaving.thermal is not None]
-    used = {kelvin[name].name if name in kelvin else None for name in passive}
-    why = "noise data and noise figures do not change with it"
-    for name in names:
-        if name not in used:
-            warn(f"the temperature of {name!r} has no effect, as it reaches no passive part; {why}")
-    if ambient != T0 and None not in used:
-        warn(f"the temperature of {ambient:g} K has no effect, as no passive part is at it; {why}")
+def _gains_to(ends: list[int], sweep: Sweep) -> tuple[Complexes, Complexes]:
+    """The gains from each wave that leaves a leaf, and from each that enters the circuit.
+
+    Both are shaped (frequencies, ends, waves).
+    """
+    topology, leaf_ports = sweep.branches.topology, len(sweep.owners)
+    starts = [*range(leaf_ports), *topology.inputs]
+    gains = sweep.solve(starts, [topology.outputs[k] for k in ends])[0]
+    return gains[:, :, :leaf_ports], gains[:, :, leaf_ports:]
+
+
+def _referred_to_input(
+    two_port: Network,
+    source: Complexes,
+    arriving: Mapping[str, Emission],
+    kelvin: Mapping[str, float],
+    by_role: Mapping[str, str],
+) -> Noise:
+    """The result, from each block's temperature and the noise that it sends to the two ports."""
+    f, s11, s21 = two_port.f, two_port.s[:, 0, 0], two_port.s[:, 1, 0]
+    # The two parts of the formula for Te: the weights on c1 and c2, and the divisor.
+    weights = np.stack([source * s21, 1 - s11 * source], axis=1)
+    signal = power(s21) * absorbed_share(source)
+
+    def at_output(correlation: Complexes) -> Reals:
+        weighted = np.einsum("ki,kij,kj->k", weights, correlation, weights.conj())
+        return np.asarray(weighted.real.clip(0))
+
+    total = np.zeros(two_port.s.shape, dtype=complex)
+    rounding = np.zeros(len(f))
+    budget = ByBlock(by_role=by_role)
+    for name, emission in arriving.items():
+        correlation = emission.correlation(kelvin[name])
+        total += correlation
+        budget[name] = quotient(at_output(correlation), signal, if_both_zero=0)
+        if emission.rounding is not None:
+            rounding += kelvin[name] * (power(weights) * emission.rounding).sum(axis=1)
+
+    added = at_output(total)
+    doubt = quotient(rounding, T0 * signal + added, if_both_zero=0)
+    warn_of_rounding("the noise figure", np.where(signal > 0, doubt, 0), f)
+    _warn_of_no_value(f, source, added, total)
+    temperature = np.where(signal > 0, sum(budget.values()), np.inf)
+    return Noise(f, temperature, budget, total, two_port)
+
+
+def _warn_of_no_value(f: Reals, source: Complexes, added: Reals, total: Complexes) -> None:
+    """Te is 0/0 if the source offers no power and no noise arrives, as behind a series resistor."""
+    offers_nothing = absorbed_share(source) == 0
+    if not offers_nothing.any():
+        return
+    is_silent = added <= FLOAT_ROUNDING * abs(total).max(axis=(1, 2))
+    has_no_value = offers_nothing & is_silent
+    if has_no_value.any():
+        warn(
+            f"the source reflects everything at {hertz(f[has_no_value][0])} and no noise arrives "
+            "either, so the noise figure has no value and is given as inf; give z_source a finite "
+            "resistance"
+        )
