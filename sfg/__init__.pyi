@@ -27,9 +27,9 @@ from .analysis.explanation.drive import Driven as Driven
 from .analysis.explanation.drive import Generator as Generator
 from .analysis.explanation.drive import PortState as PortState
 from .analysis.explanation.drive import drive as drive
+from .analysis.explanation.mismatch import mismatch_uncertainty_db as mismatch_uncertainty_db
 from .analysis.explanation.ripple import Loop as Loop
 from .analysis.explanation.ripple import Loops as Loops
-from .analysis.explanation.ripple import mismatch_uncertainty_db as mismatch_uncertainty_db
 from .analysis.explanation.ripple import strongest_loops as strongest_loops
 from .analysis.noise.budget import Noise as Noise
 from .analysis.noise.budget import noise as noise
