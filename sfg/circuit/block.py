@@ -87,14 +87,16 @@ class Block(Checked):
         def port_roles(self) -> tuple[str, ...]: ...
         @property
         def is_flat(self) -> bool: ...
+        @property
+        def draws_power(self) -> bool: ...
 
     else:
         port_roles = ()
         is_flat = False
+        draws_power = False
 
     takes_arrays: ClassVar[bool] = False
     is_repeatable: ClassVar[bool] = False
-    draws_power: ClassVar[bool] = False
     from_measurement: ClassVar[bool] = False
 
     def __init_subclass__(cls, **options: object) -> None:

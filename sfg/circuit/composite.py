@@ -14,6 +14,7 @@ from sfg.circuit.roles import roles_of
 from sfg.circuit.sampling import port_references
 from sfg.circuit.termination import Termination
 from sfg.network import Network
+from sfg.network.emission import NEARLY_PASSIVE, driven_gain
 from sfg.network.network import derive, in_power_waves
 
 if TYPE_CHECKING:
@@ -34,7 +35,8 @@ class Composite(Block):
     Notes
     -----
     A subclass that also defines `scattering`, `reference_impedances`, `noise_correlation` or
-    `loss_matrix` stays whole, since its parts would not give its answer.
+    `loss_matrix` stays whole, since its parts would not give its answer. Their noise is then not
+    known, so `noise` warns if one is active and the block has no `noise_correlation`.
 
     Examples
     --------
@@ -70,6 +72,10 @@ class Composite(Block):
     def nports(self) -> int:
         return _kept_circuit(self).nports
 
+    @property
+    def draws_power(self) -> bool:
+        return _may_add_noise(_kept_circuit(self))
+
     def scattering(self, f: Reals) -> Scattering:
         solved = _kept_circuit(self).with_values({}).solve(f)
         if _defines(self, "reference_impedances"):
@@ -98,6 +104,16 @@ def inner_circuit(part: Part | Termination) -> Circuit | None:
 def _defines(block: Composite, *methods: str) -> bool:
     kind = type(block)
     return any(getattr(kind, name) is not getattr(Composite, name) for name in methods)
+
+
+def _may_add_noise(part: Part) -> bool:
+    """Whether a part, or one inside it, may have other noise than that of its loss."""
+    if isinstance(part, Block):
+        return part.draws_power or type(part).noise_correlation is not Block.noise_correlation
+    if isinstance(part, Network):
+        has_gain = driven_gain(in_power_waves(part).s).max() >= NEARLY_PASSIVE
+        return bool(has_gain) or part.noise is not None
+    return any(map(_may_add_noise, part.blocks.values()))
 
 
 def _checked_circuit(block: Composite) -> Circuit:
