@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import cmath
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
@@ -121,7 +122,7 @@ def resistive_impedance(name: str, z: ComplexQuantity) -> complex:
     value = _IMPEDANCE.check(name, z)
     if not isinstance(value, int | float | complex):
         raise SfgError(f"{name} must be one number in Ω, not {value!r:.60}")
-    if np.isinf(value) or value.real <= 0:
+    if cmath.isinf(value) or value.real <= 0:
         raise SfgError(
             f"{name} must be positive and finite in its real part, not {value:g} Ω: "
             "an open, a short or a pure reactance exchanges no power"

@@ -78,6 +78,7 @@ def matched(f0=1e9, **arguments):
         (lambda x: generated(voltage=x), "300 mV", 0.3),
         (lambda x: generated(power=1, degrees=x), "45°", 45),
         (lambda x: generated(voltage=1, z=x), "4.7k", 4700),
+        (lambda x: complex(Generator(voltage=1, z=x).z), "1e20 ohm", 10**20),
     ],
 )
 def test_any_other_argument_as_text(call, text, number):
