@@ -259,7 +259,7 @@ class Block(Checked):
         s = np.broadcast_to(found.s[0], (len(sweep), self.nports, self.nports)).copy()
         z0 = sampling.reference_array(found.z0, len(sweep))
         origin = block_noise.origin_for(self, sweep)
-        return adopt(sweep, s, z0, port_names=roles_of(self), _origin=origin)
+        return adopt(sweep, s, z0, port_names=roles_of(self), origin=origin)
 
 
 class OwnModel(Protocol):

@@ -16,7 +16,8 @@ from sfg.basics.units import hertz
 from sfg.circuit.arguments import is_from_library
 from sfg.flow.graph import address
 from sfg.network import Network, waves
-from sfg.network.network import in_power_waves
+from sfg.network.memory import once_per_network
+from sfg.network.sampling import in_power_waves, sampled
 
 if TYPE_CHECKING:
     from sfg.circuit.block import Block
@@ -133,15 +134,16 @@ def _sample_network(network: Network, f: Reals, name: str) -> Sample:
     if is_symbolic(f):
         raise SfgError(f"block {name!r} is measured data, so f must be a number, not a symbol")
     if f is network.f or np.array_equal(f, network.f):
-        # A network never changes, so its own sample is kept with it.
-        kept: dict[str, Sample] = vars(network)
-        if "_sample" not in kept:
-            kept["_sample"] = _whole_network(in_power_waves(network))
-        return kept["_sample"]
+        return _own_sample(network)
     try:
-        return _whole_network(in_power_waves(network)._sampled(f, name))
+        return _whole_network(sampled(in_power_waves(network), f, name))
     except SfgError as error:
         raise SfgError(f"block {name!r}: {error}") from None
+
+
+@once_per_network
+def _own_sample(network: Network) -> Sample:
+    return _whole_network(in_power_waves(network))
 
 
 def _whole_network(network: Network) -> Sample:

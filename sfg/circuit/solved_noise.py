@@ -18,16 +18,10 @@ from sfg.circuit.layout import Layout, Leaf
 from sfg.circuit.sweep import Sweep, evaluate
 from sfg.network import Network, emission, interpolation
 from sfg.network.emission import Emission, UnknownNoiseError
-from sfg.network.network import in_power_waves
-from sfg.network.noise_origin import (
-    Data,
-    NoiseOrigin,
-    assumed_passive,
-    exact_loss,
-    is_passive_data,
-    origin_of,
-    remembered,
-)
+from sfg.network.memory import has_origin, memory_of
+from sfg.network.noise_history import exact_loss, is_passive_data, origin_of
+from sfg.network.noise_origin import Data, NoiseOrigin, assumed_passive, remembered
+from sfg.network.sampling import in_power_waves
 
 _BATCH_BYTES = 32e6
 
@@ -38,7 +32,7 @@ def leaf_emission(sweep: Sweep, k: int) -> Emission:
     if not isinstance(leaf, Network):
         return block_emission(leaf, found.s[0], sweep.f)
     network = in_power_waves(leaf)
-    if network._origin:
+    if has_origin(network):
         return origin_of(network).emission(sweep.f)
     return Data(network).emission_from(found.s[0], np.ravel(found.z0[0]), sweep.f)
 
@@ -83,7 +77,7 @@ class SolvedCircuit(NoiseOrigin):
         answers, to_sample = [], []
         for k in {id(leaf): k for k, leaf in enumerate(self.leaves)}.values():
             leaf = self.leaves[k]
-            if isinstance(leaf, Network) and leaf._origin:
+            if isinstance(leaf, Network) and has_origin(leaf):
                 answers.append(origin_of(leaf).is_assumed(f))
             elif not (isinstance(leaf, Network) and is_passive_data(leaf)):
                 to_sample.append(k)
@@ -166,7 +160,8 @@ class SolvedCircuit(NoiseOrigin):
 
 def held_by(leaves: Iterable[Leaf]) -> int:
     """The bytes in the longest chain of earlier results that these leaves keep alive."""
-    return max((leaf._held for leaf in leaves if isinstance(leaf, Network)), default=0)
+    held = [memory_of(leaf).held_bytes for leaf in leaves if isinstance(leaf, Network)]
+    return max(held) if held else 0
 
 
 def _gains_to_ports(sweep: Sweep, *, with_leaves: bool) -> Complexes:

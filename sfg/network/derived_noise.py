@@ -1,4 +1,8 @@
-"""The noise of a network that one of `Network`'s methods made from another."""
+"""The noise of a network that one of `Network`'s methods made from another.
+
+Each of the four functions takes the new network as ``result``, and returns it with an origin if
+its S-parameters alone would not tell its noise.
+"""
 
 from __future__ import annotations
 
@@ -13,8 +17,13 @@ import numpy as np
 from sfg.basics.arrays import Array, Reals, adjoint
 from sfg.basics.units import T0, hertz
 from sfg.network import emission, fixtures, waves
+from sfg.network.building import without_noise
+from sfg.network.data_facts import gain_frequency
 from sfg.network.emission import Emission, UnknownNoiseError
-from sfg.network.noise_origin import NoiseOrigin, origin_of, remembered
+from sfg.network.memory import has_origin, memory_of
+from sfg.network.noise_history import must_be_remembered, origin_of, with_origin
+from sfg.network.noise_origin import Data, NoiseOrigin, remembered
+from sfg.network.sampling import in_power_waves_at
 
 if TYPE_CHECKING:
     from sfg.network.network import Network
@@ -24,6 +33,36 @@ StateChange = Callable[[Reals, Array, Array, Array], tuple[Array, Array]]
 
 # De-embedded noise that is negative by less than this share of the whole is rounding.
 _CANCELLATION = 1e-9
+
+
+def after_sampling(parent: Network, result: Network) -> Network:
+    """Some of the parent's frequencies must still know if it has gain at the others."""
+    if has_origin(parent) or parent.noise or gain_frequency(parent) is None:
+        return result
+    return with_origin(result, Data(parent), 0)
+
+
+def after_selecting(parent: Network, result: Network, order: list[int]) -> Network:
+    is_unchanged = order == list(range(parent.nports))
+    if is_unchanged or not must_be_remembered(parent, in_part=len(order) < parent.nports):
+        return result
+    return with_origin(result, Selected(parent, order), memory_of(parent).held_bytes)
+
+
+def after_transforming(parent: Network, result: Network, change: StateChange) -> Network:
+    if not must_be_remembered(parent, in_part=False):
+        return result
+    plain = without_noise(result)
+    return with_origin(plain, Transformed(parent, plain, change), memory_of(parent).held_bytes)
+
+
+def after_deembedding(whole: Network, result: Network, sides: dict[int, Network]) -> Network:
+    plain = without_noise(result)
+    parts = [whole, *sides.values()]
+    if not any(must_be_remembered(part, in_part=True) for part in parts):
+        return plain
+    held = max(memory_of(part).held_bytes for part in parts)
+    return with_origin(plain, Deembedded(whole, plain, sides), held)
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +112,7 @@ class Selected(_Derived):
         ended = np.setdiff1d(range(len(every)), self.order)
         if not len(ended):
             return kept
-        from_loads = self.parent._in_power_waves_at(f).s[:, self.order][:, :, ended]
+        from_loads = in_power_waves_at(self.parent, f).s[:, self.order][:, :, ended]
         return kept + Emission(thermal=from_loads @ adjoint(from_loads))
 
 
@@ -85,9 +124,9 @@ class Transformed(_Derived):
     change: StateChange
 
     def _carried(self, leaving: Emission, f: Reals) -> Emission:
-        before = self.parent._in_power_waves_at(f)
+        before = in_power_waves_at(self.parent, f)
         v, i = self.change(f, before.z0, *_driven_and_emitted(before))
-        return leaving.through(_emitted_waves(v, i, self.result._in_power_waves_at(f).z0, f))
+        return leaving.through(_emitted_waves(v, i, in_power_waves_at(self.result, f).z0, f))
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,9 +194,9 @@ class Deembedded(NoiseOrigin):
     def _gains_from_sources(self, f: Reals) -> list[Array]:
         """To the inner part's noise waves, from the whole's and then from each fixture's."""
         ports = self.whole.nports
-        v, i = _driven_and_emitted(self.whole._in_power_waves_at(f))
+        v, i = _driven_and_emitted(in_power_waves_at(self.whole, f))
         for outer, fixture in self.sides.items():
-            sampled = fixture._in_power_waves_at(f)
+            sampled = in_power_waves_at(fixture, f)
             transfer = fixtures.transfer(sampled, outer)
             v, i = fixtures.moved_inward(v, i, outer, transfer)
             # The fixture's own waves add to what its transfer matrix predicts at the inner port.
@@ -166,7 +205,7 @@ class Deembedded(NoiseOrigin):
             columns = np.zeros((2, len(f), ports, 2), dtype=complex)
             columns[:, :, outer] = added.swapaxes(0, 1)
             v, i = np.concatenate([v, columns[0]], axis=2), np.concatenate([i, columns[1]], axis=2)
-        gains = _emitted_waves(v, i, self.result._in_power_waves_at(f).z0, f)
+        gains = _emitted_waves(v, i, in_power_waves_at(self.result, f).z0, f)
         return np.split(gains, range(ports, gains.shape[2], 2), axis=2)
 
 

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sfg.basics.arrays import Array, Complexes, Reals, complex_array, frozen, real_array
-from sfg.basics.errors import SfgError, one_of, warn
+from sfg.basics.arrays import Array, Complexes, Reals, real_array
+from sfg.basics.errors import SfgError, warn
 from sfg.basics.frequencies import frequencies
 from sfg.basics.kinds import Frequencies
 from sfg.basics.text import Printable, entry_name, printable
@@ -24,18 +24,34 @@ from sfg.network import (
     interpolation,
     mixed_mode,
     noise_export,
-    noise_origin,
     parameters,
     waves,
 )
-from sfg.network.noise_origin import NoiseOrigin, must_be_remembered
+from sfg.network.arguments import checked_matrices, checked_references, port_index
+from sfg.network.building import State, adopt, derive, state_of, without_noise
+from sfg.network.memory import Memory, has_origin
+from sfg.network.noise_history import (
+    noise_kind,
+    origin_of,
+    remembering,
+    standing_alone,
+    with_origin,
+)
 from sfg.network.noise_parameters import NoiseParameters
+from sfg.network.sampling import in_power_waves, sampled
 from sfg.network.waves import WaveDefinition
 
-# A result keeps the results that it was made from, up to this many bytes of them. Each counts
-# for its circuit at least, and for so little at most that a few large ones never reach the limit.
-_MOST_HELD_BYTES = 128_000_000
-_LEAST_STEP_BYTES, _MOST_STEP_BYTES = 8_000, 4_000_000
+__all__ = [
+    "Network",
+    "adopt",
+    "derive",
+    "in_power_waves",
+    "port_index",
+    "reference_text",
+    "remembering",
+    "with_origin",
+    "without_noise",
+]
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -60,9 +76,10 @@ class Network(Printable):
     modes: tuple[str, ...] = ()
     path: Path | None = None
 
-    # Where the noise of a solved or derived network comes from, and the bytes that this keeps.
-    _origin: ClassVar[NoiseOrigin | None] = None
-    _held: ClassVar[int] = 0
+    if TYPE_CHECKING:
+        # `__setstate__` sets it. As a property here, it is no field of the dataclass.
+        @property
+        def _memory(self) -> Memory: ...
 
     def __init__(
         self,
@@ -77,22 +94,24 @@ class Network(Printable):
         port_names: Sequence[str] = (),
     ) -> None:
         sweep = frequencies(f)
-        matrices = _matrices("s", s, len(sweep))
+        matrices = checked_matrices("s", s, len(sweep))
         ports = matrices.shape[1]
         if noise is not None and (ports != 2 or not isinstance(noise, NoiseParameters)):
             raise SfgError("noise must be NoiseParameters, and only a two-port can have them")
         if len(port_names) not in (0, ports):
             raise SfgError(f"{len(port_names)} port names were given for {ports} ports")
-        self.__dict__.update(
+        lines = comments.splitlines() if isinstance(comments, str) else comments
+        state = State(
             f=sweep,
-            s=frozen(matrices),
-            z0=_references(z0, matrices.shape[:2], s_def),
+            s=matrices,
+            z0=checked_references(z0, matrices.shape[:2], s_def),
             s_def=s_def,
             noise=noise,
             name=name,
-            comments=tuple(comments.splitlines() if isinstance(comments, str) else comments),
+            comments=tuple(lines),
             port_names=tuple(port_names),
         )
+        self.__setstate__(state)
 
     @classmethod
     def from_parameters(
@@ -106,8 +125,8 @@ class Network(Printable):
     ) -> Network:
         """A network from its "z", "y", "h", "g", "abcd" or "t" matrices, in ohms and siemens."""
         sweep = frequencies(f)
-        matrices = _matrices("values", values, len(sweep))
-        references = _references(z0, matrices.shape[:2], s_def)
+        matrices = checked_matrices("values", values, len(sweep))
+        references = checked_references(z0, matrices.shape[:2], s_def)
         s = parameters.to_s(str(kind).lower(), matrices, references, s_def, sweep)
         return cls(sweep, s, references, s_def=s_def)
 
@@ -116,7 +135,8 @@ class Network(Printable):
         """A copy of a ``skrf.Network``, with its references, wave definition, modes and noise."""
         arguments, modes = bridge.contents_of(other)
         network = cls(**arguments)
-        return _fill(network, {"modes": modes})
+        object.__setattr__(network, "modes", modes)
+        return network
 
     def to_skrf(self) -> Any:
         """A copy as a ``skrf.Network``, with the references, wave definition, modes and noise."""
@@ -151,27 +171,20 @@ class Network(Printable):
     ) -> Network:
         """The same part against other references, or under another wave definition."""
         s_def = s_def or self.s_def
-        references = _references(self.z0 if z0 is None else z0, self.z0.shape, s_def)
+        references = checked_references(self.z0 if z0 is None else z0, self.z0.shape, s_def)
         alike = s_def == self.s_def or not (references.imag.any() or (references.real < 0).any())
         if alike and np.array_equal(references, self.z0):
             return derive(self, s_def=s_def)
         v, i = waves.voltages_and_currents(self.s, self.z0, self.s_def)
         s = waves.scattering(v, i, references, s_def, self.f)
         result = derive(self, s=s, z0=references, s_def=s_def)
-        if self._origin is None:
+        if not has_origin(self):
             return result  # noise parameters do not depend on the references
-        return self._transformed(result, lambda f, z0, v, i: (v, i))
+        return derived_noise.after_transforming(self, result, lambda f, z0, v, i: (v, i))
 
     def at(self, f: Frequencies) -> Network:
         """The network at other frequencies, interpolated; never beyond its data."""
-        return self._in_part(self._sampled(frequencies(f)))
-
-    def _sampled(self, sweep: Reals, block_name: str = "") -> Network:
-        name = self.name or block_name
-        what = f"the data of {name!r}" if name else "the data"
-        s = interpolation.turning(self.f, self.s, sweep, what, self.z0, self.s_def)
-        z0 = interpolation.references(self.f, self.z0, sweep, what)
-        return derive(self, f=sweep, s=s, z0=z0)
+        return derived_noise.after_sampling(self, sampled(self, frequencies(f)))
 
     def crop(self, start: float | str, stop: float | str) -> Network:
         """The samples from ``start`` to ``stop``, both included."""
@@ -181,7 +194,8 @@ class Network(Printable):
             raise SfgError(
                 f"no sample lies from {hertz(low)} to {hertz(high)}; the data covers {band(self.f)}"
             )
-        return self._in_part(derive(self, f=self.f[kept], s=self.s[kept], z0=self.z0[kept]))
+        result = derive(self, f=self.f[kept], s=self.s[kept], z0=self.z0[kept])
+        return derived_noise.after_sampling(self, result)
 
     def select(self, *ports: int) -> Network:
         """These ports, in this order. Each port left out is ended so that it sends no wave in."""
@@ -195,10 +209,7 @@ class Network(Printable):
             port_names=self.port_names and tuple(self.port_names[k] for k in order),
             modes=self.modes and tuple(self.modes[k] for k in order),
         )
-        keeps_all = order == list(range(self.nports))
-        if keeps_all or not must_be_remembered(self, in_part=len(order) < self.nports):
-            return result
-        return with_origin(result, derived_noise.Selected(self, order), self._held)
+        return derived_noise.after_selecting(self, result, order)
 
     def mixed_mode(self, *pairs: tuple[int, int]) -> Network:
         """Turn each (plus, minus) pair of ports into a differential and a common-mode port.
@@ -261,7 +272,7 @@ class Network(Printable):
             cos, j_sin, z = np.cos(angle), 1j * np.sin(angle), z0[:, :, None]
             return v * cos - z * i * j_sin, i * cos - v / z * j_sin
 
-        return self._transformed(shifted, along_lines)
+        return derived_noise.after_transforming(self, shifted, along_lines)
 
     def deembed(self, left: Network | None = None, right: Network | None = None) -> Network:
         """The part X, given that this network is the cascade of ``left``, X and ``right``."""
@@ -276,16 +287,12 @@ class Network(Printable):
         for port, fixture in sides.items():
             if not isinstance(fixture, Network) or fixture.nports != 2:
                 raise SfgError("a fixture must be a two-port Network; for a block, use block.at(f)")
-            sampled = fixture._sampled(self.f)
-            v, i = fixtures.moved_inward(v, i, port, fixtures.transfer(sampled, port))
-            z0[:, port] = sampled.z0[:, 1 - port]
+            on_sweep = sampled(fixture, self.f)
+            v, i = fixtures.moved_inward(v, i, port, fixtures.transfer(on_sweep, port))
+            z0[:, port] = on_sweep.z0[:, 1 - port]
         waves.check_references(z0, self.s_def)
         s = waves.scattering(v, i, z0, self.s_def, self.f)
-        result, parts = without_noise(derive(self, s=s, z0=z0)), [self, *sides.values()]
-        if not any(must_be_remembered(part, in_part=True) for part in parts):
-            return result
-        held = max(part._held for part in parts)
-        return with_origin(result, derived_noise.Deembedded(self, result, sides), held)
+        return derived_noise.after_deembedding(self, derive(self, s=s, z0=z0), sides)
 
     def __str__(self) -> str:
         name = f"{printable(self.name)}: " if self.name else ""
@@ -295,7 +302,7 @@ class Network(Printable):
         sweep = f" {sweep}" if len(self.f) == 1 else f", {sweep}"
         extras = [f"{self.s_def} waves"] if self.z0.imag.any() else []
         # The first test spares a large passive circuit the second.
-        if noise_origin.origin_of(self).has_own_noise and noise_origin.noise_kind(self) == "own":
+        if origin_of(self).has_own_noise and noise_kind(self) == "own":
             extras.append("noise data")
         return ", ".join(
             [
@@ -305,46 +312,17 @@ class Network(Printable):
             ]
         )
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> State:
         # A circuit may hold what cannot be pickled, so its noise goes as numbers.
-        origin = noise_origin.settled(self)
-        state = _state(without_noise(self) if self._origin else self)
-        return state if origin is None else _with(state, origin, 0)
+        return state_of(standing_alone(self))
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        _fill(self, state)
-
-    @cached_property
-    def _converted(self) -> Network:
-        evanescent = waves.carries_no_power(self.z0).any(axis=0)
-        if evanescent.any():
-            warn(
-                f"port {evanescent.argmax() + 1} of {self.name or 'the network'} has a reference "
-                "with no real part, which carries no power; it is renormalised to 50 Ω"
-            )
-        converted = without_noise(self).renormalize(np.where(evanescent, 50, self.z0), "power")
-        # An origin gives its noise against these very references.
-        return derive(self, s=converted.s, z0=converted.z0, s_def="power")
-
-    @property
-    def _in_power_waves(self) -> Network:
-        return self if self.s_def == "power" else self._converted
-
-    def _in_power_waves_at(self, f: Reals) -> Network:
-        network = self._in_power_waves
-        return network if f is network.f else network._sampled(f)
-
-    def _in_part(self, part: Network) -> Network:
-        """Some of this network's frequencies, which still know if it has gain at the others."""
-        if self._origin or self.noise or noise_origin.gain_frequency(self) is None:
-            return part
-        return with_origin(part, noise_origin.Data(self), 0)
-
-    def _transformed(self, result: Network, change: derived_noise.StateChange) -> Network:
-        if not must_be_remembered(self, in_part=False):
-            return result
-        plain = without_noise(result)
-        return with_origin(plain, derived_noise.Transformed(self, plain, change), self._held)
+    def __setstate__(self, state: State) -> None:
+        # Every solve ends here, so the fields are set all at once.
+        own = vars(self)
+        own.update(state)
+        own["_memory"] = Memory(own.pop("origin", None), own.pop("held_bytes", 0))
+        for array in (self.f, self.s, self.z0):
+            array.setflags(write=False)
 
     def _recombined(
         self, voltage: Array, current: Array, z0: Array, modes: tuple[str, ...]
@@ -352,69 +330,9 @@ class Network(Printable):
         v, i = waves.voltages_and_currents(self.s, self.z0, self.s_def)
         s = waves.scattering(voltage @ v, current @ i, z0, self.s_def, self.f)
         result = derive(self, s=s, z0=z0, modes=modes)
-        return self._transformed(result, lambda f, z0, v, i: (voltage @ v, current @ i))
-
-
-_FIELDS = [field.name for field in fields(Network)]
-
-
-def _fill(network: Network, values: dict[str, Any]) -> Network:
-    network.__dict__.update(values)
-    for array in (network.f, network.s, network.z0):
-        frozen(array)
-    return network
-
-
-def _state(network: Network) -> dict[str, Any]:
-    """What makes a network, without its caches: they hold memory addresses."""
-    state = {name: getattr(network, name) for name in _FIELDS}
-    if network._origin is None:
-        return state | {"noise": network.noise}
-    return _with(state, network._origin, network._held)
-
-
-def _with(state: dict[str, Any], origin: NoiseOrigin, held: int) -> dict[str, Any]:
-    kept = {name: value for name, value in state.items() if name != "noise"}
-    return kept | {"_origin": origin, "_held": held}
-
-
-def adopt(f: Reals, s: Complexes, z0: Complexes, **others: Any) -> Network:
-    """A network that takes over arrays which the library made: no copy and no checks."""
-    return _fill(object.__new__(Network), {"f": f, "s": s, "z0": z0, **others})
-
-
-def derive(network: Network, **changes: Any) -> Network:
-    """A copy with some changes. It keeps the noise, unless ``noise`` is among them."""
-    if "noise" in changes:
-        changes |= {"_origin": None, "_held": 0}
-    return adopt(**{**_state(network), "path": None, **changes})
-
-
-def without_noise(network: Network) -> Network:
-    return derive(network, noise=None)
-
-
-def with_origin(network: Network, origin: NoiseOrigin, held: int) -> Network:
-    """The network with its noise from ``origin``, whose sources keep ``held`` bytes alive."""
-    return remembering(origin, held, **{name: getattr(network, name) for name in _FIELDS})
-
-
-def remembering(origin: NoiseOrigin, held: int, **contents: Any) -> Network:
-    """`adopt`, with an origin. Once a long loop has piled up its sources, it lets go of them."""
-    own = min(max(contents["s"].nbytes, _LEAST_STEP_BYTES), _MOST_STEP_BYTES)
-    network = adopt(**contents, _origin=origin, _held=held + own)
-    return network if held < _MOST_HELD_BYTES else adopt(**network.__getstate__())
-
-
-def in_power_waves(network: Network) -> Network:
-    return network._in_power_waves
-
-
-def port_index(port: object, count: int) -> int:
-    """A port number, checked, as an index from 0."""
-    if not isinstance(port, int | np.integer) or not 1 <= port <= count:
-        raise SfgError(f"there is no port {port!r}: ports count from 1, and the last is {count}")
-    return int(port) - 1
+        return derived_noise.after_transforming(
+            self, result, lambda f, z0, v, i: (voltage @ v, current @ i)
+        )
 
 
 def reference_text(network: Network) -> str:
@@ -422,33 +340,3 @@ def reference_text(network: Network) -> str:
         return "varies with frequency"
     words = [f"{z if z.imag else z.real:g}" for z in network.z0[0].tolist()]
     return f"{words[0] if len(set(words)) == 1 else ', '.join(words)} Ω"
-
-
-def _matrices(name: str, values: ArrayLike, points: int) -> Complexes:
-    matrices = complex_array(name, values)
-    shape = matrices.shape
-    if shape in ((), (points,)):  # a one-port
-        matrices = matrices.reshape(-1, 1, 1)
-    elif len(shape) not in (2, 3) or shape[-1] != shape[-2] or not shape[-1]:
-        raise SfgError(
-            f"{name} has shape {shape}; it must be one square matrix, or ({points}, ports, ports)"
-        )
-    elif len(shape) == 3 and shape[0] != points:
-        raise SfgError(f"{name} holds {shape[0]} matrices for {points} frequencies")
-    whole = (points, *matrices.shape[-2:])
-    return matrices if matrices.shape == whole else np.broadcast_to(matrices, whole).copy()
-
-
-def _references(z0: ArrayLike, shape: tuple[int, ...], s_def: str) -> Complexes:
-    one_of("s_def", s_def, waves.WAVE_DEFINITIONS)
-    values = complex_array("z0", z0)
-    points, ports = shape
-    if ports == 1 and values.shape == (points,):
-        values = values[:, None]
-    if values.shape not in ((), (ports,), (points, 1), shape):
-        raise SfgError(
-            f"z0 has shape {values.shape}; give one value, one for each of the {ports} ports, "
-            f"or an array of ({points}, {ports})"
-        )
-    waves.check_references(values, s_def)
-    return np.broadcast_to(values, shape)

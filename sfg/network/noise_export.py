@@ -9,13 +9,12 @@ import numpy as np
 from sfg.basics.errors import warn
 from sfg.basics.units import T0
 from sfg.network import emission
-from sfg.network.noise_origin import (
-    LOST_COMMENTS,
-    gain_frequency,
-    noise_kind,
-    origin_of,
-)
+from sfg.network.data_facts import gain_frequency
+from sfg.network.memory import has_origin
+from sfg.network.noise_history import noise_kind, origin_of
+from sfg.network.noise_origin import LOST_COMMENTS
 from sfg.network.noise_parameters import NoiseParameters
+from sfg.network.sampling import in_power_waves_at
 
 if TYPE_CHECKING:
     from sfg.network.network import Network
@@ -24,12 +23,12 @@ if TYPE_CHECKING:
 def parameters_of(network: Network) -> NoiseParameters | None:
     """A two-port's noise parameters, with its passive parts at 290 K, if it has its own noise."""
     origin = origin_of(network)
-    if network._origin is None or network.nports != 2 or not origin.has_own_noise:
+    if not has_origin(network) or network.nports != 2 or not origin.has_own_noise:
         return None
     if noise_kind(network) != "own":
         return None
     f = origin.frequencies_for(network.f)
-    sampled = network._in_power_waves_at(f)
+    sampled = in_power_waves_at(network, f)
     passes = abs(sampled.s[:, 1, 0]) > 1e-100  # below this, the noise at the input overflows
     if not passes.any():
         return None

@@ -7,7 +7,6 @@ for the noise, which is then worked out at the frequencies asked for.
 from __future__ import annotations
 
 import functools
-import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -16,12 +15,13 @@ from typing import TYPE_CHECKING, Any, Literal, TypeVar
 import numpy as np
 
 from sfg.basics.arrays import Array, Reals, adjoint
-from sfg.basics.errors import SfgError, SfgWarning, without_warnings
 from sfg.basics.frequencies import frequencies
 from sfg.basics.units import hertz
-from sfg.network import emission, interpolation, waves
-from sfg.network.data_rounding import DataRounding, from_interpolation
+from sfg.network import emission, interpolation
+from sfg.network.data_facts import gain_frequency, rounding_of
+from sfg.network.data_rounding import from_interpolation
 from sfg.network.emission import Emission, UnknownNoiseError
+from sfg.network.sampling import in_power_waves, in_power_waves_at
 
 if TYPE_CHECKING:
     from sfg.network.network import Network
@@ -34,38 +34,47 @@ LOST_COMMENTS: dict[NoiseKind, str] = {
     "unknown": "Noise: not known. It is not that of a passive part.",
     "assumed": "Noise: not known. It may not be that of a passive part.",
 }
-# A history deeper than this is worked out in stages, which keeps the recursion short.
-_DEEPEST = 30
 
-_Method = TypeVar("_Method", bound=Callable[..., Any])
+_Origin = TypeVar("_Origin", bound="NoiseOrigin")
+_Answer = TypeVar("_Answer")
 
 
-def remembered(method: _Method) -> _Method:
+def remembered(
+    method: Callable[[_Origin, Reals], _Answer],
+) -> Callable[[_Origin, Reals], _Answer]:
     """Keep the answer for the last sweep, so that a source used many times is worked out once."""
 
     @functools.wraps(method)
-    def recall(self: object, f: Reals) -> Any:
-        key = f"_last_{method.__name__}"
-        last = vars(self).get(key)
-        if last is None or last[0] is not f:
-            last = vars(self)[key] = f, method(self, f)
-        return last[1]
+    def recall(self: _Origin, f: Reals) -> _Answer:
+        last: dict[object, tuple[Reals, _Answer]] = self.last_answers
+        if method in last:
+            last_f, answer = last[method]
+            if last_f is f:
+                return answer
+        answer = method(self, f)
+        last[method] = f, answer
+        return answer
 
-    return recall  # type: ignore[return-value]
+    return recall
 
 
 class NoiseOrigin(ABC):
     """Gives a network's noise in power waves, against that network's references."""
 
+    @functools.cached_property
+    def last_answers(self) -> dict[object, Any]:
+        """For each `remembered` method, the last sweep that it was asked for and its answer."""
+        return {}
+
     @abstractmethod
-    def emission(self, f: Reals) -> Emission:
+    def emission(self, f: Reals, /) -> Emission:
         """The noise, or `UnknownNoiseError`."""
 
-    def is_assumed(self, f: Reals) -> bool:
+    def is_assumed(self, f: Reals, /) -> bool:
         """`Emission.assumed`, or the error, where that is cheaper than the noise itself."""
         return self.emission(f).assumed
 
-    def loss(self, f: Reals) -> Emission | None:
+    def loss(self, f: Reals, /) -> Emission | None:
         """I − S·Sᴴ, if it is known more exactly than S gives it."""
         return None
 
@@ -95,7 +104,7 @@ class Data(NoiseOrigin):
     network: Network
 
     def emission(self, f: Reals) -> Emission:
-        sampled = self.network._in_power_waves_at(f)
+        sampled = in_power_waves_at(self.network, f)
         return self.emission_from(sampled.s, sampled.z0[:, 0], f)
 
     def emission_from(self, s: Array, z0: Array, f: Reals) -> Emission:
@@ -115,14 +124,14 @@ class Data(NoiseOrigin):
         return found
 
     def loss_from(self, s: Array, f: Reals) -> Emission:
-        known = _rounding(self.network)
+        known = rounding_of(self.network)
         found = emission.loss_of(s, known.everywhere)
         assert found.thermal is not None and found.rounding is not None
         # Between the samples of a lossless part, any loss is the interpolation's error.
         loss = np.zeros(s.shape, complex) if known.is_lossless else found.thermal
         rounding = found.rounding + known.from_digits(s, loss)
         if f is not self.network.f and not known.is_lossless:
-            samples = self.network._in_power_waves.s
+            samples = in_power_waves(self.network).s
             rounding += from_interpolation(self.network.f, samples, loss, f)
         return Emission(thermal=loss, rounding=rounding)
 
@@ -186,83 +195,6 @@ def assumed_passive(thermal: Emission, doubt: str) -> Emission:
     return replace(thermal, remarks=(*thermal.remarks, remark), assumed=True)
 
 
-def origin_of(network: Network) -> NoiseOrigin:
-    if network._origin is not None and "_depth" not in vars(network):
-        _shorten_history(network)
-    return network._origin or Data(network)
-
-
-def _shorten_history(network: Network) -> None:
-    """From the oldest source on, settle each whose history is too deep, as after a long loop."""
-    waiting = [network]
-    while waiting:
-        current = waiting[-1]
-        sources = current._origin.sources if current._origin else []
-        unmeasured = [source for source in sources if "_depth" not in vars(source)]
-        if unmeasured:
-            waiting += {id(source): source for source in unmeasured}.values()
-            continue
-        for source in sources:
-            if vars(source)["_depth"] > _DEEPEST:
-                vars(source).update(_origin=settled(source), _depth=0)
-        vars(current)["_depth"] = 1 + max((vars(x)["_depth"] for x in sources), default=0)
-        waiting.pop()
-
-
-def must_be_remembered(network: Network, *, in_part: bool) -> bool:
-    """Whether a network made from this one, or from a part of it, needs it to know its noise."""
-    if network._origin or noise_kind(network) != "thermal":
-        return True
-    return in_part and gain_frequency(network) is not None
-
-
-def _once(function: _Method) -> _Method:
-    """Keep a fact about a network with that network, which never changes."""
-
-    @functools.wraps(function)
-    def recall(network: Network) -> Any:
-        key = f"_known_{function.__name__}"
-        if key not in vars(network):
-            vars(network)[key] = function(network)
-        return vars(network)[key]
-
-    return recall  # type: ignore[return-value]
-
-
-@_once
-def gain_frequency(network: Network) -> float | None:
-    """A frequency at which it has more gain than an error of calibration explains."""
-    if waves.carries_no_power(network.z0).any():
-        return None
-    gains = emission.driven_gain(network._in_power_waves.s)
-    return float(network.f[gains.argmax()]) if gains.max() > emission.WORST_CALIBRATION else None
-
-
-@_once
-def is_passive_data(network: Network) -> bool:
-    """Whether it has no origin, no noise data and no gain, at any of its frequencies."""
-    if must_be_remembered(network, in_part=True):
-        return False
-    s = network._in_power_waves.s
-    try:
-        emission.thermal_noise(emission.loss_of(s), s, network.f, measured=True)
-    except UnknownNoiseError:
-        return False
-    return True
-
-
-@_once
-def _rounding(network: Network) -> DataRounding:
-    return DataRounding.of(network.s, network._in_power_waves.s)
-
-
-def exact_loss(network: Network, s: Array, f: Reals) -> Emission:
-    """I − S·Sᴴ as exactly as it is known, given the network's S in power waves at ``f``."""
-    direct = Data(network).loss_from(s, f)
-    summed = origin_of(network).loss(f)
-    return direct if summed is None else emission.more_exact(direct, summed)
-
-
 def within_bands(f: Reals, bands: dict[str, Reals]) -> Reals:
     """Those of ``f`` that lie within every band; if none does, the bands' own frequencies."""
     if not bands:
@@ -271,39 +203,3 @@ def within_bands(f: Reals, bands: dict[str, Reals]) -> Reals:
     shared = interpolation.shared_sweep({"the frequencies": f} | named)
     inside = np.intersect1d(shared, f)
     return frequencies(inside if len(inside) else shared)
-
-
-def noise_kind(network: Network) -> NoiseKind:
-    """What is known of a network's noise, found without working the noise out."""
-    origin = origin_of(network)
-    if network._origin is None:
-        stated = [kind for kind, comment in LOST_COMMENTS.items() if comment in network.comments]
-        return "own" if network.noise else stated[0] if stated else "thermal"
-    try:
-        with without_warnings():  # they come when the noise is asked for
-            is_assumed = origin.is_assumed(origin.frequencies_for(network.f))
-    except SfgError:
-        return "unknown"
-    if is_assumed:
-        return "unknown" if origin.has_own_noise else "assumed"
-    return "own" if origin.has_own_noise else "thermal"
-
-
-def settled(network: Network) -> NoiseOrigin | None:
-    """An origin of plain arrays, to take the place of one that holds circuits and networks."""
-    origin = origin_of(network)
-    if network._origin is None or isinstance(origin, Unknown | Tabulated):
-        return network._origin
-    if noise_kind(network) == "thermal":
-        return None
-    try:
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", SfgWarning)
-            f = origin.frequencies_for(network.f)
-            found = origin.emission(f)
-    except UnknownNoiseError as error:
-        return Unknown(str(error))
-    except SfgError as error:
-        return Unknown(f"has no noise data, as {error}")
-    remarks = tuple(f"came with a warning: {remark.message}" for remark in caught)
-    return Tabulated(f, found + Emission(remarks=remarks))

@@ -1,3 +1,6 @@
+import copy
+import pickle
+
 import numpy as np
 import pytest
 import skrf
@@ -6,6 +9,7 @@ from hypothesis import strategies as st
 
 import sfg
 from sfg import SfgError, blocks
+from sfg.network.memory import memory_of
 from tests.helpers import (
     F,
     close,
@@ -116,6 +120,21 @@ def test_a_network_is_immutable():
         network.s[0, 0, 0] = 5
     with pytest.raises(AttributeError):
         network.s = s
+
+
+@pytest.mark.parametrize(
+    "duplicate", [copy.copy, copy.deepcopy, lambda x: pickle.loads(pickle.dumps(x))]
+)
+@pytest.mark.parametrize("s_def", DEFINITIONS)
+def test_a_copy_of_a_used_network_has_its_fields_and_none_of_its_caches(duplicate, s_def):
+    network = random_network(np.random.default_rng(0), s_def=s_def, name="x", port_names="ab")
+    expected = sfg.cascade(network, network).solve().s
+    assert memory_of(network).facts
+    twin = duplicate(network)
+    assert not memory_of(twin).facts
+    assert (twin.name, twin.s_def, twin.port_names) == ("x", s_def, ("a", "b"))
+    assert not twin.s.flags.writeable
+    close(sfg.cascade(twin, twin).solve().s, expected, 0)
 
 
 @pytest.mark.parametrize(

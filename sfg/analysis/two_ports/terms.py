@@ -20,8 +20,10 @@ from sfg.circuit.circuit import BlockLike, as_part
 from sfg.circuit.termination import Side
 from sfg.network import Network
 from sfg.network.emission import FLOAT_ROUNDING
+from sfg.network.memory import has_origin
 from sfg.network.network import in_power_waves
-from sfg.network.noise_origin import Data, exact_loss
+from sfg.network.noise_history import exact_loss
+from sfg.network.noise_origin import Data
 
 # With a term below this, the loss is worth summing over the circuit's parts.
 _CANCELLED = 1e-2
@@ -105,7 +107,7 @@ class TwoPort:
         loss, rounding = direct.thermal, direct.rounding
         first = cls(network, loss, rounding)
         cancelled = (first._smallest < _CANCELLED) | (rounding.max(axis=1) > ARITHMETIC)
-        if data._origin is None or not cancelled.any():
+        if not has_origin(data) or not cancelled.any():
             return first
         better = exact_loss(data, network.s[cancelled], network.f[cancelled])
         loss[cancelled], rounding[cancelled] = better.thermal, better.rounding
