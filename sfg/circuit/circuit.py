@@ -5,11 +5,11 @@ from __future__ import annotations
 import copy
 from collections.abc import Iterator, Mapping, Sequence
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Protocol, TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
-from sfg.basics.arrays import Array, Complexes, Reals
+from sfg.basics.arrays import Complexes, Reals
 from sfg.basics.errors import SfgError
 from sfg.basics.frequencies import frequencies
 from sfg.basics.kinds import ComplexQuantity, ComplexValue, Frequencies, Symbol
@@ -33,7 +33,7 @@ from sfg.circuit.termination import Termination
 from sfg.circuit.wiring import Wiring
 from sfg.flow.solver.engine import Method
 from sfg.network import Network
-from sfg.network.bridge import is_skrf_network
+from sfg.network.bridge import SkrfNetwork, is_skrf_network
 from sfg.network.network import port_index, remembering
 
 if TYPE_CHECKING:
@@ -490,15 +490,6 @@ class Circuit(Printable):
         if not indices:
             raise SfgError("inputs and outputs each need at least one port; leave one out for all")
         return indices
-
-
-class SkrfNetwork(Protocol):
-    """A ``skrf.Network``, known by its shape so that scikit-rf need not be loaded."""
-
-    @property
-    def s(self) -> Array: ...
-    @property
-    def frequency(self) -> object: ...
 
 
 BlockLike: TypeAlias = Block | Network | Circuit | SkrfNetwork | OwnModel

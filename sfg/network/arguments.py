@@ -2,12 +2,27 @@
 
 from __future__ import annotations
 
-import numpy as np
-from numpy.typing import ArrayLike
+from typing import Any, TypeAlias
 
-from sfg.basics.arrays import Complexes, complex_array
+import numpy as np
+
+from sfg.basics.arrays import Complexes, Reals, complex_array
 from sfg.basics.errors import SfgError, one_of
+from sfg.basics.kinds import ComplexQuantities, Quantities
+from sfg.basics.quantities import Range
 from sfg.network import waves
+
+PortNumber: TypeAlias = int | np.integer[Any]
+
+_IMPEDANCE = Range("Ω", kind=complex)
+_DELAY = Range("s")
+# The unit of every entry of a matrix, or of each entry. The other kinds are plain numbers.
+_UNIT_OF_ALL = {"z": "Ω", "y": "S"}
+_UNIT_OF_EACH = {
+    "h": [["Ω", ""], ["", "S"]],
+    "g": [["S", ""], ["", "Ω"]],
+    "abcd": [["", "Ω"], ["S", ""]],
+}
 
 
 def port_index(port: object, count: int) -> int:
@@ -17,12 +32,14 @@ def port_index(port: object, count: int) -> int:
     return int(port) - 1
 
 
-def checked_matrices(name: str, values: ArrayLike, points: int) -> Complexes:
-    matrices = complex_array(name, values)
+def checked_matrices(name: str, values: ComplexQuantities, points: int, kind: str) -> Complexes:
+    """A new array of this kind of parameter, shaped (points, ports, ports)."""
+    matrices = _read_entries(name, values, kind)
     shape = matrices.shape
-    if shape in ((), (points,)):  # a one-port
+    is_one_port = shape in ((), (points,))
+    if is_one_port:
         matrices = matrices.reshape(-1, 1, 1)
-    elif len(shape) not in (2, 3) or shape[-1] != shape[-2] or not shape[-1]:
+    elif len(shape) not in (2, 3) or shape[-1] != shape[-2] or shape[-1] == 0:
         raise SfgError(
             f"{name} has shape {shape}; it must be one square matrix, or ({points}, ports, ports)"
         )
@@ -32,9 +49,10 @@ def checked_matrices(name: str, values: ArrayLike, points: int) -> Complexes:
     return matrices if matrices.shape == whole else np.broadcast_to(matrices, whole).copy()
 
 
-def checked_references(z0: ArrayLike, shape: tuple[int, ...], s_def: str) -> Complexes:
+def checked_references(z0: ComplexQuantities, shape: tuple[int, ...], s_def: str) -> Complexes:
+    """The references in ohms, in the ``shape`` (points, ports)."""
     one_of("s_def", s_def, waves.WAVE_DEFINITIONS)
-    values = complex_array("z0", z0)
+    values = _IMPEDANCE.check_all("z0", z0)
     points, ports = shape
     if ports == 1 and values.shape == (points,):
         values = values[:, None]
@@ -45,3 +63,29 @@ def checked_references(z0: ArrayLike, shape: tuple[int, ...], s_def: str) -> Com
         )
     waves.check_references(values, s_def)
     return np.broadcast_to(values, shape)
+
+
+def checked_delays(delay: Quantities, ports: int) -> Reals:
+    """A delay in seconds for each port."""
+    delays = _DELAY.check_all("delay", delay)
+    if delays.shape not in ((), (ports,)):
+        raise SfgError(f"give one delay, or {ports}: one for each port")
+    return np.broadcast_to(delays, ports)
+
+
+def _read_entries(name: str, values: ComplexQuantities, kind: str) -> Complexes:
+    """The entries as numbers. Text must be in the unit that its place in the matrix has."""
+    try:
+        given = np.asarray(values)
+    except ValueError:
+        return complex_array(name, values)  # which says that the rows are uneven
+    if np.issubdtype(given.dtype, np.number):
+        return complex_array(name, given)  # far quicker than a look at each entry of a long list
+    entries = np.array(values, dtype=object)
+    if kind not in _UNIT_OF_EACH or entries.shape[-2:] != (2, 2):
+        return Range(_UNIT_OF_ALL.get(kind, ""), kind=complex).check_all(name, entries)
+    matrices = np.empty(entries.shape, dtype=complex)
+    for row, column in np.ndindex(2, 2):
+        allowed = Range(_UNIT_OF_EACH[kind][row][column], kind=complex)
+        matrices[..., row, column] = allowed.check_all(name, entries[..., row, column])
+    return matrices

@@ -1,19 +1,40 @@
-"""Networks to and from scikit-rf."""
+"""Networks to and from scikit-rf.
+
+A ``skrf.Network`` in a signature is that class to a checker that can read scikit-rf's types, and
+is unchecked otherwise. What a user hands in is a `SkrfNetwork`, which is checked either way.
+"""
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Protocol, TypeGuard, TypeVar
 
 import numpy as np
 
+from sfg.basics.arrays import Array
 from sfg.basics.errors import SfgError, warn
 from sfg.network import mixed_mode
 from sfg.network.noise_export import exported_comments
 from sfg.network.noise_origin import LOST_COMMENTS
 from sfg.network.noise_parameters import NoiseParameters, from_input_correlation, input_correlation
 
+if TYPE_CHECKING:
+    import skrf
 
-def is_skrf_network(thing: object) -> bool:
+    from sfg.network.network import Network
+
+_Network = TypeVar("_Network", bound="Network")
+
+
+class SkrfNetwork(Protocol):
+    """A ``skrf.Network``, known by its shape so that scikit-rf need not be loaded."""
+
+    @property
+    def s(self) -> Array: ...
+    @property
+    def frequency(self) -> object: ...
+
+
+def is_skrf_network(thing: object) -> TypeGuard[skrf.Network]:
     """Tell without importing scikit-rf."""
     return any(
         (base.__module__, base.__name__) == ("skrf.network", "Network")
@@ -21,13 +42,7 @@ def is_skrf_network(thing: object) -> bool:
     )
 
 
-def _noise_unit() -> float:
-    from skrf import constants
-
-    return float(4 * constants.K_BOLTZMANN * constants.T0)
-
-
-def to_skrf(network: Any) -> Any:
+def to_skrf(network: Network) -> skrf.Network:
     import skrf
 
     comments = exported_comments(network, "a skrf.Network")
@@ -44,15 +59,14 @@ def to_skrf(network: Any) -> Any:
     if network.port_names:
         twin.port_names = list(network.port_names)
     if network.modes:
-        twin.port_modes = np.array([mode[0] for mode in network.modes])
+        twin.port_modes = np.array(_letters_of(network.modes))
     if network.noise:
         twin.noise = _noise_unit() * input_correlation(network.noise)
         twin.noise_freq = skrf.Frequency.from_f(network.noise.f.copy(), unit="Hz")
     return twin
 
 
-def contents_of(other: Any) -> tuple[dict[str, Any], tuple[str, ...]]:
-    """`Network`'s arguments, and the modes."""
+def from_skrf(cls: type[_Network], other: object) -> _Network:
     if not is_skrf_network(other):
         raise SfgError(f"from_skrf takes a skrf.Network, not {type(other).__name__}")
     lines = (other.comments or "").splitlines()
@@ -62,24 +76,39 @@ def contents_of(other: Any) -> tuple[dict[str, Any], tuple[str, ...]]:
     noise = _noise(other)
     if other.noisy and noise is None and LOST_COMMENTS["unknown"] not in comments:
         comments.append(LOST_COMMENTS["unknown"])
-    arguments = {
-        "f": other.f,
-        "s": other.s,
-        "z0": other.z0,
-        "s_def": other.s_def or "power",
-        "noise": noise,
-        "name": other.name or "",
-        "comments": comments,
-        "port_names": [str(name or "") for name in other.port_names or ()],
-    }
-    return arguments, _modes(other, lines)
+    modes = _modes(other, lines)
+    network = cls(
+        f=other.f,
+        s=other.s,
+        z0=other.z0,
+        s_def=other.s_def or "power",
+        noise=noise,
+        name=other.name or "",
+        comments=comments,
+        port_names=_port_names(other),
+    )
+    object.__setattr__(network, "modes", modes)  # the constructor takes none
+    return network
+
+
+def _noise_unit() -> float:
+    """4·k·T0, with scikit-rf's own constants."""
+    from skrf import constants
+
+    return float(4 * constants.K_BOLTZMANN * constants.T0)
 
 
 def _is_ours(comment: str) -> bool:
     return comment in LOST_COMMENTS.values() or comment.startswith(mixed_mode.COMMENT)
 
 
-def _noise(other: Any) -> NoiseParameters | None:
+def _port_names(other: skrf.Network) -> list[str]:
+    if other.port_names is None:
+        return []
+    return [str(name) if name else "" for name in other.port_names]
+
+
+def _noise(other: skrf.Network) -> NoiseParameters | None:
     # One entry of a noisy two-port, such as its s11, still holds the two-port's noise.
     if not other.noisy or other.nports != 2:
         return None
@@ -89,14 +118,16 @@ def _noise(other: Any) -> NoiseParameters | None:
         warn("the skrf.Network's noise does not fit its noise_freq, so it was left out")
         return None
     # scikit-rf fills in NaN beyond the noise data, and zeros where it extrapolates to DC.
-    known = np.isfinite(correlation).all(axis=(1, 2)) & ((f > 0) | correlation.any(axis=(1, 2)))
-    if not known.any():
+    is_filled_in = (f <= 0) & ~correlation.any(axis=(1, 2))
+    is_known = np.isfinite(correlation).all(axis=(1, 2)) & ~is_filled_in
+    if not is_known.any():
         return None
-    z0 = float(other.z0[0, 0].real)
-    return from_input_correlation(f[known], correlation[known], z0 if z0 > 0 else 50.0)
+    resistance = float(other.z0[0, 0].real)
+    z0 = resistance if resistance > 0 else 50.0
+    return from_input_correlation(f[is_known], correlation[is_known], z0)
 
 
-def _modes(other: Any, comments: list[str]) -> tuple[str, ...]:
+def _modes(other: skrf.Network, comments: list[str]) -> tuple[str, ...]:
     letters = "".join(str(letter).upper() for letter in other.port_modes)
     if set(letters) <= {"S"}:
         return ()
@@ -104,14 +135,20 @@ def _modes(other: Any, comments: list[str]) -> tuple[str, ...]:
         warn(f"the skrf.Network's port_modes, {letters}, do not fit its ports, and were left out")
         return ()
     references = abs(other.z0[0])
-    by_letter = {kind: references[[letter == kind for letter in letters]] for kind in "DC"}
-    if any(d < c for d, c in zip(by_letter["D"], by_letter["C"], strict=False)):
+    differential = references[[letter == "D" for letter in letters]]
+    common = references[[letter == "C" for letter in letters]]
+    if any(z_d < z_c for z_d, z_c in zip(differential, common, strict=False)):
         warn(
             "a differential port of the skrf.Network has a lower reference than its common-mode "
             "port; check port_modes, which scikit-rf leaves behind when it renumbers ports"
         )
     for comment in comments:
-        stated = comment.removeprefix(mixed_mode.COMMENT).split()
-        if comment.startswith(mixed_mode.COMMENT) and [mode[0] for mode in stated] == list(letters):
-            return tuple(stated)
+        if comment.startswith(mixed_mode.COMMENT):
+            stated = tuple(comment.removeprefix(mixed_mode.COMMENT).split())
+            if _letters_of(stated) == list(letters):
+                return stated
     return mixed_mode.from_letters(letters)
+
+
+def _letters_of(modes: tuple[str, ...]) -> list[str]:
+    return [mode[0] for mode in modes]

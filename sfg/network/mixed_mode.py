@@ -13,6 +13,7 @@ import numpy as np
 
 from sfg.basics.arrays import Array, Complexes
 from sfg.basics.errors import SfgError, listing
+from sfg.network.arguments import PortNumber
 
 # scikit-rf keeps only each mode's letter, so its pair of ports travels in a comment.
 COMMENT = "Modes of the ports: "
@@ -42,12 +43,13 @@ def places(modes: Sequence[str]) -> list[int]:
     return taken
 
 
-def of_pairs(pairs: Sequence[tuple[int, int]], ports: int) -> tuple[str, ...]:
+def of_pairs(pairs: Sequence[Sequence[PortNumber]], ports: int) -> tuple[str, ...]:
     paired = [port for pair in pairs for port in pair]
-    if len(set(paired)) != 2 * len(pairs) or len(paired) != 2 * len(pairs):
+    if any(len(pair) != 2 for pair in pairs) or len(set(paired)) < len(paired):
         raise SfgError(f"each pair needs two ports of its own, as in (1, 3), (2, 4); got {pairs}")
     modes = [f"S{port}" for port in range(1, ports + 1)]
-    for plus, minus in pairs:
+    for pair in pairs:
+        plus, minus = map(int, pair)
         modes[min(plus, minus) - 1] = f"D{plus},{minus}"
         modes[max(plus, minus) - 1] = f"C{plus},{minus}"
     return tuple(modes)

@@ -6,15 +6,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from sfg.basics.arrays import Array, Complexes, Reals, real_array
+from sfg.basics.arrays import Array, Complexes, Reals
 from sfg.basics.errors import SfgError, warn
 from sfg.basics.frequencies import frequencies
-from sfg.basics.kinds import Frequencies
+from sfg.basics.kinds import ComplexQuantities, Frequencies, Quantities, Quantity
 from sfg.basics.text import Printable, entry_name, printable
 from sfg.basics.units import band, hertz
 from sfg.network import (
@@ -27,7 +26,14 @@ from sfg.network import (
     parameters,
     waves,
 )
-from sfg.network.arguments import checked_matrices, checked_references, port_index
+from sfg.network.arguments import (
+    PortNumber,
+    checked_delays,
+    checked_matrices,
+    checked_references,
+    port_index,
+)
+from sfg.network.bridge import SkrfNetwork
 from sfg.network.building import State, adopt, derive, state_of, without_noise
 from sfg.network.memory import Memory, has_origin
 from sfg.network.noise_history import (
@@ -38,8 +44,12 @@ from sfg.network.noise_history import (
     with_origin,
 )
 from sfg.network.noise_parameters import NoiseParameters
+from sfg.network.parameters import Kind
 from sfg.network.sampling import in_power_waves, sampled
 from sfg.network.waves import WaveDefinition
+
+if TYPE_CHECKING:
+    import skrf
 
 __all__ = [
     "Network",
@@ -84,8 +94,8 @@ class Network(Printable):
     def __init__(
         self,
         f: Frequencies,
-        s: ArrayLike,
-        z0: ArrayLike = 50,
+        s: ComplexQuantities,
+        z0: ComplexQuantities = 50,
         *,
         s_def: WaveDefinition = "power",
         noise: NoiseParameters | None = None,
@@ -94,7 +104,7 @@ class Network(Printable):
         port_names: Sequence[str] = (),
     ) -> None:
         sweep = frequencies(f)
-        matrices = checked_matrices("s", s, len(sweep))
+        matrices = checked_matrices("s", s, len(sweep), "s")
         ports = matrices.shape[1]
         if noise is not None and (ports != 2 or not isinstance(noise, NoiseParameters)):
             raise SfgError("noise must be NoiseParameters, and only a two-port can have them")
@@ -116,29 +126,27 @@ class Network(Printable):
     @classmethod
     def from_parameters(
         cls,
-        kind: parameters.Kind,
+        kind: Kind,
         f: Frequencies,
-        values: ArrayLike,
-        z0: ArrayLike = 50,
+        values: ComplexQuantities,
+        z0: ComplexQuantities = 50,
         *,
         s_def: WaveDefinition = "power",
     ) -> Network:
         """A network from its "z", "y", "h", "g", "abcd" or "t" matrices, in ohms and siemens."""
         sweep = frequencies(f)
-        matrices = checked_matrices("values", values, len(sweep))
+        lower_kind = str(kind).lower()
+        matrices = checked_matrices("values", values, len(sweep), lower_kind)
         references = checked_references(z0, matrices.shape[:2], s_def)
-        s = parameters.to_s(str(kind).lower(), matrices, references, s_def, sweep)
+        s = parameters.to_s(lower_kind, matrices, references, s_def, sweep)
         return cls(sweep, s, references, s_def=s_def)
 
     @classmethod
-    def from_skrf(cls, other: Any) -> Network:
+    def from_skrf(cls, other: SkrfNetwork) -> Network:
         """A copy of a ``skrf.Network``, with its references, wave definition, modes and noise."""
-        arguments, modes = bridge.contents_of(other)
-        network = cls(**arguments)
-        object.__setattr__(network, "modes", modes)
-        return network
+        return bridge.from_skrf(cls, other)
 
-    def to_skrf(self) -> Any:
+    def to_skrf(self) -> skrf.Network:
         """A copy as a ``skrf.Network``, with the references, wave definition, modes and noise."""
         return bridge.to_skrf(self)
 
@@ -162,12 +170,12 @@ class Network(Printable):
         """
         return noise_export.parameters_of(self)
 
-    def parameters(self, kind: parameters.Kind) -> Complexes:
+    def parameters(self, kind: Kind) -> Complexes:
         """The "z", "y", "h", "g", "abcd" or "t" matrices; T gives (b1, a1) from (a2, b2)."""
         return parameters.from_s(str(kind).lower(), self.s, self.z0, self.s_def, self.f)
 
     def renormalize(
-        self, z0: ArrayLike | None = None, s_def: WaveDefinition | None = None
+        self, z0: ComplexQuantities | None = None, s_def: WaveDefinition | None = None
     ) -> Network:
         """The same part against other references, or under another wave definition."""
         s_def = s_def or self.s_def
@@ -186,7 +194,7 @@ class Network(Printable):
         """The network at other frequencies, interpolated; never beyond its data."""
         return derived_noise.after_sampling(self, sampled(self, frequencies(f)))
 
-    def crop(self, start: float | str, stop: float | str) -> Network:
+    def crop(self, start: Quantity, stop: Quantity) -> Network:
         """The samples from ``start`` to ``stop``, both included."""
         low, high = frequencies(start)[0], frequencies(stop)[0]
         kept = interpolation.within(self.f, low, high)
@@ -197,7 +205,7 @@ class Network(Printable):
         result = derive(self, f=self.f[kept], s=self.s[kept], z0=self.z0[kept])
         return derived_noise.after_sampling(self, result)
 
-    def select(self, *ports: int) -> Network:
+    def select(self, *ports: PortNumber) -> Network:
         """These ports, in this order. Each port left out is ended so that it sends no wave in."""
         order = [port_index(port, self.nports) for port in ports]
         if not order or len(set(order)) < len(order):
@@ -211,7 +219,7 @@ class Network(Printable):
         )
         return derived_noise.after_selecting(self, result, order)
 
-    def mixed_mode(self, *pairs: tuple[int, int]) -> Network:
+    def mixed_mode(self, *pairs: Sequence[PortNumber]) -> Network:
         """Turn each (plus, minus) pair of ports into a differential and a common-mode port.
 
         The differential mode takes the pair's lower port number and the common mode the higher,
@@ -237,10 +245,11 @@ class Network(Printable):
         z0 = mixed_mode.single_ended_references(self.modes, self.z0)
         return self._recombined(current.T, voltage.T, z0, ())
 
-    def group_delay(self, *, from_port: int = 1, to_port: int = 2) -> Reals:
+    def group_delay(self, *, from_port: PortNumber = 1, to_port: PortNumber = 2) -> Reals:
         """−dφ/dω in seconds. The phase must move less than 180° between samples."""
-        entry = self.s[:, port_index(to_port, self.nports), port_index(from_port, self.nports)]
-        name = entry_name(to_port, from_port)
+        row, column = port_index(to_port, self.nports), port_index(from_port, self.nports)
+        entry = self.s[:, row, column]
+        name = entry_name(row + 1, column + 1)
         if len(entry) < 2:
             raise SfgError("group delay needs at least two frequencies")
         if not entry.all():
@@ -254,21 +263,19 @@ class Network(Printable):
             )
         return np.asarray(-np.gradient(phase, 2 * np.pi * self.f))
 
-    def shift_planes(self, delay: ArrayLike) -> Network:
+    def shift_planes(self, delay: Quantities) -> Network:
         """Move the reference planes toward the part, by a one-way delay in seconds at each port.
 
         This removes ideal lines of the ports' own impedance. A negative delay adds them.
         """
-        delays = real_array("delay", delay)
-        if delays.shape not in ((), (self.nports,)):
-            raise SfgError(f"give one delay, or {self.nports}: one for each port")
-        turn = np.exp(2j * np.pi * self.f[:, None] * delays * np.ones(self.nports))
+        delays = checked_delays(delay, self.nports)
+        turn = np.exp(2j * np.pi * self.f[:, None] * delays)
         on_lines = self.renormalize(s_def="traveling")
         s = on_lines.s * turn[:, :, None] * turn[:, None, :]
         shifted = without_noise(derive(on_lines, s=s)).renormalize(s_def=self.s_def)
 
         def along_lines(f: Reals, z0: Array, v: Array, i: Array) -> tuple[Array, Array]:
-            angle = (2 * np.pi * f[:, None] * delays * np.ones(self.nports))[:, :, None]
+            angle = (2 * np.pi * f[:, None] * delays)[:, :, None]
             cos, j_sin, z = np.cos(angle), 1j * np.sin(angle), z0[:, :, None]
             return v * cos - z * i * j_sin, i * cos - v / z * j_sin
 

@@ -5,12 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from sfg.basics.arrays import Array, Complexes, Reals, complex_array, frozen, power, real_array
+from sfg.basics.arrays import Array, Complexes, Reals, frozen, power
 from sfg.basics.errors import SfgError
 from sfg.basics.frequencies import frequencies
-from sfg.basics.kinds import Frequencies
+from sfg.basics.kinds import ComplexQuantities, Frequencies, Quantities, Quantity
+from sfg.basics.quantities import Range
 from sfg.basics.text import Printable, sweep_table
 from sfg.basics.units import hertz
 from sfg.network import noise_interpolation, waves
@@ -18,6 +18,8 @@ from sfg.network import noise_interpolation, waves
 # Rn is kept above this share of Gn·z0². At Rn = 0 and Γopt = −1, as for a loss in shunt, the four
 # parameters would lose the noise. The floor keeps 1 + Γopt at 2e-7 or more, so it has nine digits.
 _LEAST_RN = 1e-14
+# Rounding may take a |Γopt| of 1 this far.
+_LARGEST_GAMMA = 1 + 1e-12
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -33,30 +35,23 @@ class NoiseParameters(Printable):
     def __init__(
         self,
         f: Frequencies,
-        nf_min_db: ArrayLike,
-        gamma_opt: ArrayLike,
-        rn: ArrayLike,
-        z0: float = 50.0,
+        nf_min_db: Quantities,
+        gamma_opt: ComplexQuantities,
+        rn: Quantities,
+        z0: Quantity = 50.0,
     ) -> None:
         sweep = frequencies(f)
-        columns: dict[str, Array] = {
-            "nf_min_db": real_array("nf_min_db", nf_min_db),
-            "gamma_opt": complex_array("gamma_opt", gamma_opt),
-            "rn": real_array("rn", rn),
-        }
-        for name, values in columns.items():
-            if values.shape not in ((), sweep.shape):
-                raise SfgError(f"{name} needs one value, or {len(sweep)}: one for each frequency")
-            columns[name] = frozen(np.broadcast_to(values, sweep.shape).copy())
-        for bad, rule in (
-            (columns["nf_min_db"] < 0, "NFmin cannot be below 0 dB"),
-            (columns["rn"] < 0, "Rn cannot be negative"),
-            (abs(columns["gamma_opt"]) > 1 + 1e-12, "|Γopt| cannot exceed 1"),
-        ):
-            if bad.any():
-                raise SfgError(f"{rule}, as it does at {hertz(sweep[bad][0])}")
-        waves.check_references(real_array("z0", z0), "power")
-        self.__dict__.update(columns, f=sweep, z0=float(z0))
+        figures = _for_each_frequency("nf_min_db", nf_min_db, Range("dB"), sweep)
+        optima = _for_each_frequency("gamma_opt", gamma_opt, Range(kind=complex), sweep)
+        resistances = _for_each_frequency("rn", rn, Range("Ω"), sweep)
+        _refuse_where(figures < 0, sweep, "NFmin cannot be below 0 dB")
+        _refuse_where(resistances < 0, sweep, "Rn cannot be negative")
+        _refuse_where(abs(optima) > _LARGEST_GAMMA, sweep, "|Γopt| cannot exceed 1")
+        object.__setattr__(self, "nf_min_db", figures)
+        object.__setattr__(self, "gamma_opt", optima)
+        object.__setattr__(self, "rn", resistances)
+        object.__setattr__(self, "f", sweep)
+        object.__setattr__(self, "z0", _one_resistance(z0))
 
     def at(self, f: Frequencies) -> NoiseParameters:
         """The parameters at other frequencies, interpolated; never beyond the data.
@@ -96,6 +91,26 @@ class NoiseParameters(Printable):
             "Rn (Ω)": self.rn,
         }
         return sweep_table(self.f, columns)
+
+
+def _for_each_frequency(name: str, given: ComplexQuantities, allowed: Range, f: Reals) -> Array:
+    values = allowed.check_all(name, given)
+    if values.shape not in ((), f.shape):
+        raise SfgError(f"{name} needs one value, or {len(f)}: one for each frequency")
+    return frozen(np.broadcast_to(values, f.shape).copy())
+
+
+def _refuse_where(is_bad: Array, f: Reals, rule: str) -> None:
+    if is_bad.any():
+        raise SfgError(f"{rule}, as it does at {hertz(f[is_bad][0])}")
+
+
+def _one_resistance(z0: Quantity) -> float:
+    resistance = Range("Ω").check_all("z0", z0)
+    if resistance.size != 1:
+        raise SfgError(f"z0 of noise parameters is one resistance, not {resistance.size}")
+    waves.check_references(resistance, "power")
+    return float(resistance.item())
 
 
 def optimum_against(noise: NoiseParameters, z0: Array | complex) -> Complexes:

@@ -10,7 +10,7 @@ from sfg.basics.arrays import Array, Complexes, Reals
 from sfg.basics.errors import SfgError, one_of
 from sfg.network import waves
 
-Kind = Literal["s", "z", "y", "h", "g", "abcd", "t"]
+Kind = Literal["s", "z", "y", "h", "g", "abcd", "t", "S", "Z", "Y", "H", "G", "ABCD", "T"]
 KINDS = ("s", "z", "y", "h", "g", "abcd", "t")
 
 _NO_TRANSMISSION = "nothing passes from port 1 to port 2; use S"

@@ -9,12 +9,13 @@ With the current flowing into the port, a = k(V + Z·I) and b = k(V − Z′·I)
 
 from __future__ import annotations
 
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
 from sfg.basics.arrays import Array, Complexes, Reals
 from sfg.basics.errors import SfgError
+from sfg.basics.kinds import Operand
 from sfg.basics.units import hertz
 
 WaveDefinition = Literal["power", "pseudo", "traveling"]
@@ -53,7 +54,7 @@ def from_states(v: Array, i: Array, z0: Array, s_def: str) -> tuple[Complexes, C
     return k * (v + forward * i), k * (v - backward * i)
 
 
-def port_state(a: Array, b: Array, z0: Any) -> tuple[Complexes, Complexes]:
+def port_state(a: Array, b: Array, z0: Array) -> tuple[Complexes, Complexes]:
     """The RMS voltage and current of power waves, entry by entry."""
     root = np.sqrt(np.real(z0))
     return (np.conj(z0) * a + z0 * b) / root, (a - b) / root
@@ -80,7 +81,7 @@ def ratio(effects: Array, causes: Array, f: Reals, name: str, remedy: str) -> Co
     raise SfgError(f"the {name}-matrix does not exist at {hertz(f[missing.argmax()])}: {remedy}")
 
 
-def reflection(z: Any, z0: Any) -> Any:
+def reflection(z: Operand, z0: Operand) -> Operand:
     """The wave that impedance ``z`` returns to a port of reference ``z0``, over the one it gets.
 
     This is for power waves. It takes numbers, arrays and symbols; an infinite z gives 1.
