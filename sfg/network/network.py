@@ -22,6 +22,7 @@ from sfg.network import (
     fixtures,
     interpolation,
     mixed_mode,
+    naming,
     noise_export,
     parameters,
     waves,
@@ -234,16 +235,20 @@ class Network(Printable):
                 port_index(port, self.nports)
         modes = mixed_mode.of_pairs(pairs, self.nports)
         z0 = mixed_mode.modal_references(modes, self.z0)
-        return self._recombined(*mixed_mode.transforms(modes), z0, modes)
+        voltage, current = mixed_mode.transforms(modes)
+        return self._recombined(
+            voltage, current, z0, modes, naming.of_modes(self.port_names, modes)
+        )
 
     def single_ended(self) -> Network:
         """The inverse of `mixed_mode`."""
         if not self.modes:
             return self
-        mixed_mode.places(self.modes)
+        mixed_mode.places(self.modes)  # an error unless every mode is there
         voltage, current = mixed_mode.transforms(self.modes)
         z0 = mixed_mode.single_ended_references(self.modes, self.z0)
-        return self._recombined(current.T, voltage.T, z0, ())
+        names = naming.of_single_ended(self.port_names, self.modes)
+        return self._recombined(current.T, voltage.T, z0, (), names)
 
     def group_delay(self, *, from_port: PortNumber = 1, to_port: PortNumber = 2) -> Reals:
         """−dφ/dω in seconds. The phase must move less than 180° between samples."""
@@ -299,7 +304,9 @@ class Network(Printable):
             z0[:, port] = on_sweep.z0[:, 1 - port]
         waves.check_references(z0, self.s_def)
         s = waves.scattering(v, i, z0, self.s_def, self.f)
-        return derived_noise.after_deembedding(self, derive(self, s=s, z0=z0), sides)
+        # The name of a port with a fixture was that of the fixture's outer port.
+        result = derive(self, s=s, z0=z0, port_names=naming.without(self.port_names, sides))
+        return derived_noise.after_deembedding(self, result, sides)
 
     def __str__(self) -> str:
         name = f"{printable(self.name)}: " if self.name else ""
@@ -332,11 +339,17 @@ class Network(Printable):
             array.setflags(write=False)
 
     def _recombined(
-        self, voltage: Array, current: Array, z0: Array, modes: tuple[str, ...]
+        self,
+        voltage: Array,
+        current: Array,
+        z0: Array,
+        modes: tuple[str, ...],
+        port_names: tuple[str, ...],
     ) -> Network:
+        """The network whose ports have these combinations of the voltages and the currents."""
         v, i = waves.voltages_and_currents(self.s, self.z0, self.s_def)
         s = waves.scattering(voltage @ v, current @ i, z0, self.s_def, self.f)
-        result = derive(self, s=s, z0=z0, modes=modes)
+        result = derive(self, s=s, z0=z0, modes=modes, port_names=port_names)
         return derived_noise.after_transforming(
             self, result, lambda f, z0, v, i: (voltage @ v, current @ i)
         )
