@@ -69,12 +69,69 @@ __all__ = [
 class Network(Printable):
     """S-parameters over frequency: ``s[k, 1, 0]`` is S21 at ``f[k]`` hertz.
 
-    ``s`` is shaped (frequencies, ports, ports), or is one matrix that holds at every frequency.
-    ``z0`` is one reference impedance, one for each port, or shaped (frequencies, ports).
-    Methods count ports from 1 and return new networks.
+    The waves b that leave the ports are S·a, where a are those that enter. With the current I
+    flowing into a port of voltage V and reference Z, a = k·(V + Z·I) and b = k·(V − Z′·I)::
 
-    >>> Network(1e9, [[0, 0.1], [0.9j, 0]])
+        s_def        k                Z′
+        "power"      1/(2·√Re Z)      Z*
+        "pseudo"     √Re Z/(2·|Z|)    Z
+        "traveling"  1/(2·√Z)         Z
+
+    The three agree for a real reference. A network is immutable: its methods count ports from 1
+    and return new networks, which keep its noise. It serves wherever a block does.
+
+    Parameters
+    ----------
+    f : frequencies
+        One frequency or a rising sequence of them, in hertz or as text such as "10 GHz".
+    s : array of complex
+        Shaped (frequencies, ports, ports), or one matrix that holds at every frequency. A one-port
+        may be one number, or one for each frequency. An entry may be text such as "0.5∠30".
+    z0 : complex, str, or a sequence or array of them
+        The references in ohms: one for all, one for each port, or shaped (frequencies, ports).
+        Each needs a positive real part; for traveling waves it need only differ from 0.
+    s_def : {"power", "pseudo", "traveling"}
+        The definition of the waves.
+    noise : NoiseParameters, optional
+        The noise of a two-port. Without it, a passive part has the thermal noise of its loss.
+    name : str
+        What messages and plots call it.
+    comments : sequence of str
+        Lines of text that go with it into a file.
+    port_names : sequence of str
+        Empty, or one for each port. In a circuit, "filter.out" then serves beside "filter.2".
+
+    Attributes
+    ----------
+    f : ndarray
+        The frequencies in hertz, shaped (frequencies,). Like the next two, it is read-only.
+    s : ndarray
+        The complex S-matrices, shaped (frequencies, ports, ports).
+    z0 : ndarray
+        The complex references in ohms, shaped (frequencies, ports).
+    nports : int
+        The number of ports.
+    noise : NoiseParameters or None
+        As given, or as worked out for a solved circuit.
+    modes : tuple of str
+        In mixed mode, each port's mode: "D1,3" and "C1,3" for the differential and the common mode
+        of ports 1 and 3, or "S2" for port 2 left single-ended. Otherwise it is empty.
+    path : Path or None
+        The file that it was read from. A network that a method made has none.
+
+    Raises
+    ------
+    SfgError
+        If the shapes do not fit, a value is not finite, or the frequencies do not rise.
+
+    Examples
+    --------
+    >>> import sfg
+    >>> isolator = sfg.Network("1 GHz", [[0, 0.1], [0.9j, 0]])
+    >>> isolator
     2-port network at 1 GHz, reference 50 Ω
+    >>> complex(isolator.s[0, 1, 0])
+    0.9j
     """
 
     f: Reals
@@ -134,7 +191,40 @@ class Network(Printable):
         *,
         s_def: WaveDefinition = "power",
     ) -> Network:
-        """A network from its "z", "y", "h", "g", "abcd" or "t" matrices, in ohms and siemens."""
+        """A network from its Z, Y, H, G, ABCD or T matrices.
+
+        Parameters
+        ----------
+        kind : {"s", "z", "y", "h", "g", "abcd", "t"}
+            In either case. `parameters` defines each; the last four are for two-ports.
+        f : frequencies
+            In hertz, or as text.
+        values : array of complex
+            In ohms and siemens, not normalised, and shaped as ``s`` is for `Network`. An entry may
+            be text in the unit of its place, such as "20 mS".
+        z0 : complex, str, or a sequence or array of them
+            The references of the result in ohms, as for `Network`.
+        s_def : {"power", "pseudo", "traveling"}
+            The definition of its waves.
+
+        Returns
+        -------
+        Network
+
+        Raises
+        ------
+        SfgError
+            If there is no S-matrix against these references, as for −50 Ω against 50 Ω.
+
+        Examples
+        --------
+        A series resistor of 100 Ω between 50 Ω ports:
+
+        >>> import sfg
+        >>> series = sfg.Network.from_parameters("abcd", "1 GHz", [[1, "100 Ω"], [0, 1]])
+        >>> series.s[0].real.round(9).tolist()
+        [[0.5, 0.5], [0.5, 0.5]]
+        """
         sweep = frequencies(f)
         lower_kind = str(kind).lower()
         matrices = checked_matrices("values", values, len(sweep), lower_kind)
@@ -144,15 +234,61 @@ class Network(Printable):
 
     @classmethod
     def from_skrf(cls, other: SkrfNetwork) -> Network:
-        """A copy of a ``skrf.Network``, with its references, wave definition, modes and noise."""
+        """A copy of a ``skrf.Network``, with its references, wave definition, modes and noise.
+
+        scikit-rf records only whether a port is differential or common-mode. Unless a comment from
+        `to_skrf` names the pairs, the first differential port is paired with the first common-mode
+        one, as lines 1 and 2, and so on.
+
+        Parameters
+        ----------
+        other : skrf.Network
+            Its name, comments and port names are copied too.
+
+        Returns
+        -------
+        Network
+
+        Warns
+        -----
+        SfgWarning
+            If its noise or its ``port_modes`` do not fit the rest of it.
+
+        Examples
+        --------
+        >>> import sfg
+        >>> import skrf
+        >>> load = skrf.Network(f=[2], f_unit="GHz", s=[0.2], z0=75, name="load")
+        >>> sfg.Network.from_skrf(load)
+        load: 1-port network at 2 GHz, reference 75 Ω
+        """
         return bridge.from_skrf(cls, other)
 
     def to_skrf(self) -> skrf.Network:
-        """A copy as a ``skrf.Network``, with the references, wave definition, modes and noise."""
+        """A copy as a ``skrf.Network``, with the references, wave definition, modes and noise.
+
+        Returns
+        -------
+        skrf.Network
+            It shares no array with this network.
+
+        Warns
+        -----
+        SfgWarning
+            If noise is left out, since scikit-rf holds only a two-port's noise parameters.
+
+        Examples
+        --------
+        >>> import sfg
+        >>> pad = sfg.blocks.Attenuator(6).at("1 GHz").to_skrf()
+        >>> round(float(abs(pad.s[0, 1, 0])), 3)
+        0.501
+        """
         return bridge.to_skrf(self)
 
     @property
     def nports(self) -> int:
+        """The number of ports."""
         return int(self.s.shape[1])
 
     @cached_property
@@ -164,21 +300,81 @@ class Network(Printable):
 
         Examples
         --------
-        >>> from sfg import blocks, cascade
-        >>> solved = cascade(blocks.Attenuator(3), blocks.Amplifier(20, 2)).solve(1e9)
-        >>> solved.noise.nf_min_db.round(3).tolist()
+        >>> import sfg
+        >>> chain = sfg.cascade(sfg.blocks.Attenuator(3), sfg.blocks.Amplifier(20, 2))
+        >>> chain.solve("1 GHz").noise.nf_min_db.round(3).tolist()
         [5.0]
         """
         return noise_export.parameters_of(self)
 
     def parameters(self, kind: Kind) -> Complexes:
-        """The "z", "y", "h", "g", "abcd" or "t" matrices; T gives (b1, a1) from (a2, b2)."""
+        """The Z, Y, H, G, ABCD or T matrices.
+
+        With each current I flowing into its port, and the waves a and b of `Network`::
+
+            "z"      (V1 … Vn) = Z·(I1 … In)
+            "y"      (I1 … In) = Y·(V1 … Vn)
+            "h"      (V1, I2)  = H·(I1, V2)
+            "g"      (I1, V2)  = G·(V1, I2)
+            "abcd"   (V1, I1)  = ABCD·(V2, −I2)
+            "t"      (b1, a1)  = T·(a2, b2)
+
+        Parameters
+        ----------
+        kind : {"s", "z", "y", "h", "g", "abcd", "t"}
+            In either case. The last four are for two-ports.
+
+        Returns
+        -------
+        ndarray
+            Shaped like ``s``. The entries are in ohms and siemens, not normalised.
+
+        Raises
+        ------
+        SfgError
+            If the matrix does not exist, as Z does not for a series element.
+
+        Examples
+        --------
+        >>> import sfg
+        >>> shunt = sfg.blocks.Resistor(30, shunt=True).at("1 GHz")
+        >>> shunt.parameters("z")[0].real.round(9).tolist()
+        [[30.0, 30.0], [30.0, 30.0]]
+        """
         return parameters.from_s(str(kind).lower(), self.s, self.z0, self.s_def, self.f)
 
     def renormalize(
         self, z0: ComplexQuantities | None = None, s_def: WaveDefinition | None = None
     ) -> Network:
-        """The same part against other references, or under another wave definition."""
+        """The same part against other references, or under another wave definition.
+
+        The ports' voltages and currents stay, and the waves are formed anew from them. No Z or Y
+        matrix is needed, so this works on a through or a series element.
+
+        Parameters
+        ----------
+        z0 : complex, str, or a sequence or array of them, optional
+            The new references in ohms, as for `Network`. By default they stay.
+        s_def : {"power", "pseudo", "traveling"}, optional
+            The new definition. By default it stays.
+
+        Returns
+        -------
+        Network
+
+        Raises
+        ------
+        SfgError
+            If an active part oscillates into the new references, and so has no S-matrix.
+
+        Examples
+        --------
+        A 50 Ω load reflects (50 − 75)/(50 + 75) against 75 Ω:
+
+        >>> import sfg
+        >>> sfg.Network("1 GHz", 0).renormalize("75 Ω").s[0].real.round(9).tolist()
+        [[-0.2]]
+        """
         s_def = s_def or self.s_def
         references = checked_references(self.z0 if z0 is None else z0, self.z0.shape, s_def)
         alike = s_def == self.s_def or not (references.imag.any() or (references.real < 0).any())
@@ -192,11 +388,65 @@ class Network(Printable):
         return derived_noise.after_transforming(self, result, lambda f, z0, v, i: (v, i))
 
     def at(self, f: Frequencies) -> Network:
-        """The network at other frequencies, interpolated; never beyond its data."""
+        """The network at other frequencies, interpolated; never beyond its data.
+
+        Each entry follows a polynomial through six nearby samples, in a frame that turns with its
+        delay. Passive data stays passive, and the samples themselves come back exactly. On a
+        uniform sweep the phase must move less than 180° a step; a faster turn may leave no sign.
+
+        Parameters
+        ----------
+        f : frequencies
+            In hertz, or as text.
+
+        Returns
+        -------
+        Network
+
+        Raises
+        ------
+        SfgError
+            If a frequency lies outside the data.
+
+        Warns
+        -----
+        SfgWarning
+            If the estimated error is above 0.05, or above 5 % of an entry that is larger than 1.
+
+        Examples
+        --------
+        Halfway from 0° to −90°, a line still passes all the power:
+
+        >>> import sfg
+        >>> line = sfg.Network(["1 GHz", "2 GHz"], [[[0, 1], [1, 0]], [[0, -1j], [-1j, 0]]])
+        >>> complex(line.at("1.5 GHz").s[0, 1, 0].round(3))
+        (0.707-0.707j)
+        """
         return derived_noise.after_sampling(self, sampled(self, frequencies(f)))
 
     def crop(self, start: Quantity, stop: Quantity) -> Network:
-        """The samples from ``start`` to ``stop``, both included."""
+        """The samples from ``start`` to ``stop``, both included.
+
+        Parameters
+        ----------
+        start, stop : float or str
+            In hertz, or as text. A sample that a file's rounding put just outside them is kept.
+
+        Returns
+        -------
+        Network
+
+        Raises
+        ------
+        SfgError
+            If no sample lies there.
+
+        Examples
+        --------
+        >>> import sfg
+        >>> sfg.Network([1e9, 2e9, 3e9, 4e9], 0.1).crop("1.5 GHz", "3 GHz")
+        1-port network, 2 GHz to 3 GHz, 2 points, reference 50 Ω
+        """
         low, high = frequencies(start)[0], frequencies(stop)[0]
         kept = interpolation.within(self.f, low, high)
         if not kept.any():
@@ -207,7 +457,28 @@ class Network(Printable):
         return derived_noise.after_sampling(self, result)
 
     def select(self, *ports: PortNumber) -> Network:
-        """These ports, in this order. Each port left out is ended so that it sends no wave in."""
+        """These ports, in this order. Each port left out is ended so that it sends no wave in.
+
+        So the result is those rows and columns of S. The loads add their thermal noise, and each
+        port keeps its reference, its name and its mode.
+
+        Parameters
+        ----------
+        *ports : int
+            Counted from 1, and none of them twice.
+
+        Returns
+        -------
+        Network
+
+        Examples
+        --------
+        >>> import sfg
+        >>> amplifier = sfg.Network("1 GHz", [[0.1, 0], [5, 0.2]], port_names=["in", "out"])
+        >>> turned = amplifier.select(2, 1)
+        >>> turned.s[0].real.tolist(), turned.port_names
+        ([[0.2, 5.0], [0.0, 0.1]], ('out', 'in'))
+        """
         order = [port_index(port, self.nports) for port in ports]
         if not order or len(set(order)) < len(order):
             raise SfgError(f"select needs one or more ports, none of them twice; got {ports}")
@@ -223,8 +494,39 @@ class Network(Printable):
     def mixed_mode(self, *pairs: Sequence[PortNumber]) -> Network:
         """Turn each (plus, minus) pair of ports into a differential and a common-mode port.
 
+        With V₊, I₊ and V₋, I₋ on the pair's two lines::
+
+            differential   V = V₊ − V₋         I = (I₊ − I₋)/2
+            common         V = (V₊ + V₋)/2     I = I₊ + I₋
+
+        Their references are the pair's in series and in parallel: 100 Ω and 25 Ω for 50 Ω lines.
         The differential mode takes the pair's lower port number and the common mode the higher,
-        so ``mixed_mode((1, 3), (2, 4))`` has Sdd21 at ``s[:, 1, 0]``. `modes` names them all.
+        so ``mixed_mode((1, 3), (2, 4))`` has Sdd21 at ``s[:, 1, 0]``.
+
+        Parameters
+        ----------
+        *pairs : tuple of two int
+            The ports of the plus and the minus line, counted from 1. Other ports stay as they are.
+
+        Returns
+        -------
+        Network
+            Its ``modes`` say what each port is. If a pair's ports were named "p" and "n", its modes
+            are named "d(p,n)" and "c(p,n)".
+
+        Raises
+        ------
+        SfgError
+            If the network is in mixed mode already, or a port is in two pairs.
+
+        Examples
+        --------
+        A resistor of 100 Ω across a pair matches its differential mode, and is open to the other:
+
+        >>> import sfg
+        >>> pair = sfg.blocks.Resistor(100).at("1 GHz").mixed_mode((1, 2))
+        >>> pair.modes, abs(pair.s[0]).round(9).tolist()
+        (('D1,2', 'C1,2'), [[0.0, 0.0], [0.0, 1.0]])
         """
         if self.modes:
             raise SfgError("the network is in mixed mode already; call single_ended() first")
@@ -241,7 +543,28 @@ class Network(Printable):
         )
 
     def single_ended(self) -> Network:
-        """The inverse of `mixed_mode`."""
+        """The inverse of `mixed_mode`.
+
+        Both lines of a pair get half the differential reference. Port names of the form "d(p,n)"
+        and "c(p,n)" turn back into "p" and "n"; any other name of a mode is dropped.
+
+        Returns
+        -------
+        Network
+            The network itself, if it is not in mixed mode.
+
+        Raises
+        ------
+        SfgError
+            If some modes are missing, as after `select`.
+
+        Examples
+        --------
+        >>> import sfg
+        >>> pair = sfg.blocks.Resistor(100).at("1 GHz").mixed_mode((1, 2))
+        >>> pair.single_ended().s[0].real.round(9).tolist()
+        [[0.5, 0.5], [0.5, 0.5]]
+        """
         if not self.modes:
             return self
         mixed_mode.places(self.modes)  # an error unless every mode is there
@@ -251,7 +574,40 @@ class Network(Printable):
         return self._recombined(current.T, voltage.T, z0, (), names)
 
     def group_delay(self, *, from_port: PortNumber = 1, to_port: PortNumber = 2) -> Reals:
-        """−dφ/dω in seconds. The phase must move less than 180° between samples."""
+        """The group delay −dφ/dω, where φ is the phase of an entry of S and ω = 2πf.
+
+        The slope is taken between neighbouring samples, so the phase must move less than 180°
+        from one to the next.
+
+        Parameters
+        ----------
+        from_port, to_port : int
+            Counted from 1. The defaults give the delay of S21.
+
+        Returns
+        -------
+        ndarray
+            In seconds, at each frequency.
+
+        Raises
+        ------
+        SfgError
+            If there is only one frequency, or the entry is 0 at one of them.
+
+        Warns
+        -----
+        SfgWarning
+            If the phase jumps by more than 135° between samples.
+
+        Examples
+        --------
+        A quarter of a period at 1 GHz is 250 ps:
+
+        >>> import sfg
+        >>> line = sfg.blocks.Line(50, 90, "1 GHz").at(["1 GHz", "1.1 GHz"])
+        >>> (line.group_delay() * 1e12).round(6).tolist()
+        [250.0, 250.0]
+        """
         row, column = port_index(to_port, self.nports), port_index(from_port, self.nports)
         entry = self.s[:, row, column]
         name = entry_name(row + 1, column + 1)
@@ -269,9 +625,28 @@ class Network(Printable):
         return np.asarray(-np.gradient(phase, 2 * np.pi * self.f))
 
     def shift_planes(self, delay: Quantities) -> Network:
-        """Move the reference planes toward the part, by a one-way delay in seconds at each port.
+        """Move the reference planes toward the part, by a one-way delay at each port.
 
-        This removes ideal lines of the ports' own impedance. A negative delay adds them.
+        This removes ideal lines of the ports' own impedance. In traveling waves, Sij is multiplied
+        by exp(jω·(τi + τj)), where τ is a port's delay and ω = 2πf. For a line with loss or
+        mismatch, use `deembed`.
+
+        Parameters
+        ----------
+        delay : float, str, or a sequence of them
+            In seconds: one for all ports, or one for each. A negative delay adds a line.
+
+        Returns
+        -------
+        Network
+
+        Examples
+        --------
+        A short behind a quarter-wave line looks open, until the line is removed:
+
+        >>> import sfg
+        >>> sfg.Network("1 GHz", 1).shift_planes("250 ps").s[0].real.round(9).tolist()
+        [[-1.0]]
         """
         delays = checked_delays(delay, self.nports)
         turn = np.exp(2j * np.pi * self.f[:, None] * delays)
@@ -287,7 +662,42 @@ class Network(Printable):
         return derived_noise.after_transforming(self, shifted, along_lines)
 
     def deembed(self, left: Network | None = None, right: Network | None = None) -> Network:
-        """The part X, given that this network is the cascade of ``left``, X and ``right``."""
+        """The part X, given that this network is the cascade of ``left``, X and ``right``.
+
+        The network is a two-port, or a one-port with only a left fixture. The fixtures are
+        interpolated to its frequencies, and their noise is subtracted from its noise.
+
+        Parameters
+        ----------
+        left : Network, optional
+            The two-port before X, with its port 2 toward X. For a block, give ``block.at(f)``.
+        right : Network, optional
+            The two-port after X, with its port 1 toward X.
+
+        Returns
+        -------
+        Network
+            A port that had a fixture takes the reference of that fixture's inner port. It loses
+            its name, which was that of the outer port.
+
+        Raises
+        ------
+        SfgError
+            If nothing passes through a fixture, or its data does not cover the frequencies.
+
+        Warns
+        -----
+        SfgWarning
+            If no fixture is given.
+
+        Examples
+        --------
+        >>> import sfg
+        >>> measured = sfg.blocks.Attenuator(10).at("1 GHz")
+        >>> cable = sfg.blocks.Attenuator(1).at("1 GHz")
+        >>> sfg.db20(measured.deembed(cable, cable).s[:, 1, 0]).round(9).tolist()
+        [-8.0]
+        """
         if self.nports > 2 or (right is not None and self.nports < 2):
             raise SfgError(f"cannot remove these fixtures from a {self.nports}-port")
         sides = {port: part for port, part in enumerate((left, right)) if part is not None}

@@ -24,7 +24,51 @@ _LARGEST_GAMMA = 1 + 1e-12
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class NoiseParameters(Printable):
-    """NFmin in dB, the best source reflection against the real ``z0``, and Rn in ohms."""
+    """The noise parameters of a two-port, over frequency.
+
+    From a source of reflection Γs, the noise factor is::
+
+        F = Fmin + 4·(Rn/z0)·|Γs − Γopt|² / ((1 − |Γs|²)·|1 + Γopt|²)
+
+    where Fmin = 10^(NFmin/10) is the least noise factor, Γopt the source that gives it, and Rn
+    says how fast it rises away from there. A real part also has Fmin − 1 ≤ 4·Rn·Gopt, where Gopt
+    is the conductance of that source; an analysis warns of data that does not.
+
+    Parameters
+    ----------
+    f : frequencies
+        In hertz, or as text. They need not be those of the S-parameters.
+    nf_min_db : float, str, or a sequence of them
+        NFmin in dB. Like the next two, it is one value, or one for each frequency.
+    gamma_opt : complex, str, or a sequence of them
+        Γopt against ``z0``. As text it may be polar, with the angle in degrees: "0.5∠120".
+    rn : float, str, or a sequence of them
+        Rn in ohms, not normalised.
+    z0 : float or str
+        The real reference of Γopt and Γs, in ohms.
+
+    Attributes
+    ----------
+    f, nf_min_db, gamma_opt, rn : ndarray
+        Read-only, shaped (frequencies,), and in the units above.
+    z0 : float
+        In ohms.
+
+    Raises
+    ------
+    SfgError
+        If NFmin or Rn is negative, or |Γopt| is above 1.
+
+    Examples
+    --------
+    From a 50 Ω source, F = 1 + 4·(45/50)·0.5²/1.5²:
+
+    >>> import sfg
+    >>> noise = sfg.NoiseParameters("2 GHz", nf_min_db="0 dB", gamma_opt=0.5, rn="45 Ω")
+    >>> stage = sfg.Network("2 GHz", [[0, 0], [10, 0]], noise=noise)
+    >>> sfg.noise_figure(stage).round(9).tolist()
+    [1.4]
+    """
 
     f: Reals
     nf_min_db: Reals
@@ -58,13 +102,18 @@ class NoiseParameters(Printable):
 
         Parameters
         ----------
-        f
-            Frequencies in hertz, or as text with units.
+        f : frequencies
+            In hertz, or as text.
 
         Returns
         -------
         NoiseParameters
             They are those of a possible part wherever the samples on both sides are.
+
+        Raises
+        ------
+        SfgError
+            If a frequency lies outside the data.
 
         Warns
         -----
@@ -73,7 +122,10 @@ class NoiseParameters(Printable):
 
         Examples
         --------
-        >>> noise = NoiseParameters([1e9, 2e9], 1.0, [0.5, 0.5j], 10)
+        Γopt turns as it would behind a line, and keeps its size:
+
+        >>> import sfg
+        >>> noise = sfg.NoiseParameters([1e9, 2e9], 1.0, [0.5, 0.5j], 10)
         >>> complex(noise.at("1.5 GHz").gamma_opt[0].round(3))
         (0.354+0.354j)
         """
