@@ -16,6 +16,11 @@ if TYPE_CHECKING:
     from sfg.network.network import Network
 
 
+def inner_port(outer: int) -> int:
+    """A fixture's other port, which faces the part."""
+    return 1 - outer
+
+
 def state(v: Array, i: Array, port: int) -> Complexes:
     """One port's voltage over the current that flows into it."""
     return np.stack([v[:, port], i[:, port]], axis=1)
@@ -23,16 +28,15 @@ def state(v: Array, i: Array, port: int) -> Complexes:
 
 def inner_state(v: Array, i: Array, outer: int) -> Complexes:
     """The voltage at a fixture's other port, over the current that flows on into the part."""
-    return state(v, -i, 1 - outer)
+    return state(v, -i, inner_port(outer))
 
 
 def transfer(fixture: Network, outer: int) -> Complexes:
     """The matrix from the `state` at the outer port to the `inner_state`."""
     v, i = waves.voltages_and_currents(fixture.s, fixture.z0, fixture.s_def)
     remedy = "nothing passes through it, so what lies behind it cannot be found"
-    return waves.ratio(
-        inner_state(v, i, outer), state(v, i, outer), fixture.f, "fixture's transfer", remedy
-    )
+    inside, outside = inner_state(v, i, outer), state(v, i, outer)
+    return waves.ratio(inside, outside, fixture.f, "fixture's transfer", remedy)
 
 
 def moved_inward(v: Array, i: Array, port: int, matrix: Array) -> tuple[Array, Array]:

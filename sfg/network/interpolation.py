@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sfg.basics.arrays import Array, Complexes, Indices, Reals
-from sfg.network import curves, delays, gaps, passivity, poles, skirts, stencils
+from sfg.network import curves, delays, gaps, passivity, poles, skirts, stencils, waves
 from sfg.network.grids import SAME_FREQUENCY, locate, shared_sweep, within
 
 __all__ = ["SAME_FREQUENCY", "curved", "locate", "references", "shared_sweep", "turning", "within"]
@@ -82,7 +82,7 @@ def turning(
         found = curved(known, entries, below[rows], fraction[rows])
         matrices = np.ascontiguousarray(found.values.T).reshape(-1, ports, ports)
         doubt[rows] = _worst_doubt(found, s, below[rows], fraction[rows])
-        if z0 is None or s_def == "power" or _is_resistive(z0):
+        if z0 is None or s_def == "power" or waves.are_resistive(z0):
             passivity.hold(matrices, s, below[rows], doubt[rows])
         else:
             z0_here = references(known, z0, f[rows], what)
@@ -233,11 +233,6 @@ def _worst_doubt(found: Estimate, s: Complexes, below: Indices, fraction: Reals)
         echoes = gaps.echo_doubts(s, below, is_long_way.reshape(*s.shape[1:], -1))
         worst = np.maximum(worst, echoes * _share_of_error(fraction))
     return np.asarray(worst)
-
-
-def _is_resistive(z0: Complexes) -> bool:
-    """Whether the references are real and positive, so that all wave definitions agree."""
-    return not z0.imag.any() and bool((z0.real > 0).all())
 
 
 def _slices(count: int, size: int) -> Iterator[slice]:

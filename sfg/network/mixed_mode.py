@@ -19,6 +19,9 @@ from sfg.network.arguments import PortNumber
 COMMENT = "Modes of the ports: "
 
 _MODE = re.compile(r"([DC])([0-9]{1,6}),([0-9]{1,6})|(S)([0-9]{1,6})")
+# What each of a mode's lines adds to the mode's voltage, and to its current.
+_VOLTAGE_WEIGHTS = {"D": (1.0, -1.0), "C": (0.5, 0.5), "S": (1.0,)}
+_CURRENT_WEIGHTS = {"D": (0.5, -0.5), "C": (1.0, 1.0), "S": (1.0,)}
 
 
 def parse(mode: str) -> tuple[str, tuple[int, ...]]:
@@ -34,8 +37,9 @@ def places(modes: Sequence[str]) -> list[int]:
     """Where each mode belongs: D in its pair's lower port, C in the higher. All must be there."""
     parsed = [parse(mode) for mode in modes]
     taken = [max(ports) if letter == "C" else min(ports) for letter, ports in parsed]
-    pairs = [{frozenset(ports) for letter, ports in parsed if letter == kind} for kind in "DC"]
-    if sorted(taken) != list(range(len(modes))) or pairs[0] != pairs[1]:
+    differential = {frozenset(ports) for letter, ports in parsed if letter == "D"}
+    common = {frozenset(ports) for letter, ports in parsed if letter == "C"}
+    if sorted(taken) != list(range(len(modes))) or differential != common:
         raise SfgError(
             f"the modes {listing(modes)} do not cover ports 1 to {len(modes)} once each; "
             "every pair needs both its D and its C mode"
@@ -44,6 +48,7 @@ def places(modes: Sequence[str]) -> list[int]:
 
 
 def of_pairs(pairs: Sequence[Sequence[PortNumber]], ports: int) -> tuple[str, ...]:
+    """The mode of each port, once these (plus, minus) pairs of ports are combined."""
     paired = [port for pair in pairs for port in pair]
     if any(len(pair) != 2 for pair in pairs) or len(set(paired)) < len(paired):
         raise SfgError(f"each pair needs two ports of its own, as in (1, 3), (2, 4); got {pairs}")
@@ -63,7 +68,8 @@ def from_letters(letters: str) -> tuple[str, ...]:
     """
     modes = []
     pairs: list[str] = []
-    seen, free = {"D": 0, "C": 0}, 1
+    seen = {"D": 0, "C": 0}
+    free = 1  # the lowest port that no mode has yet
     for letter in letters:
         if letter == "S":
             modes.append(f"S{free}")
@@ -79,14 +85,11 @@ def from_letters(letters: str) -> tuple[str, ...]:
 
 def transforms(modes: Sequence[str]) -> tuple[Array, Array]:
     """The matrices from single-ended to modal voltages and currents; each inverts the other's ᵀ."""
-    voltage, current = np.zeros((2, len(modes), len(modes)))
-    weights: dict[str, tuple[list[float], list[float]]] = {
-        "D": ([1, -1], [0.5, -0.5]),
-        "C": ([0.5, 0.5], [1, 1]),
-        "S": ([1], [1]),
-    }
+    voltage = np.zeros((len(modes), len(modes)))
+    current = np.zeros_like(voltage)
     for row, (letter, ports) in enumerate(map(parse, modes)):
-        voltage[row, ports], current[row, ports] = weights[letter]
+        voltage[row, ports] = _VOLTAGE_WEIGHTS[letter]
+        current[row, ports] = _CURRENT_WEIGHTS[letter]
     return voltage, current
 
 
@@ -94,12 +97,16 @@ def modal_references(modes: Sequence[str], z0: Array) -> Complexes:
     """A pair's references in series for D, and in parallel for C."""
     columns = []
     for letter, ports in map(parse, modes):
-        total = z0[..., ports].sum(axis=-1)
-        columns.append(z0[..., ports].prod(axis=-1) / total if letter == "C" else total)
+        lines = z0[..., ports]
+        if letter == "C":
+            columns.append(lines.prod(axis=-1) / lines.sum(axis=-1))
+        else:
+            columns.append(lines.sum(axis=-1))
     return np.stack(columns, axis=-1)
 
 
 def single_ended_references(modes: Sequence[str], z0: Array) -> Complexes:
+    """Half the reference of a pair's D mode for each of its lines."""
     single = np.empty(z0.shape, dtype=complex)
     for k, (letter, ports) in enumerate(map(parse, modes)):
         if letter != "C":

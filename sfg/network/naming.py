@@ -15,6 +15,13 @@ _LINE = r'("[^"]*,[^"]*"|[^,]*)'
 _PAIR = re.compile(rf"([dc])\({_LINE},{_LINE}\)")
 
 
+def in_order(names: tuple[str, ...], order: list[int]) -> tuple[str, ...]:
+    """The names of these ports, which count from 0."""
+    if not names:
+        return ()
+    return tuple(names[port] for port in order)
+
+
 def of_modes(names: tuple[str, ...], modes: tuple[str, ...]) -> tuple[str, ...]:
     """The name of each mode, from the names of the single-ended ports."""
     if not names:

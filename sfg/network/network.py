@@ -64,6 +64,9 @@ __all__ = [
     "without_noise",
 ]
 
+# A phase that moves this far between samples may have moved the other way round.
+_DOUBTFUL_STEP = 0.75 * np.pi
+
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class Network(Printable):
@@ -377,8 +380,8 @@ class Network(Printable):
         """
         s_def = s_def or self.s_def
         references = checked_references(self.z0 if z0 is None else z0, self.z0.shape, s_def)
-        alike = s_def == self.s_def or not (references.imag.any() or (references.real < 0).any())
-        if alike and np.array_equal(references, self.z0):
+        has_other_waves = s_def != self.s_def and not waves.are_resistive(references)
+        if not has_other_waves and np.array_equal(references, self.z0):
             return derive(self, s_def=s_def)
         v, i = waves.voltages_and_currents(self.s, self.z0, self.s_def)
         s = waves.scattering(v, i, references, s_def, self.f)
@@ -486,8 +489,8 @@ class Network(Printable):
             self,
             s=self.s[:, np.array(order)[:, None], order],
             z0=self.z0[:, order],
-            port_names=self.port_names and tuple(self.port_names[k] for k in order),
-            modes=self.modes and tuple(self.modes[k] for k in order),
+            port_names=naming.in_order(self.port_names, order),
+            modes=naming.in_order(self.modes, order),
         )
         return derived_noise.after_selecting(self, result, order)
 
@@ -538,9 +541,8 @@ class Network(Printable):
         modes = mixed_mode.of_pairs(pairs, self.nports)
         z0 = mixed_mode.modal_references(modes, self.z0)
         voltage, current = mixed_mode.transforms(modes)
-        return self._recombined(
-            voltage, current, z0, modes, naming.of_modes(self.port_names, modes)
-        )
+        names = naming.of_modes(self.port_names, modes)
+        return self._recombined(voltage, current, z0, modes, names)
 
     def single_ended(self) -> Network:
         """The inverse of `mixed_mode`.
@@ -617,7 +619,7 @@ class Network(Printable):
             raise SfgError(f"{name} is 0 at {hertz(self.f[entry == 0][0])}, so it has no phase")
         phase = np.unwrap(np.angle(entry))
         steps = abs(np.diff(phase))
-        if steps.max() > 0.75 * np.pi:
+        if steps.max() > _DOUBTFUL_STEP:
             warn(
                 f"the phase of {name} jumps {np.degrees(steps.max()):.0f}° after "
                 f"{hertz(self.f[steps.argmax()])}; the group delay there needs a finer sweep"
@@ -652,11 +654,12 @@ class Network(Printable):
         turn = np.exp(2j * np.pi * self.f[:, None] * delays)
         on_lines = self.renormalize(s_def="traveling")
         s = on_lines.s * turn[:, :, None] * turn[:, None, :]
-        shifted = without_noise(derive(on_lines, s=s)).renormalize(s_def=self.s_def)
+        shifted = derive(on_lines, s=s, noise=None).renormalize(s_def=self.s_def)
 
         def along_lines(f: Reals, z0: Array, v: Array, i: Array) -> tuple[Array, Array]:
             angle = (2 * np.pi * f[:, None] * delays)[:, :, None]
-            cos, j_sin, z = np.cos(angle), 1j * np.sin(angle), z0[:, :, None]
+            cos, j_sin = np.cos(angle), 1j * np.sin(angle)
+            z = z0[:, :, None]
             return v * cos - z * i * j_sin, i * cos - v / z * j_sin
 
         return derived_noise.after_transforming(self, shifted, along_lines)
@@ -711,7 +714,7 @@ class Network(Printable):
                 raise SfgError("a fixture must be a two-port Network; for a block, use block.at(f)")
             on_sweep = sampled(fixture, self.f)
             v, i = fixtures.moved_inward(v, i, port, fixtures.transfer(on_sweep, port))
-            z0[:, port] = on_sweep.z0[:, 1 - port]
+            z0[:, port] = on_sweep.z0[:, fixtures.inner_port(port)]
         waves.check_references(z0, self.s_def)
         s = waves.scattering(v, i, z0, self.s_def, self.f)
         # The name of a port with a fixture was that of the fixture's outer port.
@@ -720,21 +723,18 @@ class Network(Printable):
 
     def __str__(self) -> str:
         name = f"{printable(self.name)}: " if self.name else ""
-        sweep = (
-            f"at {band(self.f)}" if len(self.f) == 1 else f"{band(self.f)}, {len(self.f)} points"
-        )
-        sweep = f" {sweep}" if len(self.f) == 1 else f", {sweep}"
-        extras = [f"{self.s_def} waves"] if self.z0.imag.any() else []
+        heading = f"{name}{self.nports}-port network"
+        if len(self.f) == 1:
+            facts = [f"{heading} at {band(self.f)}"]
+        else:
+            facts = [heading, band(self.f), f"{len(self.f)} points"]
+        facts.append(f"reference {reference_text(self)}")
+        if self.z0.imag.any():
+            facts.append(f"{self.s_def} waves")
         # The first test spares a large passive circuit the second.
         if origin_of(self).has_own_noise and noise_kind(self) == "own":
-            extras.append("noise data")
-        return ", ".join(
-            [
-                f"{name}{self.nports}-port network{sweep}",
-                f"reference {reference_text(self)}",
-                *extras,
-            ]
-        )
+            facts.append("noise data")
+        return ", ".join(facts)
 
     def __getstate__(self) -> State:
         # A circuit may hold what cannot be pickled, so its noise goes as numbers.
@@ -766,7 +766,10 @@ class Network(Printable):
 
 
 def reference_text(network: Network) -> str:
+    """The references in words: one value if all ports share it, and otherwise each."""
     if (network.z0 != network.z0[0]).any():
         return "varies with frequency"
-    words = [f"{z if z.imag else z.real:g}" for z in network.z0[0].tolist()]
-    return f"{words[0] if len(set(words)) == 1 else ', '.join(words)} Ω"
+    words = [waves.ohms_text(z) for z in network.z0[0].tolist()]
+    if len(set(words)) == 1:
+        return f"{words[0]} Ω"
+    return f"{', '.join(words)} Ω"

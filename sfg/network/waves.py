@@ -23,9 +23,12 @@ WAVE_DEFINITIONS = ("power", "pseudo", "traveling")
 
 # A normalised matrix this large is rounding error standing in for infinity.
 _LARGEST_ENTRY = 1e13
+# A reference whose real part is no more than this share of it carries no power.
+_LEAST_RESISTANCE = 1e-9
 
 
 def _scales(z0: Array, s_def: str) -> tuple[Array, Array, Array]:
+    """The table's k, Z and Z′, each as a column with a row for each port."""
     z = np.asarray(z0, dtype=complex)[..., None]
     if s_def == "power":
         return 0.5 / np.sqrt(z.real), z, z.conj()
@@ -44,8 +47,8 @@ def voltages_and_currents(s: Array, z0: Array, s_def: str) -> tuple[Complexes, C
 
 def emitted_states(z0: Array) -> tuple[Complexes, Complexes]:
     """V and I at each port (rows) for a unit power wave out of each port, with none going in."""
-    each = np.eye(z0.shape[-1])
-    return port_state(0 * each, each, z0[..., None])
+    b = np.eye(z0.shape[-1])
+    return port_state(np.zeros_like(b), b, z0[..., None])
 
 
 def from_states(v: Array, i: Array, z0: Array, s_def: str) -> tuple[Complexes, Complexes]:
@@ -99,19 +102,28 @@ def reflection(z: Operand, z0: Operand) -> Operand:
 def impedance(gamma: Array, z0: Array) -> Complexes:
     """The inverse of `reflection`. With conj(z0), the impedance that shows S11 = gamma."""
     is_open = gamma == 1
-    return np.where(is_open, np.inf, (z0 + gamma * np.conj(z0)) / np.where(is_open, 1, 1 - gamma))
+    divisor = np.where(is_open, 1, 1 - gamma)
+    return np.where(is_open, np.inf, (z0 + gamma * np.conj(z0)) / divisor)
 
 
 def carries_no_power(z0: Array) -> Array:
     """Where a reference has no real part, as that of a guide below cut-off."""
-    return np.asarray(z0.real <= 1e-9 * abs(z0))
+    return np.asarray(z0.real <= _LEAST_RESISTANCE * abs(z0))
+
+
+def are_resistive(z0: Array) -> bool:
+    """Whether the references are real and positive, so that all wave definitions agree."""
+    return not z0.imag.any() and bool((z0.real > 0).all())
 
 
 def check_references(z0: Array, s_def: str) -> None:
-    bad = z0 == 0 if s_def == "traveling" else z0.real <= 0
-    if bad.any():
-        value = complex(z0[bad][0])
-        raise SfgError(
-            f"a reference impedance needs a positive real part, "
-            f"not {value if value.imag else value.real:g} Ω"
-        )
+    """Refuse references against which these waves are not defined."""
+    is_bad = (z0 == 0) if s_def == "traveling" else (z0.real <= 0)
+    if is_bad.any():
+        first = ohms_text(complex(z0[is_bad][0]))
+        raise SfgError(f"a reference impedance needs a positive real part, not {first} Ω")
+
+
+def ohms_text(z: complex) -> str:
+    """An impedance without its unit, and without an imaginary part of 0."""
+    return f"{z:g}" if z.imag else f"{z.real:g}"
