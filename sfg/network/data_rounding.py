@@ -22,7 +22,13 @@ _COARSEST_WAVE, _COARSEST_DB = 1e-4, 1e-2
 _FEW_VALUES, _COARSEST_OF_FEW = 8, 1e-5
 # A loss may truly differ by this share from what the samples beside it suggest.
 _OVERSHOOT = 0.2
+# The last digit is read from about this many values.
 _SAMPLE = 1000
+# Values above the first show all of a file's decimals. Those below the second show whether it has
+# a fixed point, which they do if they are whole last digits to within the third.
+_STRONG_WAVE, _WEAK_WAVE, _WHOLE_COUNT = 0.1, 0.01, 1e-3
+# How near to a round number double precision leaves a value, and one in decibels.
+_WAVE_TOLERANCE, _DB_TOLERANCE = 1e-15, 2e-14
 _POWER_FOR_EACH_DB = np.log(10) / 10
 
 
@@ -43,7 +49,8 @@ class DataRounding:
     def of(cls, as_given: Array, in_power_waves: Array) -> DataRounding:
         loss = loss_matrix(in_power_waves)
         is_lossless = bool(abs(loss).max() <= FLOAT_ROUNDING)
-        return cls(_shown_by_violation(loss), *_last_digits(as_given), is_lossless)
+        in_reflection, in_weak_wave = _last_digits(as_given)
+        return cls(_shown_by_violation(loss), in_reflection, in_weak_wave, is_lossless)
 
     def from_digits(self, s: Array, loss: Array) -> Reals:
         """The error in each port's loss that the last digit makes, where it matters."""
@@ -57,7 +64,8 @@ class DataRounding:
         wave = np.sqrt(passed)
         is_coarse = (wave > 0) & (wave < _FEWEST_COUNTS * self.in_weak_wave)
         share = np.divide(self.in_weak_wave, wave, out=np.zeros(wave.shape), where=is_coarse)
-        return np.asarray(is_total * self.in_reflection + share * abs(loss.diagonal(0, 1, 2)))
+        from_reflection = np.where(is_total, self.in_reflection, 0)
+        return np.asarray(from_reflection + share * abs(loss.diagonal(0, 1, 2)))
 
 
 def from_interpolation(known: Reals, samples: Array, loss: Array, f: Reals) -> Reals:
@@ -84,10 +92,12 @@ def _by_power_law(low: Reals, high: Reals, each_side: Array, f: Reals) -> Array:
     """The losses at ``f``, along a straight line on logarithmic axes; NaN where there is none."""
     with np.errstate(all="ignore"):
         share = np.log(f / low) / np.log(high / low)
-        return np.asarray(each_side[0] * (each_side[1] / each_side[0]) ** share[:, None])
+        at_low, at_high = each_side
+        return np.asarray(at_low * (at_high / at_low) ** share[:, None])
 
 
 def _shown_by_violation(loss: Array) -> float:
+    """The rounding that a loss matrix shows by breaking |Lij|² ≤ Lii·Ljj, as no true one can."""
     roots = np.sqrt(loss.diagonal(0, 1, 2).real.clip(0))
     violation = float((abs(loss) - roots[:, :, None] * roots[:, None, :]).max())
     return max(FLOAT_ROUNDING, 2 * violation) if violation < _FILE_ROUNDING else FLOAT_ROUNDING
@@ -95,18 +105,28 @@ def _shown_by_violation(loss: Array) -> float:
 
 def _last_digits(s: Array) -> tuple[float, float]:
     """The last digit as it moves a reflected power and a weak wave, in any of a file's forms."""
-    # An odd stride does not keep to one entry of a two-port.
-    sample = s.reshape(-1)[:: max(1, s.size // _SAMPLE) | 1]
+    stride = max(1, s.size // _SAMPLE)
+    if stride % 2 == 0:
+        stride += 1  # an even one could keep to one entry of a two-port
+    sample = s.reshape(-1)[::stride]
     are_few = len(np.unique(sample)) < _FEW_VALUES
-    for numbers in (abs(np.append(sample.real, sample.imag)), abs(sample)):
-        digit = _last_digit(numbers[(numbers > 0.1) & (numbers < 1)], tolerance=1e-15)
-        if 0 < digit <= (_COARSEST_OF_FEW if are_few else _COARSEST_WAVE):
-            counts = numbers[numbers < 0.01] / digit
-            has_fixed_point = abs(counts - counts.round()).max(initial=0) < 1e-3
-            return 2 * digit, digit if has_fixed_point else 0.0
-    digit = _last_digit(20 * np.log10(abs(sample[abs(sample) > 0.1])), tolerance=2e-14)
-    is_typed = digit > (_COARSEST_OF_FEW if are_few else _COARSEST_DB)
-    return 0.0 if is_typed else _POWER_FOR_EACH_DB * digit, 0.0
+    coarsest_wave = _COARSEST_OF_FEW if are_few else _COARSEST_WAVE
+    coarsest_db = _COARSEST_OF_FEW if are_few else _COARSEST_DB
+
+    parts, magnitudes = abs(np.append(sample.real, sample.imag)), abs(sample)
+    for numbers in (parts, magnitudes):
+        digit = _last_digit(numbers[(numbers > _STRONG_WAVE) & (numbers < 1)], _WAVE_TOLERANCE)
+        if 0 < digit <= coarsest_wave:
+            counts = numbers[numbers < _WEAK_WAVE] / digit
+            has_fixed_point = abs(counts - counts.round()).max(initial=0) < _WHOLE_COUNT
+            in_weak_wave = digit if has_fixed_point else 0.0
+            return 2 * digit, in_weak_wave
+
+    decibels = 20 * np.log10(magnitudes[magnitudes > _STRONG_WAVE])
+    digit = _last_digit(decibels, _DB_TOLERANCE)
+    if digit > coarsest_db:
+        return 0.0, 0.0
+    return _POWER_FOR_EACH_DB * digit, 0.0
 
 
 def _last_digit(numbers: Array, tolerance: float) -> float:

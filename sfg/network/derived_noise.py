@@ -67,6 +67,8 @@ def after_deembedding(whole: Network, result: Network, sides: dict[int, Network]
 
 @dataclass(frozen=True, eq=False)
 class _Derived(NoiseOrigin):
+    """The noise of one parent, carried to the ports of the new network."""
+
     parent: Network
 
     @remembered
@@ -78,7 +80,7 @@ class _Derived(NoiseOrigin):
 
     def loss(self, f: Reals) -> Emission | None:
         known = origin_of(self.parent).loss(f)
-        return known and self._carried(known, f)
+        return None if known is None else self._carried(known, f)
 
     @property
     def sources(self) -> list[Network]:
@@ -154,7 +156,9 @@ class Deembedded(NoiseOrigin):
 
         from_whole, *from_fixtures = self._gains_from_sources(f)
         total = of_whole.through(from_whole)
-        added = sum(map(Emission.through, of_fixtures, from_fixtures), Emission())
+        added = Emission()
+        for of_fixture, gains in zip(of_fixtures, from_fixtures, strict=True):
+            added += of_fixture.through(gains)
         size = abs(total.correlation(T0)).max(axis=(1, 2))
 
         # Where the whole knows which of its noise is thermal, so does what is left of it.
@@ -202,11 +206,13 @@ class Deembedded(NoiseOrigin):
             # The fixture's own waves add to what its transfer matrix predicts at the inner port.
             noisy = waves.emitted_states(sampled.z0)
             added = fixtures.inner_state(*noisy, outer) - transfer @ fixtures.state(*noisy, outer)
-            columns = np.zeros((2, len(f), ports, 2), dtype=complex)
-            columns[:, :, outer] = added.swapaxes(0, 1)
-            v, i = np.concatenate([v, columns[0]], axis=2), np.concatenate([i, columns[1]], axis=2)
+            v_added, i_added = np.zeros((2, len(f), ports, 2), dtype=complex)
+            v_added[:, outer], i_added[:, outer] = added[:, 0], added[:, 1]
+            v = np.concatenate([v, v_added], axis=2)
+            i = np.concatenate([i, i_added], axis=2)
         gains = _emitted_waves(v, i, in_power_waves_at(self.result, f).z0, f)
-        return np.split(gains, range(ports, gains.shape[2], 2), axis=2)
+        fixture_starts = range(ports, gains.shape[2], 2)  # each fixture has two waves
+        return np.split(gains, fixture_starts, axis=2)
 
 
 def _difference(whole: Array | None, part: Array | None, size: Reals) -> tuple[Array, Array]:
@@ -218,6 +224,7 @@ def _difference(whole: Array | None, part: Array | None, size: Reals) -> tuple[A
 
 
 def _described(network: Network, f: Reals, whose: str) -> Emission:
+    """A network's noise, with ``whose`` before each remark or error."""
     try:
         return origin_of(network).emission(f).within(whose)
     except UnknownNoiseError as error:

@@ -31,6 +31,11 @@ _MODEL_TOLERANCE = 1e-9
 TRUSTED = 1e-3
 # The most that resonances inside a circuit are expected to multiply the rounding in its S.
 _SOLVER_GROWTH = 1e4
+# Rounding may take a voltage's correlation with a current past its bound by this share and amount.
+_BOUND_SHARE = 1e-6
+_BOUND_AMOUNT = 1e-24
+# Up to this many ports, einsum multiplies a stack of matrices faster than matmul does.
+_FEW_PORTS = 3
 
 
 class UnknownNoiseError(SfgError):
@@ -88,14 +93,16 @@ class Emission:
 
 def _sum(terms: Iterable[Array | None]) -> Array | None:
     present = [term for term in terms if term is not None]
-    return sum(present[1:], present[0]) if present else None
+    if not present:
+        return None
+    first, *rest = present
+    return sum(rest, start=first)
 
 
 def loss_matrix(s: Array) -> Array:
     """I − S·Sᴴ. By Bosma's theorem, it is a passive part's noise for each kelvin."""
     ports = s.shape[-1]
-    # matmul is slow over many small matrices.
-    product = np.einsum("kij,klj->kil", s, s.conj()) if ports <= 3 else s @ adjoint(s)
+    product = np.einsum("kij,klj->kil", s, s.conj()) if ports <= _FEW_PORTS else s @ adjoint(s)
     return np.asarray(np.eye(ports) - product)
 
 
@@ -134,15 +141,17 @@ def thermal_noise(loss: Emission, s: Array, f: Reals, *, measured: bool) -> Emis
     """A passive part's noise, from its loss. An active part raises `UnknownNoiseError`."""
     matrix = loss.thermal
     assert matrix is not None
-    if (2 * matrix.diagonal(0, 1, 2).real - abs(matrix).sum(axis=2)).min() >= 0:
-        return loss  # diagonally dominant, so passive: skip the eigenvalues
-    gains = np.sqrt((1 - np.linalg.eigvalsh(matrix)[:, 0]).clip(0))
+    is_diagonally_dominant = (2 * matrix.diagonal(0, 1, 2).real >= abs(matrix).sum(axis=2)).all()
+    if is_diagonally_dominant:
+        return loss  # it is passive, which spares the eigenvalues
+    least_loss = np.linalg.eigvalsh(matrix)[:, 0]
+    gains = np.sqrt((1 - least_loss).clip(0))  # the largest singular value of S
     gain, where = float(gains.max()), hertz(f[gains.argmax()])
     if gain <= 1 + _MODEL_TOLERANCE:
         return replace(loss, thermal=made_physical(matrix))
     if not measured or driven_gain(s).max() >= NEARLY_PASSIVE or gain >= WORST_CALIBRATION:
         raise UnknownNoiseError(f"is active at {where} and has no noise data")
-    digits = max(4, 1 - int(np.log10(gain - 1)))
+    digits = max(4, 1 - int(np.log10(gain - 1)))  # enough to show that it is above 1
     remark = (
         f"has a largest singular value of {gain:.{digits}f} at {where}; "
         "taken as passive, with a measurement error"
@@ -175,7 +184,9 @@ def made_physical(correlation: Array) -> Array:
 def _input_to_waves(s: Array, z0: Array) -> Complexes:
     """From a noise voltage and current at a two-port's input to its two outgoing noise waves."""
     s11, s21 = s[:, 0, 0], s[:, 1, 0]
-    rows = np.array([[1 - s11, -z0.conj() - s11 * z0], [-s21, -s21 * z0]]) / (2 * np.sqrt(z0.real))
+    to_port_1 = [1 - s11, -z0.conj() - s11 * z0]
+    to_port_2 = [-s21, -s21 * z0]
+    rows = np.array([to_port_1, to_port_2]) / (2 * np.sqrt(z0.real))
     return np.asarray(np.moveaxis(rows, 2, 0))
 
 
@@ -183,7 +194,7 @@ def from_parameters(noise: NoiseParameters, s: Array, z0: Array, f: Reals) -> Em
     """The noise of a two-port whose input has the reference ``z0``."""
     at_input = input_correlation(noise.at(f))
     bound = (at_input[:, 0, 0] * at_input[:, 1, 1]).real
-    impossible = power(at_input[:, 0, 1]) > bound * (1 + 1e-6) + 1e-24
+    impossible = power(at_input[:, 0, 1]) > bound * (1 + _BOUND_SHARE) + _BOUND_AMOUNT
     remarks = []
     if impossible.any():
         remarks.append(
@@ -198,8 +209,9 @@ def _at_input(correlation: Array, s: Array, z0: Array) -> Complexes:
     """Outgoing noise waves as a voltage and a current at the input. S21 must not be 0."""
     (a, b), (c, d) = _input_to_waves(s, z0).transpose(1, 2, 0)
     # The determinant is −S21/2. Worked out from the entries, it would cancel at total reflection.
-    back = np.moveaxis(np.array([[d, -b], [-c, a]]) / (-s[:, 1, 0] / 2), 2, 0)
-    return np.asarray(back @ correlation @ adjoint(back) / (4 * T0))
+    determinant = -s[:, 1, 0] / 2
+    inverse = np.moveaxis(np.array([[d, -b], [-c, a]]) / determinant, 2, 0)
+    return np.asarray(inverse @ correlation @ adjoint(inverse) / (4 * T0))
 
 
 def to_parameters(correlation: Array, s: Array, z0: Array, f: Reals) -> NoiseParameters:
@@ -215,8 +227,14 @@ def to_parameters(correlation: Array, s: Array, z0: Array, f: Reals) -> NoisePar
 
 
 def _doubt_in_minimum(sources: Array) -> Reals:
-    """How far rounding could move Fmin, as a share of it. Its square root of a difference can."""
-    product, cross = (sources[:, 0, 0] * sources[:, 1, 1]).real.clip(0), sources[:, 0, 1]
+    """How far rounding could move Fmin, as a share of it.
+
+    Fmin holds the square root of a difference, which magnifies the rounding of that difference.
+    """
+    product = (sources[:, 0, 0] * sources[:, 1, 1]).real.clip(0)
+    cross = sources[:, 0, 1]
     difference = (product - cross.imag**2).clip(0)
-    root, larger = np.sqrt(difference), np.sqrt(difference + FLOAT_ROUNDING * product)
-    return np.asarray(2 * (larger - root) / (1 + 2 * (cross.real + root).clip(0)))
+    root = np.sqrt(difference)
+    rounded_root = np.sqrt(difference + FLOAT_ROUNDING * product)
+    f_min = 1 + 2 * (cross.real + root).clip(0)
+    return np.asarray(2 * (rounded_root - root) / f_min)

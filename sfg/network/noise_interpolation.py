@@ -9,6 +9,8 @@ the one with the smaller estimated error is used.
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from sfg.basics.arrays import Array, Complexes, Indices, Reals, power
@@ -30,12 +32,22 @@ _SLIGHT_PENALTY = 0.1
 _TINY = 1e-100
 
 
+class _Values(NamedTuple):
+    """Noise parameters at some frequencies, with Rn in units of z0."""
+
+    nf_min_db: Reals
+    gamma: Complexes
+    rn: Reals
+    penalty: Reals
+
+
 def excess_of(nf_db: Reals) -> Reals:
     """F − 1, which keeps its digits for a small noise figure."""
     return np.asarray(np.expm1(nf_db / _DB_PER_NEPER))
 
 
 def decibels_of(excess: Reals) -> Reals:
+    """The inverse of `excess_of`."""
     return np.asarray(_DB_PER_NEPER * np.log1p(excess))
 
 
@@ -48,31 +60,36 @@ def at(
 ) -> tuple[Reals, Complexes, Reals]:
     """NFmin in dB, Γopt and Rn at ``f``, from their samples at ``known``."""
     below, _, fraction = locate(known, f, _WHAT)
-    result = nf_min_db[below], gamma[below], rn[below]
+    found_nf_db, found_gamma, found_rn = nf_min_db[below], gamma[below], rn[below]
     between = np.flatnonzero(fraction)
     if not len(between):
-        return result
+        return found_nf_db, found_gamma, found_rn
     below, fraction = below[between], fraction[between]
-    ends = np.stack([below, below + 1])
 
     penalty = _penalty(gamma, rn / z0)
-    nf_db, new_gamma, new_penalty, doubt = _smoothest(
-        known, np.stack([nf_min_db, gamma, rn / z0, penalty]), below, fraction
-    )
+    samples = _Values(nf_min_db, gamma, rn / z0, penalty)
+    new_nf_db, new_gamma, new_penalty, doubt = _smoothest(known, samples, below, fraction)
     gaps.tell(known, below, doubt, _WHAT)
 
-    # Fmin − 1 ≤ 4·Rn·Gopt is Fmin − 1 ≤ K·(1 − |Γopt|²). Shrinking Γopt mends it most gently.
+    # Fmin − 1 ≤ 4·Rn·Gopt is Fmin − 1 ≤ K·(1 − |Γopt|²). It is kept where both samples keep it.
     is_possible = excess_of(nf_min_db) <= penalty * (1 - power(gamma) + _ROUNDING)
-    least_penalty = excess_of(nf_db) * is_possible[ends].all(axis=0)
+    least_penalty = np.where(is_possible[below] & is_possible[below + 1], excess_of(new_nf_db), 0)
     new_penalty = np.maximum(new_penalty, least_penalty)
-    largest = np.sqrt(1 - least_penalty / np.maximum(new_penalty, _TINY))
-    is_near_short = abs(1 + new_gamma / np.maximum(1, abs(new_gamma))) < _LEAST_FROM_SHORT
-    largest = np.minimum(largest, 1 - _LEAST_FROM_SHORT * is_near_short)
-    new_gamma *= np.minimum(1, largest / np.maximum(abs(new_gamma), _TINY))
+    # Shrinking Γopt mends it most gently.
+    new_gamma = _shrunk(new_gamma, np.sqrt(1 - least_penalty / np.maximum(new_penalty, _TINY)))
 
-    new_rn = z0 * new_penalty * power(1 + new_gamma) / 4
-    result[0][between], result[1][between], result[2][between] = nf_db, new_gamma, new_rn
-    return result
+    found_nf_db[between] = new_nf_db
+    found_gamma[between] = new_gamma
+    found_rn[between] = z0 * new_penalty * power(1 + new_gamma) / 4
+    return found_nf_db, found_gamma, found_rn
+
+
+def _shrunk(gamma: Complexes, largest: Reals) -> Complexes:
+    """Γopt at its own angle, but no larger than ``largest``, and clear of −1."""
+    within_circle = gamma / np.maximum(1, abs(gamma))
+    is_near_short = abs(1 + within_circle) < _LEAST_FROM_SHORT
+    largest = np.minimum(largest, np.where(is_near_short, 1 - _LEAST_FROM_SHORT, 1))
+    return np.asarray(gamma * np.minimum(1, largest / np.maximum(abs(gamma), _TINY)))
 
 
 def _penalty(gamma: Complexes, rn: Reals) -> Reals:
@@ -81,22 +98,19 @@ def _penalty(gamma: Complexes, rn: Reals) -> Reals:
 
 
 def _smoothest(
-    known: Reals, samples: Complexes, below: Indices, fraction: Reals
+    known: Reals, samples: _Values, below: Indices, fraction: Reals
 ) -> tuple[Reals, Complexes, Reals, Reals]:
-    """NFmin, Γopt and K between the samples, and how far the noise factor may be off, in ratio.
-
-    The rows of ``samples`` are NFmin in dB, Γopt, Rn in units of z0, and K.
-    """
+    """NFmin, Γopt and K between the samples, and how far the noise factor may be off, in ratio."""
     # Γopt advances where S lags, so its conjugate is what looks like a delay.
-    columns = np.vstack([samples, samples[1] * samples[3]]).conj().T
+    columns = np.stack([*samples, samples.gamma * samples.penalty]).conj().T
     found = curved(known, columns, below, fraction)
+    nf_curve, gamma, rn_curve, penalty_curve, product = found.values.conj()
     nf_doubt, gamma_doubt, rn_doubt, penalty_doubt, product_doubt = found.doubt
-    lesser = np.minimum(samples.real[:, below], samples.real[:, below + 1])
-    nf_db, rn, penalty = (
-        np.maximum(found.values[row].real, _DEEPEST_DIP * lesser[row]) for row in (0, 2, 3)
-    )
-    gamma, product = found.values[1].conj(), found.values[4].conj()
+    nf_db = _without_deep_dips(nf_curve.real, samples.nf_min_db, below)
+    rn = _without_deep_dips(rn_curve.real, samples.rn, below)
+    penalty = _without_deep_dips(penalty_curve.real, samples.penalty, below)
 
+    # Γopt is its own curve, or that of K·Γopt over that of K.
     divisor = np.maximum(penalty, _TINY)
     quotient_doubt = (product_doubt + penalty_doubt * abs(gamma)) / divisor
     uses_product = (quotient_doubt < gamma_doubt) & (penalty > 0)
@@ -115,3 +129,8 @@ def _smoothest(
         gamma_doubt * np.minimum(1, penalty / _SLIGHT_PENALTY),
     ]
     return nf_db, gamma, penalty, np.max(shares, axis=0)
+
+
+def _without_deep_dips(curve: Reals, samples: Reals, below: Indices) -> Reals:
+    lesser = np.minimum(samples[below], samples[below + 1])
+    return np.asarray(np.maximum(curve, _DEEPEST_DIP * lesser))

@@ -85,6 +85,7 @@ class NoiseOrigin(ABC):
 
     @property
     def has_own_noise(self) -> bool:
+        """Whether it has noise beyond that of its loss."""
         return False
 
     @property
@@ -119,11 +120,13 @@ class Data(NoiseOrigin):
         found = emission.thermal_noise(self.loss_from(s, f), s, f, measured=True)
         if LOST_COMMENTS["assumed"] in network.comments:
             return assumed_passive(found, "may not be passive, as its comments say,")
-        if (elsewhere := gain_frequency(network)) is not None:
+        elsewhere = gain_frequency(network)
+        if elsewhere is not None:
             return assumed_passive(found, f"has gain at {hertz(elsewhere)}")
         return found
 
     def loss_from(self, s: Array, f: Reals) -> Emission:
+        """I − S·Sᴴ and its rounding, given S in power waves at ``f``."""
         known = rounding_of(self.network)
         found = emission.loss_of(s, known.everywhere)
         assert found.thermal is not None and found.rounding is not None
@@ -152,6 +155,8 @@ class Data(NoiseOrigin):
 
 @dataclass(frozen=True, eq=False)
 class Unknown(NoiseOrigin):
+    """Noise that could not be worked out while its sources were still there."""
+
     reason: str
 
     def emission(self, f: Reals) -> Emission:
@@ -181,16 +186,21 @@ class Tabulated(NoiseOrigin):
         return {"": self.f}
 
     def _at(self, matrices: Array | None, f: Reals) -> Array | None:
-        if matrices is None or len(matrices) == 1 < len(self.f) or np.array_equal(f, self.f):
+        if matrices is None:
+            return None
+        is_constant = len(matrices) == 1 and len(self.f) > 1
+        if is_constant or np.array_equal(f, self.f):
             return matrices
         # Scaled to look like the S-matrix of a lossy part, which is what the interpolation expects.
-        scale = 2 * np.trace(matrices, axis1=1, axis2=2).real.max() or 1.0
+        largest_power = np.trace(matrices, axis1=1, axis2=2).real.max()
+        scale = 2 * largest_power if largest_power else 1.0
         scaled = np.asarray(matrices / scale, dtype=complex)
         between = scale * interpolation.turning(self.f, scaled, f, "the noise data")
         return emission.made_physical((between + adjoint(between)) / 2)
 
 
 def assumed_passive(thermal: Emission, doubt: str) -> Emission:
+    """A passive part's noise, marked as a guess. ``doubt`` says why it may not be passive."""
     remark = f"{doubt} and has no noise data; it was given the noise of a passive part"
     return replace(thermal, remarks=(*thermal.remarks, remark), assumed=True)
 

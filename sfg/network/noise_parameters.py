@@ -178,7 +178,9 @@ def input_correlation(noise: NoiseParameters) -> Complexes:
         raise SfgError("with Γopt = −1, Rn does not describe the noise; give a block's own loss")
     y_opt = (1 - gamma) / (1 + gamma) / noise.z0
     cross = noise_interpolation.excess_of(noise.nf_min_db) / 2 - noise.rn * y_opt.conj()
-    return np.moveaxis(np.array([[noise.rn, cross], [cross.conj(), noise.rn * power(y_opt)]]), 2, 0)
+    gn = noise.rn * power(y_opt)
+    rows = np.array([[noise.rn, cross], [cross.conj(), gn]])
+    return np.moveaxis(rows, 2, 0)
 
 
 def from_input_correlation(f: Reals, correlation: Complexes, z0: float) -> NoiseParameters:
@@ -192,7 +194,8 @@ def from_input_correlation(f: Reals, correlation: Complexes, z0: float) -> Noise
     rn, gn, scaled_cross = rn / scale, gn / scale, cross / scale
 
     # Rn·Gn is at least Im(cross)². If rounding broke that, the smaller of the two gives way.
-    rn = np.where(gn > rn, np.maximum(rn, np.maximum(_LEAST_RN, scaled_cross.imag**2)), rn)
+    least_rn = np.maximum(_LEAST_RN, scaled_cross.imag**2)
+    rn = np.where(gn > rn, np.maximum(rn, least_rn), rn)
     # Rn·Yopt, which stays finite as Rn goes to 0.
     weighted = np.sqrt((rn * gn - scaled_cross.imag**2).clip(0)) + 1j * scaled_cross.imag
     gamma = np.divide(rn - weighted, rn + weighted, out=np.zeros_like(weighted), where=size > 0)
