@@ -6,8 +6,8 @@ No choice here depends on a quantity's scale, so S12 and S21 of a reciprocal par
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, fields
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,6 +28,13 @@ _ONE_SIDED = 0.5
 _TINY = 1e-300
 
 
+class Region(NamedTuple):
+    """An index for some of the curves."""
+
+    quantities: Indices | slice
+    intervals: Indices | slice
+
+
 @dataclass
 class Curves:
     """Newton's polynomial in a frame that turns by ``turn`` radians across the interval.
@@ -41,17 +48,17 @@ class Curves:
     bend: Reals  # how far the first two terms would move the middle of the interval
     doubt: Reals  # an estimate of the error there
 
-    def adopt(self, other: Curves, block: tuple[Any, Any], wins: Array) -> None:
-        """Take over the winners among ``other``, which are rivals for this block of the curves."""
-        rows, columns = block
-        for name, mine in vars(self).items():
-            mine[..., rows, columns] = np.where(
-                wins, getattr(other, name), mine[..., rows, columns]
-            )
+    def adopt(self, other: Curves, region: Region, wins: Array) -> None:
+        """Take over the winners among ``other``, which are rivals for this region of the curves."""
+        here = ..., region.quantities, region.intervals
+        for field in fields(self):
+            mine, theirs = getattr(self, field.name), getattr(other, field.name)
+            mine[here] = np.where(wins, theirs, mine[here])
 
     def at(self, x: Reals, interval: Indices, fraction: Reals) -> Complexes:
         """The values at these fractions of these intervals, whose nodes lie at ``x``."""
         distances = (fraction - x[:-1].take(interval, axis=-1)).astype(complex)
+        # Horner's rule, from the highest term down.
         values = self.coefficients[-1].take(interval, axis=-1)
         for coefficient, distance in zip(self.coefficients[-2::-1], distances[::-1], strict=True):
             values *= distance
@@ -79,10 +86,12 @@ def rotation(angle: Reals) -> Complexes:
 def fit(samples: Complexes, stencils: Stencils) -> Curves:
     """The curves through ``samples``, in a frame that does not turn."""
     coefficients, curvatures = divided_differences(samples, stencils.inverses)
+    # The first two coefficients are the straight line. Each later one is a term that bends it.
     sizes = abs(coefficients[2:]) * stencils.reach[:, None]
     gains = stencils.noise_gain[:, None]
     bend = sizes[:2].sum(axis=0)
-    last = slice(-2 if len(sizes) > 2 else -1, None)
+    has_high_terms = len(sizes) > 2
+    last = slice(-2, None) if has_high_terms else slice(-1, None)
     # What the last terms hold only by magnifying noise says nothing of the error.
     doubt = (sizes[last] * np.minimum(1, _USUAL_GAIN / gains[last])).sum(axis=0)
 
@@ -90,17 +99,17 @@ def fit(samples: Complexes, stencils: Stencils) -> Curves:
     if len(risky):
         is_safe = stencils.is_safe[:, None, risky]
         kept, cut_off = _above_the_noise(sizes[..., risky], gains[..., risky], is_safe)
-        coefficients[2:, :, risky] *= kept
-        sizes[..., risky] *= kept
+        coefficients[2:, :, risky] = np.where(kept, coefficients[2:, :, risky], 0)
+        sizes[..., risky] = np.where(kept, sizes[..., risky], 0)
         last_used = sizes[-1][:, risky]
         doubt[:, risky] = np.max([doubt[:, risky], cut_off, last_used], axis=0)
-    if len(sizes) > 2:
+    if has_high_terms:
         trust = _trust(sizes[2:].sum(axis=0), curvatures, stencils.x)
         coefficients[2:] *= trust.astype(complex)
         doubt = np.maximum(doubt, (1 - trust) * sizes[0])
-    return Curves(
-        coefficients, np.zeros(bend.shape, dtype=complex), np.zeros(bend.shape), bend, doubt
-    )
+    no_pole = np.zeros(bend.shape, dtype=complex)
+    no_turn = np.zeros(bend.shape)
+    return Curves(coefficients, no_pole, no_turn, bend, doubt)
 
 
 def divided_differences(samples: Complexes, inverses: Complexes) -> tuple[Complexes, Reals]:
@@ -136,9 +145,11 @@ def _above_the_noise(sizes: Reals, gains: Reals, is_safe: Array) -> tuple[Array,
         is_harmless = is_safe[term] | (size <= _HARMLESS_SHARE * bend)
         kept[term] = is_going & (is_harmless | is_signal[term])
         # The first term left out may be mostly noise; the true one is less than the one before.
-        missing = np.minimum(size, _HARMLESS_SHARE * previous) if term else size
+        missing = np.minimum(size, _HARMLESS_SHARE * previous) if term > 0 else size
         cut_off = np.where(is_going & ~kept[term], missing, cut_off)
-        is_going, bend, previous = kept[term], np.maximum(bend, size), size
+        is_going = kept[term]
+        bend = np.maximum(bend, size)
+        previous = size
     return kept, cut_off
 
 
@@ -148,8 +159,8 @@ def _trust(high_terms: Reals, curvatures: Reals, x: Reals) -> Reals:
     The high terms are then larger than the whole bend that the calmer side implies.
     """
     is_left = x[2:, None] < 0
-    left = (curvatures * is_left).max(axis=0)
-    right = (curvatures * ~is_left).max(axis=0)
+    left = np.where(is_left, curvatures, 0).max(axis=0)
+    right = np.where(is_left, 0, curvatures).max(axis=0)
     is_one_sided = is_left.all(axis=0) | ~is_left.any(axis=0)
     nearest = _ONE_SIDED * curvatures[:2].max(axis=0)
     calmer = np.where(is_one_sided, nearest, np.minimum(left, right))

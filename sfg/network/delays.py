@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
 from sfg.basics.arrays import Array, Complexes, Indices, Reals
-from sfg.network.curves import CLEAR_GAIN, Curves, fit, rotation
+from sfg.network.curves import CLEAR_GAIN, Curves, Region, fit, rotation
 from sfg.network.stencils import NODES, Stencils, just_outside
 
 # A quintic follows a turn of this many radians a step to 1e-8, so slower data needs no frame.
 _SLOW_TURN = 0.1
+# The last node lies about this many steps from the first.
+_STEPS_TO_LAST = 3
 # A frame must leave an error below this share of the value, or its success is mere chance.
 _ROUGHEST = 0.25
 # A frame that turns by more than half a turn in the interval needs stronger evidence, and so does
@@ -53,7 +53,7 @@ def follow(
         return
     size = abs(samples[0])
     is_fast = abs(samples[1] - samples[0]) > _SLOW_TURN * size
-    is_fast |= abs(samples[-1] - samples[0]) > 3 * _SLOW_TURN * size
+    is_fast |= abs(samples[-1] - samples[0]) > _STEPS_TO_LAST * _SLOW_TURN * size
     is_short = stencils.is_isolated | (len(samples) < NODES)
     _try_frames(curves, samples, stencils, (is_fast | is_short) & (curves.doubt > 0))
 
@@ -73,6 +73,7 @@ def _is_an_arc(first: Complexes, second: Complexes, turn: Reals) -> Array:
 
 
 def _follow_two_samples(curves: Curves, samples: Complexes) -> None:
+    """Join a sweep's only two samples by an arc, if they look like a delay's."""
     first, second = samples
     turn = np.angle(second * first.conj())
     is_delay = _is_an_arc(first, second, turn) & (abs(turn) <= _WIDEST_LONE_TURN)
@@ -103,7 +104,8 @@ def _follow_finer_neighbour(
     # The slope of one short step may be trace noise, so a longer stretch must bear it out.
     is_borne_out = np.zeros(turn.shape, dtype=bool)
     width = known[below + 1] - known[below]
-    for witness, end in zip(just_outside(known, below, _STRETCH), (below, below + 1), strict=True):
+    before, after = just_outside(known, below, _STRETCH)
+    for witness, end in ((before, below), (after, below + 1)):
         seen = np.angle(values[witness] * values[end].conj()).T
         along_arc = turn * (known[witness] - known[end]) / width
         is_clear = abs(values[witness] - values[end]).T > _LEAST_MOVE
@@ -125,15 +127,18 @@ def _try_frames(
 
     With ``expected``, a guess at each turn, the frames may turn by more than half a turn.
     """
-    quantities, intervals = (np.flatnonzero(is_chosen.any(axis=axis)) for axis in (1, 0))
+    quantities = np.flatnonzero(is_chosen.any(axis=1))
+    intervals = np.flatnonzero(is_chosen.any(axis=0))
     if not len(quantities):
         return
-    block = _block(quantities, intervals, is_chosen.shape)
-    some, own = samples[:, block[0], block[1]], stencils.take(intervals)
-    turn = typical_turn(some, own.x, None if expected is None else expected[block])
+    region = _region(quantities, intervals, is_chosen.shape)
+    some = samples[:, region.quantities, region.intervals]
+    first, second = some[:2]
+    own = stencils.take(intervals)
+    turn = typical_turn(some, own.x, None if expected is None else expected[region])
     if own.is_isolated.any():
         # Narrow bands show their slope only roughly, so it just counts the whole turns of the gap.
-        across = np.angle(some[1] * some[0].conj())
+        across = np.angle(second * first.conj())
         if expected is not None:
             across = _unwrapped(across, turn)
         turn = np.where(own.is_isolated, across, turn)
@@ -143,25 +148,25 @@ def _try_frames(
     turned = fit(in_frame, own)
     turned.turn = turn
 
-    doubt, bend = curves.doubt[block], curves.bend[block]
-    is_smooth = turned.doubt < _ROUGHEST * np.maximum(abs(some[0]), abs(some[1]))
+    doubt, bend = curves.doubt[region], curves.bend[region]
+    is_smooth = turned.doubt < _ROUGHEST * np.maximum(abs(first), abs(second))
     is_clear = is_smooth & (turned.doubt < CLEAR_GAIN * doubt)
     is_straighter = turned.bend < _DECISIVE_GAIN * bend
     is_decisive = is_smooth & is_straighter & (turned.doubt < _DECISIVE_GAIN * doubt)
     if own.is_isolated.any():
         # Across an isolated gap the last terms are mostly noise, so the bend is the better judge.
-        is_bent = curves.coefficients[2][block] != 0
+        is_bent = curves.coefficients[2][region] != 0
         is_sure = is_decisive | (is_straighter & is_bent)
         # Where noise left the gap a straight line, it is judged much as two lone samples are.
         needed_gain = np.where(abs(turn) > _WIDEST_LONE_TURN, CLEAR_GAIN, 1)
-        is_arc = ~is_bent & _is_an_arc(some[0], some[1], turn) & (turned.bend < needed_gain * bend)
+        is_arc = ~is_bent & _is_an_arc(first, second, turn) & (turned.bend < needed_gain * bend)
         is_clear = np.where(own.is_isolated, is_sure | is_arc, is_clear)
         is_decisive = np.where(own.is_isolated, is_sure, is_decisive)
 
     wins = is_clear & (abs(turn) <= np.pi)
     if expected is not None and len(samples) == NODES:
         wins |= is_decisive & (own.is_isolated | _shows_whole_turns(turn, own.x))
-    curves.adopt(turned, block, wins & is_chosen[block])
+    curves.adopt(turned, region, wins & is_chosen[region])
 
 
 def _shows_whole_turns(turn: Reals, x: Reals) -> Array:
@@ -171,11 +176,14 @@ def _shows_whole_turns(turn: Reals, x: Reals) -> Array:
     return np.asarray(abs(cycles - np.round(cycles)).max(axis=0) > _LEAST_SHIFT)
 
 
-def _block(rows: Indices, columns: Indices, shape: tuple[int, ...]) -> tuple[Any, Any]:
-    """An index for these rows and columns, with slices where it can, as they copy nothing."""
-    if len(columns) < shape[1]:
-        return rows[:, None], columns
-    return rows if len(rows) < shape[0] else slice(None), slice(None)
+def _region(quantities: Indices, intervals: Indices, shape: tuple[int, ...]) -> Region:
+    """An index for these curves, with slices where it can, as they copy nothing."""
+    all_quantities, all_intervals = shape
+    if len(intervals) < all_intervals:
+        return Region(quantities[:, None], intervals)
+    if len(quantities) < all_quantities:
+        return Region(quantities, slice(None))
+    return Region(slice(None), slice(None))
 
 
 def typical_turn(samples: Complexes, x: Reals, expected: Reals | None = None) -> Reals:
@@ -199,17 +207,20 @@ def typical_turn(samples: Complexes, x: Reals, expected: Reals | None = None) ->
 
 
 def _unwrapped(angle: Reals, expected: Reals) -> Reals:
+    """The angle, with the whole turns that bring it nearest to ``expected``."""
     return np.asarray(angle + 2 * np.pi * np.round((expected - angle) / (2 * np.pi)))
 
 
 def _neighbours(known: Reals, below: Indices) -> tuple[Indices, Indices, Reals, Reals]:
     """The intervals before and after these, and their widths as shares of these ones'."""
-    before, after = np.maximum(below - 1, 0), np.minimum(below + 1, len(known) - 2)
+    before = np.maximum(below - 1, 0)
+    after = np.minimum(below + 1, len(known) - 2)
     width, width_before, width_after = (known[k + 1] - known[k] for k in (below, before, after))
     return before, after, width_before / width, width_after / width
 
 
 def _is_uneven(known: Reals, below: Indices) -> Array:
+    """Whether each interval differs in width from one beside it."""
     _, _, width_before, width_after = _neighbours(known, below)
     return np.asarray(np.maximum(abs(width_before - 1), abs(width_after - 1)) > _UNEVEN)
 

@@ -35,6 +35,10 @@ _ASTRAY = 2.0
 # A pole's tails must stand this far above the trace noise, which is read this many intervals away.
 _ABOVE_NOISE = 5.0
 _AWAY = np.array([-16, -12, -8, 8, 12, 16])
+# The six samples round an interval, counted from its start.
+_NEARBY = np.arange(-2, 4)
+# The slope of the finest steps is read at this many of them.
+_PROBES = 4
 
 
 def doubts(curves: Curves, around: stencils.Stencils, known: Reals, values: Complexes) -> Reals:
@@ -45,7 +49,7 @@ def doubts(curves: Curves, around: stencils.Stencils, known: Reals, values: Comp
     has_wrapped |= curves.turn > _LARGEST_ADVANCE
     has_wrapped |= abs(curves.turn + np.pi) < _HALF_TURN_MARGIN
     if has_wrapped.any():
-        doubt = np.maximum(doubt, abs(curves.coefficients[0]) * has_wrapped)
+        doubt = np.maximum(doubt, np.where(has_wrapped, abs(curves.coefficients[0]), 0))
     return doubt
 
 
@@ -58,9 +62,9 @@ def echo_doubts(s: Complexes, below: Indices, is_long_way: Array) -> Reals:
     is_transmission = ~np.eye(s.shape[1], dtype=bool)[:, :, None]
     has_echo = (is_long_way & is_long_way.swapaxes(0, 1) & is_transmission).any(axis=0)
     reflections = s.diagonal(axis1=1, axis2=2).T
-    nearby = (below + np.arange(-2, 4)[:, None]).clip(0, len(s) - 1)
+    nearby = (below + _NEARBY[:, None]).clip(0, len(s) - 1)
     swing = abs(reflections[:, nearby] - reflections[:, None, below]).max(axis=1)
-    return np.asarray((swing * has_echo).max(axis=0))
+    return np.asarray(np.where(has_echo, swing, 0).max(axis=0))
 
 
 def tell(known: Reals, below: Indices, doubt: Reals, what: str) -> None:
@@ -92,7 +96,8 @@ def above_noise(
     quantity, interval = np.nonzero(rests_on_tails)
     noise = _noise_near(known, values, quantity, below[interval], turns[rests_on_tails])
     kept = heights.copy()
-    kept[rests_on_tails] *= doubt[rests_on_tails] > _ABOVE_NOISE * noise
+    stands_out = doubt[rests_on_tails] > _ABOVE_NOISE * noise
+    kept[rests_on_tails] = np.where(stands_out, heights[rests_on_tails], 0)
     return kept
 
 
@@ -109,15 +114,16 @@ def _missed_samples(
     first, last = stencils.just_outside(known, below, _JUST_OUTSIDE)
     for witness, end in ((first, below), (last, above)):
         interval = np.flatnonzero(witness != end)
-        if len(interval):
-            place = (known[witness] - known[below]) / width
-            with np.errstate(all="ignore"):  # a curve's pole may lie on that very sample
-                expected = curves.at(around.x, interval, place[interval])
-            miss = abs(expected - values[witness[interval]].T)
-            outside = abs(place[interval] - 0.5) - 0.5
-            is_astray = miss > _ASTRAY * outside * abs(curves.coefficients[0][:, interval])
-            is_astray &= miss > WORTH_TELLING  # a smaller miss may be trace noise
-            misses[:, interval] = np.maximum(misses[:, interval], np.where(is_astray, miss, 0))
+        if not len(interval):
+            continue
+        place = (known[witness] - known[below]) / width
+        with np.errstate(all="ignore"):  # a curve's pole may lie on that very sample
+            expected = curves.at(around.x, interval, place[interval])
+        miss = abs(expected - values[witness[interval]].T)
+        outside = stencils.distance_outside(place[interval])
+        is_astray = miss > _ASTRAY * outside * abs(curves.coefficients[0][:, interval])
+        is_astray &= miss > WORTH_TELLING  # a smaller miss may be trace noise
+        misses[:, interval] = np.maximum(misses[:, interval], np.where(is_astray, miss, 0))
     return misses
 
 
@@ -145,8 +151,9 @@ def _misses_turns(turn: Reals, below: Indices, known: Reals, values: Complexes) 
     if widths.max() < _UNEVEN * widths.min():
         return np.zeros(turn.shape, dtype=bool)
     quartile = len(widths) // 4
-    narrow = np.flatnonzero(widths < _UNEVEN * np.partition(widths, quartile)[quartile])
-    probes = narrow[np.linspace(0, len(narrow) - 1, 4).astype(np.intp)]
+    fine_width = np.partition(widths, quartile)[quartile]
+    narrow = np.flatnonzero(widths < _UNEVEN * fine_width)
+    probes = narrow[np.linspace(0, len(narrow) - 1, _PROBES).astype(np.intp)]
     angles = np.angle(values[probes + 1] * values[probes].conj())
     slopes = angles / widths[probes, None]
     slope = slopes.mean(axis=0)
@@ -157,7 +164,7 @@ def _misses_turns(turn: Reals, below: Indices, known: Reals, values: Complexes) 
     # A resonance too has a steady slope, but over less than half a turn.
     turns_far = abs(slope) * span > np.pi
 
-    expected = np.outer(slope * (is_steady & turns_far), widths[below])
+    expected = np.outer(np.where(is_steady & turns_far, slope, 0), widths[below])
     is_missed = (abs(expected) > np.pi) & (abs(turn - expected) > np.pi)
     if is_missed.any():
         seen = (values[below + 1] * values[below].conj()).T

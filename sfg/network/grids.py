@@ -18,6 +18,8 @@ _LAST_DIGIT_SHARE = 0.52
 _STEP_SHARE = 0.05
 # But two whole sweeps that match point by point are one sweep, if each pair is within this share.
 _WHOLE_SWEEP_SHARE = 0.45
+# A message gives a frequency to the first of these digits at least. The second tell any two apart.
+_USUAL_DIGITS, _ALL_DIGITS = 9, 17
 
 
 def slack(f: Reals, step_share: float = _STEP_SHARE) -> Reals:
@@ -26,7 +28,8 @@ def slack(f: Reals, step_share: float = _STEP_SHARE) -> Reals:
     rounding = _LAST_DIGIT_SHARE * 10 ** (decade + 1 - _FEWEST_DIGITS)
     steps = np.diff(f, prepend=-np.inf, append=np.inf)
     step = np.minimum(steps[:-1], steps[1:])
-    return np.asarray(np.maximum(np.minimum(rounding, step_share * step), SAME_FREQUENCY * f))
+    moved = np.minimum(rounding, step_share * step)
+    return np.asarray(np.maximum(moved, SAME_FREQUENCY * f))
 
 
 def within(f: Reals, low: float, high: float) -> Array:
@@ -38,15 +41,7 @@ def within(f: Reals, low: float, high: float) -> Array:
 def locate(known: Reals, f: Reals, what: str) -> tuple[Indices, Indices, Reals]:
     """For each of ``f``: the samples below and above it, and how far it lies between them."""
     if f.min() < known[0] or f.max() > known[-1]:
-        low, high = _stretched_band(known)
-        outside = f[(f < low) | (f > high)]
-        if len(outside):
-            digits = _digits_to_tell(outside[0], np.clip(outside[0], known[0], known[-1]))
-            raise SfgError(
-                f"{si(outside[0], 'Hz', digits)} is outside {what}, which covers "
-                f"{band_text(known, digits)}; choose frequencies in that range "
-                "(a bare number is in hertz)"
-            )
+        _refuse_outside(known, f, what)
     below = np.maximum(known.searchsorted(f, side="right") - 1, 0)
     above = np.minimum(below + 1, len(known) - 1)
     past, short = f - known[below], known[above] - f
@@ -62,24 +57,26 @@ def shared_sweep(grids: dict[str, Reals]) -> Reals:
 
     Where grids differ only by rounding, the frequencies are those of the first.
     """
-    first, *rest = {id(grid): grid for grid in grids.values()}.values()
-    sweeps = [first, *(grid for grid in rest if not np.array_equal(grid, first))]
-    if len(sweeps) == 1:
+    by_identity = {id(grid): grid for grid in grids.values()}
+    first, *rest = by_identity.values()
+    rest = [grid for grid in rest if not np.array_equal(grid, first)]
+    if not rest:
         return first
     starts_last = max(grids, key=lambda name: grids[name][0])
     ends_first = min(grids, key=lambda name: grids[name][-1])
     start, end = grids[starts_last][0], grids[ends_first][-1]
-    lows, highs = zip(*map(_stretched_band, sweeps), strict=True)
+    lows, highs = zip(*map(_stretched_band, [first, *rest]), strict=True)
     low, high = max(lows), min(highs)
 
-    is_copy = [_is_rounded_copy(grid, first) for grid in sweeps[1:]]
-    others = [grid for grid, copy in zip(sweeps[1:], is_copy, strict=True) if not copy]
-    if any(is_copy):
+    others = [grid for grid in rest if not _is_rounded_copy(grid, first)]
+    if len(others) < len(rest):
         # The first sweep stands for its copies, so its edges must move inside theirs.
         first = first.copy()
         reach = slack(first, _WHOLE_SWEEP_SHARE)
-        first[0] = start if first[0] < low <= first[0] + reach[0] else first[0]
-        first[-1] = end if first[-1] - reach[-1] <= high < first[-1] else first[-1]
+        if first[0] < low <= first[0] + reach[0]:
+            first[0] = start
+        if first[-1] - reach[-1] <= high < first[-1]:
+            first[-1] = end
 
     merged, allowed = np.empty(0), np.empty(0)
     for grid in (first, *others):
@@ -99,12 +96,25 @@ def shared_sweep(grids: dict[str, Reals]) -> Reals:
     return merged
 
 
-def band_text(f: Reals, digits: int = 9) -> str:
+def band_text(f: Reals, digits: int = _USUAL_DIGITS) -> str:
     """A band in words, with at least ``digits`` digits and enough to tell its edges apart."""
     if len(f) == 1:
         return si(f[0], "Hz", digits)
     digits = max(digits, _digits_to_tell(f[0], f[-1]))
     return f"{si(f[0], 'Hz', digits)} to {si(f[-1], 'Hz', digits)}"
+
+
+def _refuse_outside(known: Reals, f: Reals, what: str) -> None:
+    low, high = _stretched_band(known)
+    outside = f[(f < low) | (f > high)]
+    if len(outside):
+        nearest_edge = np.clip(outside[0], known[0], known[-1])
+        digits = _digits_to_tell(outside[0], nearest_edge)
+        raise SfgError(
+            f"{si(outside[0], 'Hz', digits)} is outside {what}, which covers "
+            f"{band_text(known, digits)}; choose frequencies in that range "
+            "(a bare number is in hertz)"
+        )
 
 
 def _is_rounded_copy(grid: Reals, other: Reals) -> bool:
@@ -128,9 +138,15 @@ def _has_twin(points: Reals, allowed: Reals, others: Reals, others_allowed: Real
 
 
 def _stretched_band(known: Reals) -> tuple[float, float]:
-    return known[0] - slack(known[:2])[0], known[-1] + slack(known[-2:])[-1]
+    """The edges of a band, moved out by as much as rounding may have moved them in."""
+    low = known[0] - slack(known[:2])[0]
+    high = known[-1] + slack(known[-2:])[-1]
+    return low, high
 
 
 def _digits_to_tell(one: float, other: float) -> int:
     """How many digits it takes to print two frequencies differently."""
-    return next((n for n in range(9, 17) if si(one, "Hz", n) != si(other, "Hz", n)), 17)
+    for digits in range(_USUAL_DIGITS, _ALL_DIGITS):
+        if si(one, "Hz", digits) != si(other, "Hz", digits):
+            return digits
+    return _ALL_DIGITS

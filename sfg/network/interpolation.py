@@ -17,12 +17,18 @@ __all__ = ["SAME_FREQUENCY", "curved", "locate", "references", "shared_sweep", "
 _TILE = 8192
 # Whole matrices are finished about this many values at a time, which bounds the memory.
 _BATCH = 2**18
+# And so many of them at most, so that a two-port's four entries fill one tile.
+_MOST_MATRICES = _TILE // 4
 # Across a step of less than this ratio, a curve in log f is much the same as one in f.
 _COARSE_RATIO = 1.1
 # A first step that is this many times the next, in log f, keeps the doubt of its curve in f.
 _LONE_STEP = 2.0
 # A reference and its real part stay within this share of the straight line, and so off zero.
 _WIDEST_BEND = 0.75
+# A curve in log f, or with a power of f, needs this many samples above DC.
+_FEWEST_ABOVE_DC = 4
+# Toward a sample the error falls to 0, this many times as fast as the share of the interval.
+_ERROR_SLOPE = 10
 
 
 @dataclass(frozen=True)
@@ -48,8 +54,8 @@ def references(known: Reals, z0: Complexes, f: Reals, what: str) -> Complexes:
     scale = np.median(abs(varying), axis=0)  # the curves' tolerances suit values near 1
     curve = scale * curved(known, varying / scale, below[rows], fraction[rows]).values.T
     # A lossless guide's reference is real above its cut-off and imaginary below.
-    curve.real[low.real == high.real] = low.real[low.real == high.real]
-    curve.imag[low.imag == high.imag] = low.imag[low.imag == high.imag]
+    curve.real = np.where(low.real == high.real, low.real, curve.real)
+    curve.imag = np.where(low.imag == high.imag, low.imag, curve.imag)
     is_valid = abs(curve - line) < _WIDEST_BEND * abs(line)
     is_valid &= abs(curve.real - line.real) <= _WIDEST_BEND * abs(line.real)
     result[np.ix_(rows, ports)] = np.where(is_valid, curve, line)
@@ -77,7 +83,7 @@ def turning(
     ports = s.shape[1]
     entries = s.reshape(len(s), -1)
     doubt = np.zeros(len(f))
-    for part in _slices(len(between), min(_TILE // 4, _BATCH // ports**2)):
+    for part in _slices(len(between), min(_MOST_MATRICES, _BATCH // ports**2)):
         rows = between[part]
         found = curved(known, entries, below[rows], fraction[rows])
         matrices = np.ascontiguousarray(found.values.T).reshape(-1, ports, ports)
@@ -93,12 +99,17 @@ def turning(
 
 
 def curved(known: Reals, values: Complexes, below: Indices, fraction: Reals) -> Estimate:
-    """Each column of ``values``, at these fractions of the intervals that start at ``below``."""
+    """Each column of ``values``, at these fractions of the intervals that start at ``below``.
+
+    A polynomial in f comes first. It may take on a delay or a pole, and then three rivals may
+    replace it where they are smoother.
+    """
     starts, interval = np.unique(below, return_inverse=True)
     around = stencils.around(known, starts)
     shape = (values.shape[1], len(below))
     found = Estimate(np.empty(shape, dtype=complex), np.empty(shape), np.empty(shape))
-    roughness, is_on_skirt = np.empty(shape), np.empty(shape, dtype=bool)
+    roughness = np.empty(shape)
+    is_on_skirt = np.empty(shape, dtype=bool)
     for part in _slices(values.shape[1], _TILE // len(below)):
         columns = values[:, part]
         samples = around.samples(columns)
@@ -112,7 +123,7 @@ def curved(known: Reals, values: Complexes, below: Indices, fraction: Reals) -> 
         found.doubt[part] = doubt.take(interval, axis=1)
         found.turn[part] = fitted.turn.take(interval, axis=1)
         # A curve with a confirmed pole needs no rival.
-        roughness[part] = (fitted.doubt * (fitted.inverse_pole == 0)).take(interval, axis=1)
+        roughness[part] = np.where(fitted.inverse_pole == 0, fitted.doubt, 0).take(interval, axis=1)
     _try_log_frequency(found, roughness, known, values, below, fraction)
     _try_powers(found, roughness, is_on_skirt, known, values, below, fraction)
     _try_band_slopes(found, roughness, known, values, around, interval, fraction)
@@ -134,8 +145,8 @@ def _try_log_frequency(
     """
     low, high = known[below], known[below + 1]
     coarse = np.flatnonzero((high > _COARSE_RATIO * low) & (low > 0))
-    first = int(known[0] == 0)
-    if not len(coarse) or len(known) - first < 4:
+    first = _first_above_dc(known)
+    if not len(coarse) or len(known) - first < _FEWEST_ABOVE_DC:
         return
     logs = np.log(known[first:])
     if not np.diff(logs).all():  # two samples that only the last bit tells apart
@@ -145,7 +156,8 @@ def _try_log_frequency(
     starts, interval = np.unique(below[coarse] - first, return_inverse=True)
     around = stencils.around(logs, starts)
     # The first step of a uniform sweep may span a decade, with no sample below it to bear it out.
-    is_lone = (below[coarse] == first) & (logs[1] - logs[0] > _LONE_STEP * (logs[2] - logs[1]))
+    first_step, second_step = np.diff(logs[:3])
+    is_lone = (below[coarse] == first) & (first_step > _LONE_STEP * second_step)
     for part in _slices(values.shape[1], _TILE // len(coarse)):
         fitted = curves.fit(around.samples(values[first:, part]), around)
         doubt = fitted.doubt.take(interval, axis=1)
@@ -173,10 +185,10 @@ def _try_powers(
 
     The estimate of the error stands.
     """
-    first = int(known[0] == 0)
+    first = _first_above_dc(known)
     rows = np.flatnonzero(is_on_skirt.any(axis=0) & (below >= first))
     rows = rows[known[below[rows] + 1] > _COARSE_RATIO * known[below[rows]]]
-    if not len(rows) or len(known) - first < 4:
+    if not len(rows) or len(known) - first < _FEWEST_ABOVE_DC:
         return
     for part in _slices(values.shape[1], _TILE // len(rows)):
         columns = values[first:, part]
@@ -212,7 +224,8 @@ def _try_band_slopes(
         fitted = curves.fit(samples, around)
         delays.follow(fitted, samples, around, known, values[:, part])
         here = part, inside
-        is_above_noise = (fitted.coefficients[3] != 0).take(gap, axis=1)
+        cubic_term = fitted.coefficients[3]  # the fit sets it to 0 if it is lost in noise
+        is_above_noise = (cubic_term != 0).take(gap, axis=1)
         wins = is_above_noise & (fitted.doubt.take(gap, axis=1) < roughness[here])
         rivals = fitted.at(around.x, gap, fraction[inside])
         found.values[here] = np.where(wins, rivals, found.values[here])
@@ -220,7 +233,7 @@ def _try_band_slopes(
 
 def _share_of_error(fraction: Reals) -> Reals:
     """How much of an interval's error may be left at each place: all, but next to a sample."""
-    return np.asarray(np.minimum(1, 10 * np.minimum(fraction, 1 - fraction)))
+    return np.asarray(np.minimum(1, _ERROR_SLOPE * np.minimum(fraction, 1 - fraction)))
 
 
 def _worst_doubt(found: Estimate, s: Complexes, below: Indices, fraction: Reals) -> Reals:
@@ -235,6 +248,11 @@ def _worst_doubt(found: Estimate, s: Complexes, below: Indices, fraction: Reals)
     return np.asarray(worst)
 
 
+def _first_above_dc(known: Reals) -> int:
+    return 1 if known[0] == 0 else 0
+
+
 def _slices(count: int, size: int) -> Iterator[slice]:
+    """Runs of ``size``, but of 1 at least, that cover ``count`` items."""
     size = max(size, 1)
     return (slice(start, start + size) for start in range(0, count, size))

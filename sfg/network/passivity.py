@@ -7,6 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from sfg.basics.arrays import Complexes, Indices, Reals, adjoint, power
+from sfg.network import waves
 
 # A gain, here, is a matrix's largest singular value. One this little over its limit is rounding.
 _ROUNDING = 1e-13
@@ -18,8 +19,6 @@ _CLEARLY_ACTIVE = 1.2
 _TRUE_PEAK = 2.0
 # It must also be this share of the gain above 1, or it is ripple on an error of calibration.
 _LEAST_PEAK = 1e-3
-# A reference whose real part is below this share of it carries no power, as in a guide cut off.
-_LEAST_RESISTANCE = 1e-9
 
 
 def hold(between: Complexes, s: Complexes, below: Indices, doubt: Reals) -> None:
@@ -39,7 +38,8 @@ def hold_in_other_waves(
 ) -> None:
     """`hold` for pseudo or traveling waves, whose gain is no measure of power."""
     z0_ends = z0[[below, below + 1], :]
-    rows = np.flatnonzero((z0_ends.real > _LEAST_RESISTANCE * abs(z0_ends)).all(axis=(0, 2)))
+    is_cut_off = waves.carries_no_power(z0_ends).any(axis=(0, 2))
+    rows = np.flatnonzero(~is_cut_off)
 
     def samples(ends: Indices) -> Complexes:
         scale, offset = _change_of_waves(z0[ends], s_def)
@@ -72,12 +72,13 @@ def _held(
     if not len(over):
         return over, between[:0]
     ends, places = np.unique([below[over], below[over] + 1], return_inverse=True)
-    allowed = _gains_above_one(samples(ends))[places.reshape(2, -1)].max(axis=0)
+    gain_below, gain_above = _gains_above_one(samples(ends))[places.reshape(2, -1)]
+    allowed = np.maximum(gain_below, gain_above)
     rise = gain[over] - allowed
     # The share of the rise that stays grows smoothly, so that the curve has no jump.
     least_peak = _TRUE_PEAK * doubt[over] + _LEAST_PEAK * (allowed - 1) + _ROUNDING
-    is_true = (rise / least_peak - 1).clip(0, 1)
-    limit = allowed + rise * is_true * (allowed > _NEARLY_PASSIVE)
+    true_share = (rise / least_peak - 1).clip(0, 1)
+    limit = np.where(allowed > _NEARLY_PASSIVE, allowed + rise * true_share, allowed)
     needs_it = (gain[over] > limit + _ROUNDING) & (allowed <= _CLEARLY_ACTIVE)
     over = over[needs_it]
     return over, _limited(between[over], limit[needs_it])
@@ -111,7 +112,8 @@ def _limited(s: Complexes, limit: Reals) -> Complexes:
     """Cut each singular value down to the limit. Zeros and symmetry are kept."""
     if s.shape[1] == 1:
         return np.asarray(s * (limit / abs(s[:, 0, 0]))[:, None, None])
-    cut = s - (_two_port_excess(s, limit) if s.shape[1] == 2 else _excess(s, limit))
+    excess = _two_port_excess(s, limit) if s.shape[1] == 2 else _excess(s, limit)
+    cut = s - excess
     is_reciprocal = (s == s.swapaxes(1, 2)).all(axis=(1, 2))
     cut = np.where(is_reciprocal[:, None, None], (cut + cut.swapaxes(1, 2)) / 2, cut)
     is_filled_in = (s == 0) & (cut != 0)
@@ -129,6 +131,7 @@ def _excess_share(squares: Reals, limit: Reals) -> Reals:
 
 
 def _excess(s: Complexes, limit: Reals) -> Complexes:
+    """The part of each matrix that its singular values have over the limit."""
     squares, modes = np.linalg.eigh(adjoint(s) @ s)
     shares = _excess_share(squares, limit[:, None])
     return np.asarray((s @ modes * shares[:, None, :]) @ adjoint(modes))

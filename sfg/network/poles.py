@@ -46,6 +46,10 @@ _SLIGHT_EFFECT = 0.03
 _PEAK_OVER_MIDDLE = 2.0
 # Two poles that pass for one put the curve off by up to this many times what the estimates imply.
 _SECOND_POLE = 8.0
+# A pole does no harm at the samples themselves, so its harm is judged between these places.
+_HARMED_PLACES = (0.1, 0.9)
+# No pole is taken to lie nearer than this, which keeps its height finite.
+_LEAST_DISTANCE = 1e-9
 
 
 @dataclass(frozen=True)
@@ -73,10 +77,12 @@ def follow(curves: Curves, samples: Complexes, stencils: Stencils) -> tuple[Real
     if len(samples) < _FEWEST_NODES or not is_suspect.any():
         return heights, turns
     _, interval = np.nonzero(is_suspect)
-    x, some = stencils.x[:, interval], samples[:, None, is_suspect]
+    x = stencils.x[:, interval]
+    some = samples[:, None, is_suspect]
     own_turn = curves.turn[is_suspect]
-    delay = np.where(own_turn != 0, own_turn, delays.typical_turn(some, x)[0])
-    frames = np.stack([own_turn * (abs(own_turn) > _CLEAR_DELAY), delay])
+    still = np.where(abs(own_turn) > _CLEAR_DELAY, own_turn, 0)
+    turning = np.where(own_turn != 0, own_turn, delays.typical_turn(some, x)[0])
+    frames = np.stack([still, turning])
     in_frames = some * rotation(-frames * x[:, None])
     differences, _ = divided_differences(in_frames, stencils.inverses[:, interval])
 
@@ -88,8 +94,10 @@ def follow(curves: Curves, samples: Complexes, stencils: Stencils) -> tuple[Real
         mismatches = _mismatches(poles, stencils.noise_gain[1:, None, interval])
         if (mismatches < _LIKELY).any():
             rivals = _best_rivals(poles, mismatches, differences, frames, stencils, interval)
-            heights[is_suspect] *= ~_adopt(curves, rivals, is_suspect, stencils)
-    turns[is_suspect] = np.where(hidden[0] >= hidden[1], *frames)
+            is_adopted = _adopt(curves, rivals, is_suspect, stencils)
+            heights[is_suspect] = np.where(is_adopted, 0, heights[is_suspect])
+    when_still, when_turning = hidden
+    turns[is_suspect] = np.where(when_still >= when_turning, still, turning)
     return heights, turns
 
 
@@ -112,17 +120,18 @@ def _best_rivals(
     """Take the estimate that agrees best with the one before. Early ones are the least noisy."""
     x = stencils.x[:, interval]
     each = np.arange(len(interval))
-    pair, frame = np.divmod(mismatches.reshape(-1, len(each)).argmin(axis=0), len(frames))
+    best = mismatches.reshape(-1, len(each)).argmin(axis=0)
+    pair, frame = np.unravel_index(best, mismatches.shape[:2])
     pole, turn = poles[pair + 1, frame, each], frames[frame, each]
     mismatch = mismatches[pair, frame, each]
 
     middle_before, middle = _middles(poles, differences, x)[[pair, pair + 1], frame, each]
     coefficients = _numerators(differences[:, frame, each], x, pole)
     is_used = np.arange(len(x))[:, None] <= pair + 2
-    left_out = abs(coefficients * ~is_used)[2:] * stencils.reach[:, interval]
+    left_out = abs(np.where(is_used, 0, coefficients))[2:] * stencils.reach[:, interval]
     spread = abs(middle - middle_before) + left_out.sum(axis=0) / abs(1 - 0.5 / pole)
     middle = middle * rotation(turn / 2)
-    return _Rivals(pole, coefficients * is_used, turn, middle, mismatch, spread)
+    return _Rivals(pole, np.where(is_used, coefficients, 0), turn, middle, mismatch, spread)
 
 
 def _adopt(curves: Curves, rivals: _Rivals, is_suspect: Array, stencils: Stencils) -> Array:
@@ -141,22 +150,25 @@ def _adopt(curves: Curves, rivals: _Rivals, is_suspect: Array, stencils: Stencil
     # A second pole beside this one shows faintly in the middle, and more as the two are neared.
     nearness = abs(0.5 - rivals.pole) / abs(_nearest_place(rivals.pole) - rivals.pole)
     unexplained = _SECOND_POLE * rivals.spread * nearness**2
-    won = quantity[wins], interval[wins]
-    curves.doubt[won] = _PEAK_OVER_MIDDLE * np.maximum(mismatch * effect, unexplained)[wins]
-    curves.coefficients[:, won[0], won[1]] = rivals.coefficients[:, wins]
-    curves.inverse_pole[won] = 1 / rivals.pole[wins]
-    curves.turn[won] = rivals.turn[wins]
+    rows, columns = quantity[wins], interval[wins]
+    curves.doubt[rows, columns] = (
+        _PEAK_OVER_MIDDLE * np.maximum(mismatch * effect, unexplained)[wins]
+    )
+    curves.coefficients[:, rows, columns] = rivals.coefficients[:, wins]
+    curves.inverse_pole[rows, columns] = 1 / rivals.pole[wins]
+    curves.turn[rows, columns] = rivals.turn[wins]
     return np.asarray(wins)
 
 
 def _nearest_place(pole: Complexes) -> Reals:
-    """Where in the interval a pole does most harm. It does none at the samples themselves."""
-    return np.asarray(pole.real.clip(0.1, 0.9))
+    """Where in the interval a pole does most harm."""
+    return np.asarray(pole.real.clip(*_HARMED_PLACES))
 
 
 def _is_unresolved(pole: Complexes) -> Array:
     """Whether a pole is a resonance inside its interval, and narrower than it."""
-    return np.asarray((abs(pole.real - 0.5) < 0.5 - _END) & (abs(pole.imag) < _NEAR_POLE))
+    is_inside = abs(pole.real - 0.5) < 0.5 - _END
+    return np.asarray(is_inside & (abs(pole.imag) < _NEAR_POLE))
 
 
 def _resonance_heights(poles: Complexes, last_difference: Complexes, x: Reals) -> Reals:
@@ -164,7 +176,8 @@ def _resonance_heights(poles: Complexes, last_difference: Complexes, x: Reals) -
     rough_pole, pole = poles[-2:]
     nearest = _nearest_place(pole)
     distance = abs(pole - nearest) + _DISAGREEMENT * abs(pole - rough_pole)
-    height = abs(last_difference * (nearest - x[:, None]).prod(axis=0)) / np.maximum(distance, 1e-9)
+    last_term = abs(last_difference * (nearest - x[:, None]).prod(axis=0))
+    height = last_term / np.maximum(distance, _LEAST_DISTANCE)
     return np.where(distance < _NEAR_POLE, height, 0)
 
 

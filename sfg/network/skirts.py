@@ -24,7 +24,8 @@ def flatten(fitted: curves.Curves, samples: Complexes) -> Array:
     is_rough = (sizes.max(axis=0) > _STEEP * ends) & (fitted.doubt > _WORTH_TRYING * ends)
     if is_rough.any():
         is_rough &= fitted.inverse_pole == 0
-        fitted.coefficients[2:, is_rough & (fitted.doubt > _SWAMPED * ends)] = 0
+        is_swamped = is_rough & (fitted.doubt > _SWAMPED * ends)
+        fitted.coefficients[2:, is_swamped] = 0
     return np.asarray(is_rough)
 
 
@@ -38,7 +39,7 @@ def as_powers(
     starts, interval = np.unique(below, return_inverse=True)
     around = stencils.around(known, starts)
     samples = around.samples(values)
-    ratios = known[around.index] / known[starts + 1]
+    ratios = known[around.index] / known[starts + 1]  # of each node's f to the upper end's
     with np.errstate(all="ignore"):
         power = np.round(np.log(abs(samples[0] / samples[1])) / np.log(ratios[0]))
         is_steep = (power >= 2) & (power <= _HIGHEST_POWER)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 
@@ -17,6 +17,9 @@ _LEAST_SPACING = 0.48
 _FAR = 0.8
 # A polynomial is safe on any data if it magnifies trace noise by no more than this.
 _SAFE_GAIN = 1.2
+# Nodes are chosen by their distance from this place. In a uniform sweep the true middle would
+# leave ties, which rounding would settle at random.
+_NEARLY_MIDDLE = 0.499
 
 
 @dataclass(frozen=True)
@@ -43,7 +46,8 @@ class Stencils:
         """The stencils of some of the intervals, which are given in order."""
         if len(intervals) == len(self.is_isolated):
             return self
-        return Stencils(*(array.take(intervals, axis=-1) for array in vars(self).values()))
+        arrays = [getattr(self, field.name) for field in fields(self)]
+        return Stencils(*(array.take(intervals, axis=-1) for array in arrays))
 
 
 def around(known: Reals, below: Indices) -> Stencils:
@@ -51,7 +55,8 @@ def around(known: Reals, below: Indices) -> Stencils:
     width = known[below + 1] - known[below]
     index, is_spaced = _spaced_nodes(known, below, width)
     for k in np.flatnonzero(~is_spaced.all(axis=0)):
-        index[:, k] = _filled_up(known, index[is_spaced[:, k], k].tolist(), len(index))
+        spaced_nodes = index[is_spaced[:, k], k].tolist()
+        index[:, k] = _filled_up(known, spaced_nodes, len(index))
     return through(known, index)
 
 
@@ -62,9 +67,10 @@ def in_bands(known: Reals, spaced: Stencils) -> tuple[Indices, Indices]:
     """
     below, above = spaced.index[:2]
     first, last = just_outside(known, below, _LEAST_SPACING)
-    distances = abs(spaced.x[2:] - 0.5) - 0.5
+    distances = distance_outside(spaced.x[2:])
     has_near_node = ((distances >= _LEAST_SPACING) & (distances < _FAR)).any(axis=0)
-    chosen = np.flatnonzero((first <= below - 2) & (last >= above + 2) & ~has_near_node)
+    has_bands = (first <= below - 2) & (last >= above + 2)  # two more nodes fit on each side
+    chosen = np.flatnonzero(has_bands & ~has_near_node)
     index = np.stack([below, above, first, last, (first + below) // 2, (above + last) // 2])
     return chosen, index[:, chosen]
 
@@ -75,6 +81,11 @@ def just_outside(known: Reals, below: Indices, share: float) -> tuple[Indices, I
     first = known.searchsorted(known[below] - reach)
     last = known.searchsorted(known[below + 1] + reach) - 1
     return first, np.maximum(last, below + 1)
+
+
+def distance_outside(x: Reals) -> Reals:
+    """How far each place lies outside its interval, which runs from 0 to 1."""
+    return np.asarray(abs(x - 0.5) - 0.5)
 
 
 def through(known: Reals, index: Indices) -> Stencils:
@@ -102,8 +113,7 @@ def _spaced_nodes(known: Reals, below: Indices, width: Reals) -> tuple[Indices, 
     is_spaced = np.ones(index.shape, dtype=bool)
     index[0], index[1] = below, below + 1
     spacing = _LEAST_SPACING * width
-    # The offset settles a uniform sweep's ties, which rounding would otherwise settle at random.
-    middle = known[below] + 0.499 * width
+    middle = known[below] + _NEARLY_MIDDLE * width
     padded = np.concatenate([known, [np.inf, -np.inf]])  # for the indices len(known) and −1
     lowest, highest = below, below + 1
     for node in range(2, count):
@@ -124,10 +134,11 @@ def _walk(padded: Reals, start: Indices, spacing: Reals, direction: int) -> Indi
     too_close = abs(padded[found] - padded[start]) < spacing
     if too_close.any():
         target = padded[start[too_close]] + direction * spacing[too_close]
+        known = padded[:-2]
         if direction > 0:
-            found[too_close] = padded[:-2].searchsorted(target)
+            found[too_close] = known.searchsorted(target)
         else:
-            found[too_close] = padded[:-2].searchsorted(target, side="right") - 1
+            found[too_close] = known.searchsorted(target, side="right") - 1
     return found
 
 
