@@ -14,7 +14,7 @@ from sfg.circuit.adapt import as_network
 from sfg.circuit.termination import LARGEST_PASSIVE, Side
 from sfg.network import Network
 from sfg.network.emission import TRUSTED
-from sfg.network.network import in_power_waves
+from sfg.network.sampling import in_power_waves
 
 
 def power_network(block: BlockLike, f: Frequencies | None) -> Network:

@@ -17,7 +17,7 @@ from sfg.circuit import block_noise, sampling
 from sfg.circuit.arguments import Checked
 from sfg.circuit.roles import roles_of
 from sfg.network import Network
-from sfg.network.network import adopt
+from sfg.network.building import adopt
 
 SYSTEM_IMPEDANCE = 50.0
 

@@ -33,8 +33,9 @@ from sfg.circuit.termination import Termination
 from sfg.circuit.wiring import Wiring
 from sfg.flow.solver.engine import Method
 from sfg.network import Network
+from sfg.network.arguments import port_index
 from sfg.network.bridge import SkrfNetwork, is_skrf_network
-from sfg.network.network import port_index, remembering
+from sfg.network.noise_history import remembering
 
 if TYPE_CHECKING:
     from networkx import DiGraph

@@ -16,7 +16,8 @@ from sfg.basics.units import band
 from sfg.circuit.sampling import Sample, reference_array
 from sfg.circuit.sweep import Sweep
 from sfg.network import Network
-from sfg.network.network import adopt, port_index
+from sfg.network.arguments import port_index
+from sfg.network.building import adopt
 
 _WAVE = re.compile(r"(?:(?P<block>.+)\.)?(?P<letter>[ab])(?P<number>\d{1,9})")
 

@@ -35,34 +35,16 @@ from sfg.network.arguments import (
     port_index,
 )
 from sfg.network.bridge import SkrfNetwork
-from sfg.network.building import State, adopt, derive, state_of, without_noise
+from sfg.network.building import State, derive, state_of
 from sfg.network.memory import Memory, has_origin
-from sfg.network.noise_history import (
-    noise_kind,
-    origin_of,
-    remembering,
-    standing_alone,
-    with_origin,
-)
+from sfg.network.noise_history import noise_kind, origin_of, standing_alone
 from sfg.network.noise_parameters import NoiseParameters
 from sfg.network.parameters import Kind
-from sfg.network.sampling import in_power_waves, sampled
+from sfg.network.sampling import sampled
 from sfg.network.waves import WaveDefinition
 
 if TYPE_CHECKING:
     import skrf
-
-__all__ = [
-    "Network",
-    "adopt",
-    "derive",
-    "in_power_waves",
-    "port_index",
-    "reference_text",
-    "remembering",
-    "with_origin",
-    "without_noise",
-]
 
 # A phase that moves this far between samples may have moved the other way round.
 _DOUBTFUL_STEP = 0.75 * np.pi

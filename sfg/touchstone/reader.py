@@ -11,7 +11,7 @@ import numpy as np
 from sfg.basics.arrays import Complexes
 from sfg.basics.errors import FileFormatError, SfgError, TooLargeError, one_of, warn
 from sfg.network import Network, mixed_mode, parameters, waves
-from sfg.network.network import adopt, derive
+from sfg.network.building import adopt, derive
 from sfg.touchstone import defaults, foreign, records, spreadsheet
 from sfg.touchstone.comments import Remarks, read_remarks
 from sfg.touchstone.header import Header, declared_count, declared_ports, read_header

@@ -15,6 +15,7 @@ from sfg.basics.kinds import Frequencies
 from sfg.basics.text import Printable, sweep_table
 from sfg.basics.units import db20
 from sfg.circuit.circuit import BlockLike, as_part
+from sfg.network.arguments import port_index
 from sfg.network.network import Network, port_index
 
 # A reflection this near to 1 is total, as far as rounding lets anyone know.

@@ -14,8 +14,8 @@ from sfg.basics.errors import SfgError
 from sfg.basics.quantities import Range
 from sfg.basics.text import entry_name
 from sfg.basics.units import band, hertz
+from sfg.network.arguments import port_index
 from sfg.network.interpolation import SAME_FREQUENCY, within
-from sfg.network.network import port_index
 
 # A level this near to a limit is on it, and so meets it whichever way it was rounded.
 _ON_THE_LIMIT_DB = 1e-11

@@ -33,7 +33,9 @@ from sfg.circuit.solved_noise import SolvedCircuit, held_by
 from sfg.circuit.sweep import Sweep
 from sfg.circuit.termination import Termination
 from sfg.network import Network
-from sfg.network.network import adopt, in_power_waves, with_origin
+from sfg.network.building import adopt
+from sfg.network.noise_history import with_origin
+from sfg.network.sampling import in_power_waves
 
 _BATCH_BYTES = 30e6
 _LARGEST_BATCH = 500

@@ -27,8 +27,9 @@ from sfg.circuit.roles import port_number
 from sfg.circuit.sweep import Sweep, assemble
 from sfg.circuit.termination import Termination, resistive_impedance
 from sfg.network import waves
+from sfg.network.arguments import port_index
 from sfg.network.network import port_index
-from sfg.units import ComplexOhms, Degrees
+from sfg.units import ComplexOhms, Degrees, ReferenceOhms
 
 _PEAK_OVER_RMS = math.sqrt(2)
 _MOST_ROWS = 21

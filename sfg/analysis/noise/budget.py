@@ -30,6 +30,8 @@ from sfg.circuit.solved_noise import noise_bands
 from sfg.circuit.sweep import Sweep
 from sfg.circuit.termination import termination
 from sfg.network import Network, NoiseParameters
+from sfg.network.arguments import port_index
+from sfg.network.building import adopt, derive
 from sfg.network.emission import FLOAT_ROUNDING, Emission, to_parameters
 from sfg.network.network import adopt, derive, port_index
 from sfg.network.noise_origin import within_bands
