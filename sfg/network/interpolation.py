@@ -17,7 +17,7 @@ __all__ = ["SAME_FREQUENCY", "curved", "locate", "references", "shared_sweep", "
 _TILE = 8192
 # Whole matrices are finished about this many values at a time, which bounds the memory.
 _BATCH = 2**18
-# And so many of them at most, so that a two-port's four entries fill one tile.
+# A batch has at most as many matrices as would fill one tile with a two-port's four entries.
 _MOST_MATRICES = _TILE // 4
 # Across a step of less than this ratio, a curve in log f is much the same as one in f.
 _COARSE_RATIO = 1.1

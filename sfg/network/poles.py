@@ -151,9 +151,8 @@ def _adopt(curves: Curves, rivals: _Rivals, is_suspect: Array, stencils: Stencil
     nearness = abs(0.5 - rivals.pole) / abs(_nearest_place(rivals.pole) - rivals.pole)
     unexplained = _SECOND_POLE * rivals.spread * nearness**2
     rows, columns = quantity[wins], interval[wins]
-    curves.doubt[rows, columns] = (
-        _PEAK_OVER_MIDDLE * np.maximum(mismatch * effect, unexplained)[wins]
-    )
+    error = np.maximum(mismatch * effect, unexplained)
+    curves.doubt[rows, columns] = _PEAK_OVER_MIDDLE * error[wins]
     curves.coefficients[:, rows, columns] = rivals.coefficients[:, wins]
     curves.inverse_pole[rows, columns] = 1 / rivals.pole[wins]
     curves.turn[rows, columns] = rivals.turn[wins]
