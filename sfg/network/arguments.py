@@ -79,7 +79,7 @@ def _read_entries(name: str, values: ComplexQuantities, kind: str) -> Complexes:
         given = np.asarray(values)
     except ValueError:
         return complex_array(name, values)  # which says that the rows are uneven
-    if np.issubdtype(given.dtype, np.number):
+    if issubclass(given.dtype.type, np.number):
         return complex_array(name, given)  # far quicker than a look at each entry of a long list
     entries = np.array(values, dtype=object)
     if kind not in _UNIT_OF_EACH or entries.shape[-2:] != (2, 2):
