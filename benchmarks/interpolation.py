@@ -116,7 +116,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("files", nargs="*", help="Touchstone files to thin out")
     parser.add_argument("--seeds", nargs=2, type=int, default=(3000, 3030), metavar=("FROM", "TO"))
-    parser.add_argument("--peer", help="another version's sfg/network/interpolation.py")
+    parser.add_argument("--peer", help="another version's sfg/network/interpolation/values.py")
     options = parser.parse_args()
     peer = runpy.run_path(options.peer)["turning"] if options.peer else None
     print_accuracy(range(*options.seeds), peer)

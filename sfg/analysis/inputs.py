@@ -13,7 +13,7 @@ from sfg.circuit import BlockLike
 from sfg.circuit.adapt import as_network
 from sfg.circuit.termination import LARGEST_PASSIVE, Side
 from sfg.network import Network
-from sfg.network.emission import TRUSTED
+from sfg.network.noise.emission import TRUSTED
 from sfg.network.sampling import in_power_waves
 
 

@@ -18,8 +18,9 @@ from sfg.basics.quantities import positive
 from sfg.basics.units import SPEED_OF_LIGHT, hertz
 from sfg.circuit.adapt import as_network
 from sfg.circuit.block import Block
-from sfg.circuit.circuit import SkrfNetwork, as_part
+from sfg.circuit.circuit import as_part
 from sfg.network import Network, waves
+from sfg.network.bridge import SkrfNetwork
 from sfg.units import Fraction, PositiveOhms, ReferenceOhms
 
 _ROUNDING = 1e-9

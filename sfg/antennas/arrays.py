@@ -30,8 +30,8 @@ from sfg.basics.quantities import Range
 from sfg.basics.units import SPEED_OF_LIGHT
 from sfg.circuit.adapt import as_network
 from sfg.circuit.arguments import warn_unused
-from sfg.circuit.circuit import SkrfNetwork
 from sfg.network import Network
+from sfg.network.bridge import SkrfNetwork
 from sfg.units import Degrees, Hertz, PositiveLength
 
 Steering: TypeAlias = Annotated[RealField, Range("°", -90, 90)]

@@ -13,9 +13,9 @@ from sfg.basics.units import hertz
 from sfg.circuit.arguments import is_from_library
 from sfg.circuit.sampling import as_matrices, sample, shape_error
 from sfg.circuit.termination import Termination
-from sfg.network import emission
-from sfg.network.emission import Emission
-from sfg.network.noise_origin import NoiseOrigin, assumed_passive
+from sfg.network.noise import emission
+from sfg.network.noise.emission import Emission
+from sfg.network.noise.origin import NoiseOrigin, assumed_passive
 
 if TYPE_CHECKING:
     from sfg.circuit.block import Block

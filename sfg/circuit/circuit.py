@@ -35,7 +35,7 @@ from sfg.flow.solver.engine import Method
 from sfg.network import Network
 from sfg.network.arguments import port_index
 from sfg.network.bridge import SkrfNetwork, is_skrf_network
-from sfg.network.noise_history import remembering
+from sfg.network.noise.history import remembering
 
 if TYPE_CHECKING:
     from networkx import DiGraph

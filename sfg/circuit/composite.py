@@ -15,8 +15,7 @@ from sfg.circuit.sampling import port_references
 from sfg.circuit.termination import Termination
 from sfg.network import Network
 from sfg.network.building import derive
-from sfg.network.emission import NEARLY_PASSIVE, driven_gain
-from sfg.network.network import derive, in_power_waves
+from sfg.network.noise.emission import NEARLY_PASSIVE, driven_gain
 from sfg.network.sampling import in_power_waves
 
 if TYPE_CHECKING:

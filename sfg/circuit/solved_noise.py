@@ -16,11 +16,12 @@ from sfg.circuit.block_noise import block_emission, block_loss, has_own_noise
 from sfg.circuit.cache import reevaluate
 from sfg.circuit.layout import Layout, Leaf
 from sfg.circuit.sweep import Sweep, evaluate
-from sfg.network import Network, emission, interpolation
-from sfg.network.emission import Emission, UnknownNoiseError
+from sfg.network import Network, interpolation
 from sfg.network.memory import has_origin, memory_of
-from sfg.network.noise_history import exact_loss, is_passive_data, origin_of
-from sfg.network.noise_origin import Data, NoiseOrigin, assumed_passive, remembered
+from sfg.network.noise import emission
+from sfg.network.noise.emission import Emission, UnknownNoiseError
+from sfg.network.noise.history import exact_loss, is_passive_data, origin_of
+from sfg.network.noise.origin import Data, NoiseOrigin, assumed_passive, remembered
 from sfg.network.sampling import in_power_waves
 
 _BATCH_BYTES = 32e6

@@ -27,7 +27,7 @@ from sfg.circuit.composite import inner_circuit
 from sfg.circuit.layout import flatten
 from sfg.circuit_file.schema import FORMAT, MAX_BLOCKS, MAX_BYTES, MAX_DEPTH, block_types
 from sfg.network import Network
-from sfg.network.noise_history import noise_kind
+from sfg.network.noise.history import noise_kind
 from sfg.touchstone import read_touchstone, write_touchstone
 
 

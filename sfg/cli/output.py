@@ -14,7 +14,7 @@ from sfg.basics.errors import SfgError, listing, warn
 from sfg.basics.storage import write_atomically
 from sfg.basics.text import entry_name
 from sfg.network import Network
-from sfg.network.noise_export import exported_comments
+from sfg.network.noise.export import exported_comments
 from sfg.touchstone import write_touchstone
 from sfg.touchstone.header import ports_in_name
 

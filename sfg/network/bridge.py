@@ -13,8 +13,8 @@ import numpy as np
 from sfg.basics.arrays import Array
 from sfg.basics.errors import SfgError, warn
 from sfg.network import mixed_mode
-from sfg.network.noise_export import exported_comments
-from sfg.network.noise_origin import LOST_COMMENTS
+from sfg.network.noise.export import exported_comments
+from sfg.network.noise.origin import LOST_COMMENTS
 from sfg.network.noise_parameters import NoiseParameters, from_input_correlation, input_correlation
 
 if TYPE_CHECKING:

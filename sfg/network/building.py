@@ -11,7 +11,7 @@ from sfg.network.memory import memory_of
 
 if TYPE_CHECKING:
     from sfg.network.network import Network
-    from sfg.network.noise_origin import NoiseOrigin
+    from sfg.network.noise.origin import NoiseOrigin
     from sfg.network.noise_parameters import NoiseParameters
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 if TYPE_CHECKING:
     from sfg.network.network import Network
-    from sfg.network.noise_origin import NoiseOrigin
+    from sfg.network.noise.origin import NoiseOrigin
 
 _Fact = TypeVar("_Fact")
 

@@ -16,17 +16,7 @@ from sfg.basics.frequencies import frequencies
 from sfg.basics.kinds import ComplexQuantities, Frequencies, Quantities, Quantity
 from sfg.basics.text import Printable, entry_name, printable
 from sfg.basics.units import band, hertz
-from sfg.network import (
-    bridge,
-    derived_noise,
-    fixtures,
-    interpolation,
-    mixed_mode,
-    naming,
-    noise_export,
-    parameters,
-    waves,
-)
+from sfg.network import bridge, fixtures, interpolation, mixed_mode, naming, parameters, waves
 from sfg.network.arguments import (
     PortNumber,
     checked_delays,
@@ -37,7 +27,9 @@ from sfg.network.arguments import (
 from sfg.network.bridge import SkrfNetwork
 from sfg.network.building import State, derive, state_of
 from sfg.network.memory import Memory, has_origin
-from sfg.network.noise_history import noise_kind, origin_of, standing_alone
+from sfg.network.noise import derived as derived_noise
+from sfg.network.noise import export as noise_export
+from sfg.network.noise.history import noise_kind, origin_of, standing_alone
 from sfg.network.noise_parameters import NoiseParameters
 from sfg.network.parameters import Kind
 from sfg.network.sampling import sampled

@@ -13,7 +13,8 @@ from sfg.basics.kinds import ComplexQuantities, Frequencies, Quantities, Quantit
 from sfg.basics.quantities import Range
 from sfg.basics.text import Printable, sweep_table
 from sfg.basics.units import hertz
-from sfg.network import noise_interpolation, waves
+from sfg.network import waves
+from sfg.network.noise import interpolation as noise_interpolation
 
 # Rn is kept above this share of Gn·z0². At Rn = 0 and Γopt = −1, as for a loss in shunt, the four
 # parameters would lose the noise. The floor keeps 1 + Γopt at 2e-7 or more, so it has nine digits.

@@ -14,7 +14,7 @@ from sfg.basics.storage import PathLike, as_path, write_atomically
 from sfg.basics.text import printable
 from sfg.basics.units import db20
 from sfg.network import Network, NoiseParameters, mixed_mode, parameters
-from sfg.network.noise_export import exported_comments
+from sfg.network.noise.export import exported_comments
 from sfg.network.noise_parameters import optimum_against
 from sfg.touchstone.comments import DEFINITION
 from sfg.touchstone.header import ports_in_name

@@ -108,7 +108,7 @@ def plot_pattern(
         _draw_surface(ax, pattern, floor, top)
         return ax
 
-    cut = pattern.cut(theta_degrees=theta_degrees, phi_degrees=phi_degrees)  # type: ignore[arg-type]
+    cut = pattern.cut(theta_degrees=theta_degrees, phi_degrees=phi_degrees)
     ax = axes(ax, "polar" if kind == "polar" else "rectilinear")
     if ax.lines:
         if depth_db not in (_USUAL_RANGE_DB, _FIRST_RANGES.get(ax)):

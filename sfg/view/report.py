@@ -17,7 +17,7 @@ from sfg.basics.text import printable
 from sfg.circuit.adapt import as_network
 from sfg.circuit.circuit import BlockLike, as_part
 from sfg.circuit.termination import impedance_at_each
-from sfg.network.network import derive
+from sfg.network.building import derive
 from sfg.view.figures import suffix_of
 from sfg.view.sections import Report
 

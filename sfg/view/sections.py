@@ -22,7 +22,7 @@ from sfg.basics.text import extremes_text, printable, telling_rows, thinning_not
 from sfg.basics.units import db10, hertz, polar_text
 from sfg.circuit.netlist import Part
 from sfg.network import Network
-from sfg.network.emission import MEASURED_TOLERANCE
+from sfg.network.noise.emission import MEASURED_TOLERANCE
 from sfg.view.diagram import block_diagram
 from sfg.view.graphs import flow_graph
 from sfg.view.pieces import Piece, Table, Text, drawn, plotted, preformatted
@@ -141,7 +141,7 @@ class Report:
 
     def noise(self) -> Iterator[Piece]:
         try:
-            found = noise(self.part, self.f, z_source=self.z_source, figures_db=self.figures_db)  # type: ignore[arg-type]
+            found = noise(self.part, self.f, z_source=self.z_source, figures_db=self.figures_db)
         except SfgError as error:
             if self.figures_db:
                 warn(f"figures_db has no effect, as the noise is not available: {error}")

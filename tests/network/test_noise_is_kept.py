@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 import sfg
 from sfg import SfgError, SfgWarning, blocks, db10
-from sfg.network import noise_history
+from sfg.network.noise import history
 from tests.helpers import (
     SAMPLES,
     F,
@@ -256,7 +256,7 @@ def test_a_long_loop_that_looks_at_every_result():
 
 
 def test_a_loop_of_large_results_frees_the_old_ones(monkeypatch):
-    monkeypatch.setattr(noise_history, "_MOST_HELD_BYTES", 300_000)
+    monkeypatch.setattr(history, "_MOST_HELD_BYTES", 300_000)
     total, first, expected = long_loop(50, F)
     assert first is None
     near(sfg.noise_figure(total), expected, 1e-9)

@@ -17,8 +17,6 @@ from sfg.basics.units import hertz
 from sfg.circuit.adapt import as_circuit, sweep_of
 from sfg.circuit.circuit import BlockLike, as_part
 from sfg.network import Network
-from sfg.network.building import without_noise
-from sfg.network.sampling import in_power_waves
 
 if TYPE_CHECKING:
     import skrf

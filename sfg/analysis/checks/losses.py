@@ -16,7 +16,7 @@ from sfg.basics.text import Printable, sweep_table
 from sfg.basics.units import db20
 from sfg.circuit.circuit import BlockLike, as_part
 from sfg.network.arguments import port_index
-from sfg.network.network import Network, port_index
+from sfg.network.network import Network
 
 # A reflection this near to 1 is total, as far as rounding lets anyone know.
 _TOTAL_REFLECTION = 1e-14

@@ -15,7 +15,8 @@ from sfg.circuit.layout import Layout
 from sfg.circuit.sampling import reference_array
 from sfg.circuit.sweep import Sweep
 from sfg.network import Network
-from sfg.network.network import in_power_waves, without_noise
+from sfg.network.building import without_noise
+from sfg.network.sampling import in_power_waves
 
 if TYPE_CHECKING:
     import skrf

@@ -34,7 +34,7 @@ from sfg.circuit.sweep import Sweep
 from sfg.circuit.termination import Termination
 from sfg.network import Network
 from sfg.network.building import adopt
-from sfg.network.noise_history import with_origin
+from sfg.network.noise.history import with_origin
 from sfg.network.sampling import in_power_waves
 
 _BATCH_BYTES = 30e6

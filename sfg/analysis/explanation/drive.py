@@ -28,8 +28,7 @@ from sfg.circuit.sweep import Sweep, assemble
 from sfg.circuit.termination import Termination, resistive_impedance
 from sfg.network import waves
 from sfg.network.arguments import port_index
-from sfg.network.network import port_index
-from sfg.units import ComplexOhms, Degrees, ReferenceOhms
+from sfg.units import ComplexOhms, Degrees
 
 _PEAK_OVER_RMS = math.sqrt(2)
 _MOST_ROWS = 21

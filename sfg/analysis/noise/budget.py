@@ -32,9 +32,8 @@ from sfg.circuit.termination import termination
 from sfg.network import Network, NoiseParameters
 from sfg.network.arguments import port_index
 from sfg.network.building import adopt, derive
-from sfg.network.emission import FLOAT_ROUNDING, Emission, to_parameters
-from sfg.network.network import adopt, derive, port_index
-from sfg.network.noise_origin import within_bands
+from sfg.network.noise.emission import FLOAT_ROUNDING, Emission, to_parameters
+from sfg.network.noise.origin import within_bands
 
 _MOST_BLOCKS_PRINTED = 20
 _LEAST_KELVIN_PRINTED = 1e-9

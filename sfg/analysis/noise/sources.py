@@ -16,7 +16,7 @@ from sfg.blocks.active import output_noise
 from sfg.circuit.layout import Layout
 from sfg.circuit.solved_noise import leaf_emission, leaf_loss
 from sfg.circuit.sweep import Sweep
-from sfg.network.emission import Emission, UnknownNoiseError
+from sfg.network.noise.emission import Emission, UnknownNoiseError
 
 KELVIN = Range("K", 0)
 _NOISE_FIGURE = Range("dB", 0)

@@ -23,7 +23,7 @@ from sfg.circuit.solved_noise import SolvedCircuit
 from sfg.circuit.sweep import Sweep
 from sfg.flow.solver import engine
 from sfg.network import Network
-from sfg.network.noise_history import origin_of
+from sfg.network.noise.history import origin_of
 
 # A margin that is set this far above the sweep gets the one within the sweep beside it.
 _FAR_ABOVE = 10

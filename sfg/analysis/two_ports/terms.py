@@ -19,10 +19,10 @@ from sfg.basics.kinds import Frequencies
 from sfg.circuit.circuit import BlockLike, as_part
 from sfg.circuit.termination import Side
 from sfg.network import Network
-from sfg.network.emission import FLOAT_ROUNDING
 from sfg.network.memory import has_origin
-from sfg.network.noise_history import exact_loss
-from sfg.network.noise_origin import Data
+from sfg.network.noise.emission import FLOAT_ROUNDING
+from sfg.network.noise.history import exact_loss
+from sfg.network.noise.origin import Data
 from sfg.network.sampling import in_power_waves
 
 # With a term below this, the loss is worth summing over the circuit's parts.

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from sfg.network import emission, waves
-from sfg.network.data_rounding import DataRounding
-from sfg.network.emission import UnknownNoiseError
+from sfg.network import waves
 from sfg.network.memory import once_per_network
+from sfg.network.noise import emission
+from sfg.network.noise.data_rounding import DataRounding
+from sfg.network.noise.emission import UnknownNoiseError
 from sfg.network.sampling import in_power_waves
 
 if TYPE_CHECKING:

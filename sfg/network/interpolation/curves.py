@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sfg.basics.arrays import Array, Complexes, Indices, Reals
-from sfg.network.stencils import Stencils
+from sfg.network.interpolation.stencils import Stencils
 
 # One curve replaces another only if it cuts the estimated error to this share.
 CLEAR_GAIN = 0.5

@@ -1,4 +1,4 @@
-"""Values between measured frequencies. docs/interpolation.md describes the method."""
+"""S-matrices, references and other quantities between their samples, each from its best curve."""
 
 from __future__ import annotations
 
@@ -8,10 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from sfg.basics.arrays import Array, Complexes, Indices, Reals
-from sfg.network import curves, delays, gaps, passivity, poles, skirts, stencils, waves
-from sfg.network.grids import SAME_FREQUENCY, locate, shared_sweep, within
-
-__all__ = ["SAME_FREQUENCY", "curved", "locate", "references", "shared_sweep", "turning", "within"]
+from sfg.network import waves
+from sfg.network.interpolation import curves, delays, gaps, passivity, poles, skirts, stencils
+from sfg.network.interpolation.grids import locate
 
 # Curves are fitted for about this many values at a time, which suits the processor's cache.
 _TILE = 8192

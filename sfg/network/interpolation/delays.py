@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from sfg.basics.arrays import Array, Complexes, Indices, Reals
-from sfg.network.curves import CLEAR_GAIN, Curves, Region, fit, rotation
-from sfg.network.stencils import NODES, Stencils, just_outside
+from sfg.network.interpolation.curves import CLEAR_GAIN, Curves, Region, fit, rotation
+from sfg.network.interpolation.stencils import NODES, Stencils, just_outside
 
 # A quintic follows a turn of this many radians a step to 1e-8, so slower data needs no frame.
 _SLOW_TURN = 0.1

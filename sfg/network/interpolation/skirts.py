@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from sfg.basics.arrays import Array, Complexes, Indices, Reals
-from sfg.network import curves, delays, stencils
+from sfg.network.interpolation import curves, delays, stencils
 
 # An interval is on a skirt if some node is this many times the size of both its ends.
 _STEEP = 5.0

@@ -8,11 +8,11 @@ import numpy as np
 
 from sfg.basics.errors import warn
 from sfg.basics.units import T0
-from sfg.network import emission
-from sfg.network.data_facts import gain_frequency
 from sfg.network.memory import has_origin
-from sfg.network.noise_history import noise_kind, origin_of
-from sfg.network.noise_origin import LOST_COMMENTS
+from sfg.network.noise import emission
+from sfg.network.noise.data_facts import gain_frequency
+from sfg.network.noise.history import noise_kind, origin_of
+from sfg.network.noise.origin import LOST_COMMENTS
 from sfg.network.noise_parameters import NoiseParameters
 from sfg.network.sampling import in_power_waves_at
 

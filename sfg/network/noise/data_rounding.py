@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from sfg.basics.arrays import Array, Reals, power
-from sfg.network.emission import FLOAT_ROUNDING, loss_matrix
-from sfg.network.grids import locate
+from sfg.network.interpolation.grids import locate
+from sfg.network.noise.emission import FLOAT_ROUNDING, loss_matrix
 
 # Data that misses passivity by less than this was rounded in a file; by more, it was measured.
 _FILE_ROUNDING = 1e-4

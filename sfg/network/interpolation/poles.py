@@ -15,9 +15,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from sfg.basics.arrays import Array, Complexes, Indices, Reals
-from sfg.network import delays
-from sfg.network.curves import Curves, divided_differences, rotation
-from sfg.network.stencils import Stencils
+from sfg.network.interpolation import delays
+from sfg.network.interpolation.curves import Curves, divided_differences, rotation
+from sfg.network.interpolation.stencils import Stencils
 
 # Fewer samples than this cannot confirm a pole.
 _FEWEST_NODES = 5

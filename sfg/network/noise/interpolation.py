@@ -14,8 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sfg.basics.arrays import Array, Complexes, Indices, Reals, power
-from sfg.network import gaps
-from sfg.network.interpolation import curved, locate
+from sfg.network.interpolation import curved, gaps, locate
 
 _WHAT = "the noise data"
 _DB_PER_NEPER = 10 / np.log(10)

@@ -17,10 +17,11 @@ import numpy as np
 from sfg.basics.arrays import Array, Reals, adjoint
 from sfg.basics.frequencies import frequencies
 from sfg.basics.units import hertz
-from sfg.network import emission, interpolation
-from sfg.network.data_facts import gain_frequency, rounding_of
-from sfg.network.data_rounding import from_interpolation
-from sfg.network.emission import Emission, UnknownNoiseError
+from sfg.network import interpolation
+from sfg.network.noise import emission
+from sfg.network.noise.data_facts import gain_frequency, rounding_of
+from sfg.network.noise.data_rounding import from_interpolation
+from sfg.network.noise.emission import Emission, UnknownNoiseError
 from sfg.network.sampling import in_power_waves, in_power_waves_at
 
 if TYPE_CHECKING:

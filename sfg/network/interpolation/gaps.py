@@ -6,9 +6,9 @@ import numpy as np
 
 from sfg.basics.arrays import Array, Complexes, Indices, Reals
 from sfg.basics.errors import warn
-from sfg.network import stencils
-from sfg.network.curves import Curves, fit, rotation
-from sfg.network.grids import band_text
+from sfg.network.interpolation import stencils
+from sfg.network.interpolation.curves import Curves, fit, rotation
+from sfg.network.interpolation.grids import band_text
 
 # An estimated error above this is told. It is a share of the value, for a value above 1.
 WORTH_TELLING = 0.05

@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING
 
 from sfg.basics.arrays import Array, Complexes, Reals
 from sfg.basics.errors import SfgError, SfgWarning, without_warnings
-from sfg.network import emission
 from sfg.network.building import State, fields_of, from_state, without_noise
-from sfg.network.data_facts import gain_frequency, looks_passive
-from sfg.network.emission import Emission, UnknownNoiseError
 from sfg.network.memory import has_origin, memory_of, once_per_network
-from sfg.network.noise_origin import LOST_COMMENTS, Data, NoiseKind, NoiseOrigin, Tabulated, Unknown
+from sfg.network.noise import emission
+from sfg.network.noise.data_facts import gain_frequency, looks_passive
+from sfg.network.noise.emission import Emission, UnknownNoiseError
+from sfg.network.noise.origin import LOST_COMMENTS, Data, NoiseKind, NoiseOrigin, Tabulated, Unknown
 
 if TYPE_CHECKING:
     from sfg.network.network import Network

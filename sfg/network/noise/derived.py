@@ -16,13 +16,14 @@ import numpy as np
 
 from sfg.basics.arrays import Array, Reals, adjoint
 from sfg.basics.units import T0, hertz
-from sfg.network import emission, fixtures, waves
+from sfg.network import fixtures, waves
 from sfg.network.building import without_noise
-from sfg.network.data_facts import gain_frequency
-from sfg.network.emission import Emission, UnknownNoiseError
 from sfg.network.memory import has_origin, memory_of
-from sfg.network.noise_history import must_be_remembered, origin_of, with_origin
-from sfg.network.noise_origin import Data, NoiseOrigin, remembered
+from sfg.network.noise import emission
+from sfg.network.noise.data_facts import gain_frequency
+from sfg.network.noise.emission import Emission, UnknownNoiseError
+from sfg.network.noise.history import must_be_remembered, origin_of, with_origin
+from sfg.network.noise.origin import Data, NoiseOrigin, remembered
 from sfg.network.sampling import in_power_waves_at
 
 if TYPE_CHECKING:
