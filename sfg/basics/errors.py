@@ -50,7 +50,7 @@ def warn(message: str) -> None:
 
 @contextmanager
 def without_warnings() -> Iterator[None]:
-    """Within this, no `SfgWarning` is given."""
+    """Within this, no `SfgWarning` is given. Others are; `remarks.unheard` drops those too."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", SfgWarning)
         yield
