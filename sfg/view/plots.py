@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from sfg.analysis.checks.losses import vswr
-from sfg.analysis.design.limits import parse_entry
+from sfg.analysis.design.limits import parse_entry, read_limit
 from sfg.analysis.design.tolerance import Yield
 from sfg.analysis.noise.budget import Noise
 from sfg.analysis.two_ports.amplifier import maximum_gain, stability
@@ -249,7 +249,7 @@ def plot_yield(result: Yield, *, ax: Axes | None = None) -> PlotAxes:
             alpha=0.25,
             linewidth=0,
         )
-        for limit in (limit for limit in result._limits if limit.entry == entry):
+        for limit in (limit for limit in map(read_limit, result.limits) if limit.entry == entry):
             ends = x[limit.covers(result.f)][[0, -1]]
             marker = "^" if limit.sign > 0 else "v"
             ax.plot(

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import math
 import re
-from collections.abc import Sequence
+import string
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -19,95 +20,134 @@ from sfg.network.interpolation import SAME_FREQUENCY, within
 
 # A level this near to a limit is on it, and so meets it whichever way it was rounded.
 _ON_THE_LIMIT_DB = 1e-11
-_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?"
-_LIMIT = re.compile(
-    rf"(?P<entry>s[\d,]+) (?P<side>above|below|>|<) ?(?P<level>{_NUMBER}) ?db"
-    rf"(?: from (?P<low>{_NUMBER}) ?(?P<unit>[kmgt]?hz)? to {_NUMBER} ?[kmgt]?hz| at "
-    rf"{_NUMBER} ?[kmgt]?hz)?"
+_ENTRY = re.compile(r"[sS](?:(\d)(\d)|(\d{1,5}),(\d{1,5}))")
+# This only cuts the sentence up. A level must say "dB", or 0.1 might be meant as a magnitude.
+_SENTENCE = re.compile(
+    r"(?P<entry>s[\d,]+) (?P<side>above|below|>|<) ?(?P<level>.+?db)"
+    r"(?: from (?P<low>.+?) to (?P<high>.+)| at (?P<spot>.+))?",
+    re.IGNORECASE,
 )
-
-
-def parse_entry(name: str, ports: int) -> tuple[int, int]:
-    """ "S21" or "S12,3" as a (row, column) counted from 0."""
-    match = re.fullmatch(r"[sS](?:(\d)(\d)|(\d{1,5}),(\d{1,5}))", str(name))
-    if not match:
-        raise SfgError(
-            f"{name!r} is not an S-parameter; write it like S21, or S12,3 past nine ports"
-        )
-    row, column = (port_index(int(number), ports) for number in match.groups() if number)
-    return row, column
+_LEVEL = Range("dB")
+_FREQUENCY = Range("Hz")
 
 
 @dataclass(frozen=True)
 class Limit:
+    """A level that one S-parameter must stay above or below, from ``low`` to ``high`` hertz.
+
+    ``row`` and ``column`` count from 0.
+    """
+
     text: str
     row: int
     column: int
     sign: int  # +1 for above, −1 for below
     level_db: float
-    low: float = 0.0
-    high: float = np.inf
+    low: float
+    high: float
 
     @property
     def entry(self) -> str:
         return entry_name(self.row + 1, self.column + 1)
 
     def covers(self, f: Reals) -> Array:
+        """Whether each frequency is in the band."""
         return (f >= self.low * (1 - SAME_FREQUENCY)) & (f <= self.high * (1 + SAME_FREQUENCY))
 
     def margins(self, f: Reals, levels_db: Reals) -> Reals:
-        """By how many dB each point of the band meets the limit; frequency is the last axis."""
+        """The margin at each point of the band; frequency is the last axis."""
         return self.margin(levels_db[..., self.covers(f)])
 
     def margin(self, level_db: Reals) -> Reals:
+        """By how many dB each level meets the limit."""
         margin_db = self.sign * (level_db - self.level_db)
         return np.where(abs(margin_db) < _ON_THE_LIMIT_DB, 0.0, margin_db)
 
 
-def one_or_many(texts: Any) -> list[str]:
-    """Whatever is not a collection counts as one item, for its reader to accept or refuse."""
-    is_many = np.iterable(texts) and not isinstance(texts, str)
-    return [str(text) for text in (texts if is_many else [texts])]
+def parse_entry(name: str, ports: int) -> tuple[int, int]:
+    """An S-parameter such as "S21" or "S12,3", as a (row, column) counted from 0."""
+    to_port, from_port = _port_numbers(name)
+    return port_index(to_port, ports), port_index(from_port, ports)
 
 
-def parse_limits(texts: str | Sequence[str], ports: int) -> list[Limit]:
-    limits = []
-    for text in one_or_many(texts):
-        plain = " ".join(text.lower().replace("−", "-").split())
-        match = _LIMIT.fullmatch(plain)
-        if not match:
-            raise SfgError(
-                f"cannot read the limit {text!r}; write it like 'S21 above 9 dB from 8 to 12 GHz' "
-                "or 'S11 below -15 dB at 10 GHz'"
-            )
-        low, high = 0.0, np.inf
-        if last := re.search(rf" (?:to|at) ({_NUMBER} ?([kmgt]?hz))$", plain):
-            high = Range("Hz").check("the band", last[1])
-            low = (
-                Range("Hz").check("the band", match["low"] + (match["unit"] or last[2]))
-                if match["low"]
-                else high
-            )
-        if low > high:
-            raise SfgError(f"the band of {text!r} runs backward")
-        sign = 1 if match["side"] in ("above", ">") else -1
-        limits.append(
-            Limit(text, *parse_entry(match["entry"], ports), sign, float(match["level"]), low, high)
-        )
+def parse_limits(texts: str | Iterable[str], ports: int) -> list[Limit]:
+    """One limit or several, for a circuit with so many ports."""
+    limits = [read_limit(text) for text in one_or_many(texts)]
     if not limits:
         raise SfgError("give at least one limit, such as 'S21 above 9 dB from 8 to 12 GHz'")
+    for limit in limits:
+        port_index(limit.row + 1, ports)
+        port_index(limit.column + 1, ports)
     return limits
+
+
+def read_limit(text: str) -> Limit:
+    unreadable = SfgError(
+        f"cannot read the limit {text!r}; write it like 'S21 above 9 dB from 8 to 12 GHz' "
+        "or 'S11 below -15 dB at 10 GHz'"
+    )
+    words = _SENTENCE.fullmatch(" ".join(text.split()))
+    if not words:
+        raise unreadable
+    try:
+        level_db = _LEVEL.check("the level", words["level"])
+        low, high = _band(words)
+    except SfgError as error:
+        raise unreadable from error
+    if low > high:
+        raise SfgError(f"the band of {text!r} runs backward")
+    to_port, from_port = _port_numbers(words["entry"].lower())
+    sign = 1 if words["side"].lower() in ("above", ">") else -1
+    return Limit(text, to_port - 1, from_port - 1, sign, level_db, low, high)
+
+
+def one_or_many(texts: object) -> list[str]:
+    """Whatever is not a collection counts as one item, for its reader to accept or refuse."""
+    if isinstance(texts, str) or not np.iterable(texts):
+        return [str(texts)]
+    return [str(text) for text in texts]
 
 
 def with_band_edges(sweep: Reals, limits: list[Limit]) -> Reals:
     """The sweep with the edges of every limit's band added, so that none falls between points."""
-    for limit in (limit for limit in limits if np.isfinite(limit.high)):
+    banded = [limit for limit in limits if math.isfinite(limit.high)]
+    for limit in banded:
         for edge in (limit.low, limit.high):
-            if abs(sweep - edge).min() > edge * SAME_FREQUENCY:
-                if not (sweep[0] < edge < sweep[-1] or within(sweep, edge, edge).any()):
-                    raise SfgError(
-                        f"{limit.text!r} needs {hertz(edge)}, "
-                        f"and the sweep covers {band(sweep)}; widen f"
-                    )
-                sweep = np.union1d(sweep, [edge])
+            is_in_sweep = abs(sweep - edge).min() <= edge * SAME_FREQUENCY
+            if is_in_sweep:
+                continue
+            is_covered = sweep[0] < edge < sweep[-1] or within(sweep, edge, edge).any()
+            if not is_covered:
+                raise SfgError(
+                    f"{limit.text!r} needs {hertz(edge)}, "
+                    f"and the sweep covers {band(sweep)}; widen f"
+                )
+            sweep = np.union1d(sweep, [edge])
     return sweep
+
+
+def _port_numbers(name: str) -> tuple[int, int]:
+    match = _ENTRY.fullmatch(str(name))
+    if not match:
+        raise SfgError(
+            f"{name!r} is not an S-parameter; write it like S21, or S12,3 past nine ports"
+        )
+    to_port, from_port = (int(digits) for digits in match.groups() if digits)
+    return to_port, from_port
+
+
+def _band(words: re.Match[str]) -> tuple[float, float]:
+    if words["spot"]:
+        low = high = words["spot"]
+    elif words["high"]:
+        low, high = words["low"], words["high"]
+    else:
+        return 0.0, math.inf
+    if not _unit_of(low):  # as in "from 8 to 12 GHz"
+        low += _unit_of(high)
+    return _FREQUENCY.check("the band", low), _FREQUENCY.check("the band", high)
+
+
+def _unit_of(quantity: str) -> str:
+    number = quantity.rstrip(string.ascii_letters)
+    return quantity.removeprefix(number)

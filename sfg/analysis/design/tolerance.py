@@ -42,7 +42,7 @@ class Yield(Printable):
     margins_db: Reals
     values: Mapping[str, Array]
     envelopes: Mapping[str, Envelope]
-    _limits: tuple[Limit, ...]
+    limits: tuple[str, ...]
 
     @property
     def passed(self) -> Array:
@@ -64,8 +64,8 @@ class Yield(Printable):
     def __str__(self) -> str:
         low, high = self.interval()
         rows = [
-            (limit.text, f"{(margins >= 0).mean():.1%}", f"{margins.min():.2f} dB")
-            for limit, margins in zip(self._limits, self.margins_db.T, strict=True)
+            (limit, f"{(margins >= 0).mean():.1%}", f"{margins.min():.2f} dB")
+            for limit, margins in zip(self.limits, self.margins_db.T, strict=True)
         ]
         return (
             f"yield {self.fraction:.1%} of {len(self.passed):,} trials "
@@ -134,7 +134,8 @@ def monte_carlo(
         limit.entry: Envelope(db10(low[k]), db10(total[k] / count), db10(high[k]))
         for k, limit in enumerate(parsed)
     }
-    return Yield(experiment.f, np.concatenate(margins), draws, envelopes, tuple(parsed))
+    texts = tuple(limit.text for limit in parsed)
+    return Yield(experiment.f, np.concatenate(margins), draws, envelopes, texts)
 
 
 def _draw(parameter: Parameter, given: Any, count: int, generator: np.random.Generator) -> Array:
