@@ -28,6 +28,8 @@ _STEP_FACTOR = 100
 # An estimated relative error that needs no other step to be tried.
 _GOOD_ENOUGH = 1e-7
 _ROUNDING = float(np.finfo(float).eps)
+# Rounding alone gives a second difference of a few units in the last place.
+_ROUNDING_OF_BEND = 8 * _ROUNDING
 # Slopes that differ by more than this share are in doubt.
 AGREEMENT = 1e-2
 # One side's steps start at some tens of roundings of the value. Their ratio is irrational, so that
@@ -71,6 +73,10 @@ class _Estimate(NamedTuple):
     def error(self) -> float:
         return self.curvature + self.rounding
 
+    @property
+    def wants_longer_step(self) -> bool:
+        return self.rounding >= self.curvature
+
 
 def derivative(
     function: Function, value: float, at_value: Arrays, scale: float | None
@@ -80,13 +86,7 @@ def derivative(
     ``scale`` is the size of a typical value, which sets the step at or near zero. It is 0 for a
     value that is always its own scale, and None if nothing is known.
     """
-    if value:
-        step = _FIRST_STEP * abs(value)
-        largest = max(_LARGEST_STEP * abs(value), _FIRST_STEP * (scale or 0))
-    elif scale:
-        step, largest = _FIRST_STEP * scale, _LARGEST_STEP * scale
-    else:
-        step, largest = _STEP_FROM_NOTHING, _FIRST_STEP
+    step, largest = _first_and_largest_step(value, scale)
     best = _best_estimate(function, value, at_value, step, largest)
     if scale is not None:
         is_sound = best.curvature <= AGREEMENT**2
@@ -97,16 +97,27 @@ def derivative(
     if is_sound:
         return Derivative(best.slopes)
     below, above = (_one_side(function, value, at_value, sign, largest) for sign in (-1, 1))
-    return _from_sides(below, above) or Derivative(best.slopes, "unsteady")
+    from_sides = _from_sides(below, above)
+    return Derivative(best.slopes, "unsteady") if from_sides is None else from_sides
+
+
+def _first_and_largest_step(value: float, scale: float | None) -> tuple[float, float]:
+    typical = 0.0 if scale is None else scale
+    if value != 0:
+        return _FIRST_STEP * abs(value), max(_LARGEST_STEP * abs(value), _FIRST_STEP * typical)
+    if typical != 0:
+        return _FIRST_STEP * typical, _LARGEST_STEP * typical
+    return _STEP_FROM_NOTHING, _FIRST_STEP
 
 
 def _best_estimate(
     function: Function, value: float, at_value: Arrays, step: float, largest: float
 ) -> _Estimate:
-    least = _LEAST_STEP * abs(value) or _STEP_FROM_NOTHING
+    """Lengthen or shorten the step, until the error is small or the other kind takes over."""
+    least = _shortest_step(value, _LEAST_STEP)
     best = latest = _estimate(function, value, at_value, step)
-    too_short = latest.rounding >= latest.curvature
-    while latest.error > _GOOD_ENOUGH and (latest.rounding >= latest.curvature) == too_short:
+    too_short = latest.wants_longer_step
+    while latest.error > _GOOD_ENOUGH and latest.wants_longer_step == too_short:
         step = step * _STEP_FACTOR if too_short else step / _STEP_FACTOR
         if not least / 2 < step < 2 * largest:
             break
@@ -125,15 +136,15 @@ def _is_confirmed(function: Function, value: float, at_value: Arrays, found: _Es
 def _from_sides(below: _Side | None, above: _Side | None) -> Derivative | None:
     """None if neither side has a steady slope. A side is None beyond the argument's range."""
     sides = [side for side in (below, above) if side is not None]
-    steady = [side for side in sides if side.error <= AGREEMENT]
+    steady = [side for side in sides if _is_steady(side)]
     if not steady:
         return None
     if len(sides) == 1:
         return Derivative(steady[0].slopes)
     below, above = sides
-    if len(steady) == 1 and steady[0] is below:
+    if not _is_steady(above):
         return Derivative(below.slopes, "infinite above", above.slopes)
-    if len(steady) == 1:
+    if not _is_steady(below):
         return Derivative(above.slopes, "infinite below", below.slopes)
     mean = {k: (slope + above.slopes[k]) / 2 for k, slope in below.slopes.items()}
     if _distance(below.slopes, above.slopes) > AGREEMENT * max(below.secant, above.secant):
@@ -141,14 +152,18 @@ def _from_sides(below: _Side | None, above: _Side | None) -> Derivative | None:
     return Derivative(mean)
 
 
+def _is_steady(side: _Side) -> bool:
+    return side.error <= AGREEMENT
+
+
 def _one_side(
     function: Function, value: float, at_value: Arrays, sign: int, largest: float
 ) -> _Side | None:
     """The slope that changes least from one step to the next; zero if nothing ever changes."""
-    step = _SHORTEST_SIDE_STEP * abs(value) or _STEP_FROM_NOTHING
+    step = _shortest_step(value, _SHORTEST_SIDE_STEP)
     best = last = None
     while step < _SIDE_STEP_FACTOR * largest:
-        step = (abs(value) + step) - abs(value)
+        step = _exact(step, value)
         try:
             beyond = function(value + sign * step * np.array([1, 2]))
         except _REFUSALS:
@@ -172,13 +187,12 @@ def _one_side(
 
 
 def _estimate(function: Function, value: float, at_value: Arrays, step: float) -> _Estimate:
-    step = (abs(value) + step) - abs(value)  # one that floating point takes exactly
+    step = _exact(step, value)
     changes, bends = _differences(function, value, at_value, step)
     slopes = {k: change * (0.5 / step) for k, change in changes.items()}
     change = _norm(changes.values()) / 2
     bend, size = _norm(bends), _norm(at_value[k] for k in changes)
-    # Rounding alone gives a bend of a few units in the last place.
-    is_bent = bend > 8 * _ROUNDING * size
+    is_bent = bend > _ROUNDING_OF_BEND * size
     if not change:
         return _Estimate(slopes, np.inf if is_bent else 0.0, np.inf, step)
     curvature = (bend / change) ** 2 if is_bent else 0.0
@@ -205,12 +219,24 @@ def _differences(
 
 
 def _one_sided(beyond: Arrays, at_value: Arrays, side: int) -> tuple[dict[int, Array], list[Array]]:
+    """As `_differences`, from the function one and two steps to the ``side``, +1 or −1."""
     bends = {k: _bend(at_value[k], near, far) for k, (near, far) in beyond.items()}
     changes = {k: side * (2 * (near - at_value[k]) - bends[k]) for k, (near, _) in beyond.items()}
     return changes, list(bends.values())
 
 
+def _shortest_step(value: float, share: float) -> float:
+    step = share * abs(value)
+    return step if step > 0 else _STEP_FROM_NOTHING
+
+
+def _exact(step: float, value: float) -> float:
+    """The nearest step from the value that floating point takes exactly."""
+    return (abs(value) + step) - abs(value)
+
+
 def _bend(first: Array, middle: Array, last: Array) -> Array:
+    """The second difference, worked out in place because the arrays may be large."""
     bend: Array = first + last
     bend -= middle
     bend -= middle

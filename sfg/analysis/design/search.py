@@ -8,7 +8,7 @@ that is left.
 
 from __future__ import annotations
 
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -48,6 +48,13 @@ class Problem(Protocol):
         """Their gradients as (margins, variables); or None if they cannot be found."""
 
 
+class _Eased(NamedTuple):
+    """Eased margins, and how fast each changes with the true one."""
+
+    db: Reals
+    slopes: Reals
+
+
 class Peak:
     """The best point that one climb has seen, and whether the climb ``converged`` on it."""
 
@@ -77,6 +84,7 @@ class Peak:
         return self
 
     def _margins(self, x: Reals) -> Reals | None:
+        """The problem's margins at a point, which is kept if it is the best so far."""
         if not np.isfinite(x).all():
             return None
         inside = x.clip(0, 1)
@@ -97,34 +105,38 @@ class Peak:
         first_margins, first_gradients = self._margins(start), self._problem.gradients(start)
         if first_margins is None or first_gradients is None:
             return False
-        _, weights = _eased(first_margins - first_floor)
+        weights = _eased(first_margins - first_floor).slopes
         steepest = abs(first_gradients * weights[:, None]).max(axis=0)
         units = _FIRST_STEP_DB / np.maximum(steepest, _FIRST_STEP_DB)
 
+        # SLSQP's point is each variable's move in those units, and then the floor's rise.
         def place(point: Reals) -> Reals:
             return np.asarray(start + point[:-1] * units).clip(0, 1)
 
-        def clearances(point: Reals) -> tuple[Reals, Reals]:
+        def clearances(point: Reals) -> _Eased:
             margins = self._margins(place(point))
             if margins is None:
-                return np.full(len(first_margins), _REFUSED_DB), np.ones(len(first_margins))
-            return _eased(margins - first_floor - point[-1])
+                return _Eased(np.full(len(first_margins), _REFUSED_DB), np.ones(len(first_margins)))
+            rise = point[-1]
+            return _eased(margins - first_floor - rise)
 
         def slopes(point: Reals) -> Reals:
-            _, weights = clearances(point)
+            weights = clearances(point).slopes
             gradients = self._problem.gradients(place(point))
             by_variable = 0 * first_gradients if gradients is None else gradients * units
             return np.column_stack([by_variable, -np.ones(len(weights))]) * weights[:, None]
 
         headroom = max(_AMPLE_DB + 1 - first_floor, 1)
-        uphill = np.append(np.zeros(len(start)), -1.0)
+        cost_gradient = np.append(np.zeros(len(start)), -1.0)
+        moves = zip(-start / units, (1 - start) / units, strict=True)
+        above_floor = {"type": "ineq", "fun": lambda point: clearances(point).db, "jac": slopes}
         result = minimize(
-            lambda point: (-point[-1], uphill),
+            lambda point: (-point[-1], cost_gradient),
             np.zeros(len(start) + 1),
             jac=True,
             method="SLSQP",
-            bounds=[*zip(-start / units, (1 - start) / units, strict=True), (None, headroom)],
-            constraints={"type": "ineq", "fun": lambda point: clearances(point)[0], "jac": slopes},
+            bounds=[*moves, (None, headroom)],
+            constraints=above_floor,
             options={"maxiter": _MOST_ITERATIONS, "ftol": _SETTLED_DB / 1000},
         )
         return bool(result.success)
@@ -147,7 +159,7 @@ class Peak:
             return
         uphill = gradients[margins.argmin()]
         is_free = np.where(uphill > 0, self.x < 1, self.x > 0)
-        uphill = uphill * is_free
+        uphill = np.where(is_free, uphill, 0)
         if not uphill.any():
             return
         direction, stride = uphill / abs(uphill).max(), _FIRST_STRIDE
@@ -180,13 +192,13 @@ class Peak:
         return bool(result.success)
 
 
-def _eased(excess_db: Reals) -> tuple[Reals, Reals]:
-    """Margins above the floor, made to level off as amplitudes do; and the slope of that change.
+def _eased(excess_db: Reals) -> _Eased:
+    """Margins above the floor, made to level off as amplitudes do.
 
     Near a null a margin in dB is both wide and steep, and would hold every step back.
     """
-    weights = np.exp(-np.maximum(excess_db, 0) / DB_PER_NEPER)
-    return np.where(excess_db > 0, DB_PER_NEPER * (1 - weights), excess_db), weights
+    slopes = np.exp(-np.maximum(excess_db, 0) / DB_PER_NEPER)
+    return _Eased(np.where(excess_db > 0, DB_PER_NEPER * (1 - slopes), excess_db), slopes)
 
 
 def best_peak(problem: Problem, starts: list[Reals]) -> Peak:
