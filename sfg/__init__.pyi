@@ -17,10 +17,10 @@ from .analysis.checks.properties import check_passive as check_passive
 from .analysis.checks.properties import check_reciprocal as check_reciprocal
 from .analysis.design.sensitivity import Sensitivity as Sensitivity
 from .analysis.design.sensitivity import sensitivity as sensitivity
+from .analysis.design.stepping import parameter_sweep as parameter_sweep
 from .analysis.design.tolerance import Envelope as Envelope
 from .analysis.design.tolerance import Yield as Yield
 from .analysis.design.tolerance import monte_carlo as monte_carlo
-from .analysis.design.trials import parameter_sweep as parameter_sweep
 from .analysis.design.tuning import Tuned as Tuned
 from .analysis.design.tuning import tune as tune
 from .analysis.explanation.drive import Driven as Driven

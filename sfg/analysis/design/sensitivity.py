@@ -1,41 +1,26 @@
-"""How an S-parameter changes with every branch and every block argument.
-
-The derivative with respect to a branch is the gain from the input to its tail, times the gain from
-its head to the output. One pass forward and one backward give them all.
-"""
+"""`sensitivity`: how an S-parameter changes with every branch and every block argument."""
 
 from __future__ import annotations
 
-import contextlib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
 
 import numpy as np
 
-from sfg.analysis.design.batches import varied_leaves
-from sfg.analysis.design.differences import AGREEMENT, Doubt, derivative
+from sfg.analysis.design.differences import Doubt
 from sfg.analysis.design.limits import one_or_many, parse_entry
-from sfg.analysis.design.variation import (
-    TYPICAL,
-    Parameter,
-    common_sweep,
-    every_parameter,
-    find_parameter,
-)
+from sfg.analysis.design.slopes import Passes, derivatives_by
+from sfg.analysis.design.variation import TYPICAL, common_sweep, every_parameter, find_parameter
 from sfg.analysis.remarks import unheard
-from sfg.basics.arrays import Array, Complexes, Reals
-from sfg.basics.errors import OscillationError, SfgError, suggest, warn
+from sfg.basics.arrays import Complexes, Reals
+from sfg.basics.errors import SfgError, suggest, warn
 from sfg.basics.kinds import Frequencies
 from sfg.basics.text import Printable, entry_name, table
 from sfg.basics.units import hertz
-from sfg.circuit import Circuit
+from sfg.circuit import BlockLike
 from sfg.circuit.adapt import as_circuit, sweep_of
-from sfg.circuit.arguments import is_from_library
-from sfg.circuit.sampling import sample
-from sfg.circuit.sweep import Sweep
-from sfg.circuit.termination import Termination
 
+_ONE_PERCENT = 0.01
 _MOST_ROWS = 20
 _DOUBTS: dict[Doubt, str] = {
     "corner": "is at a corner, so its derivative is the mean of two different slopes",
@@ -43,47 +28,6 @@ _DOUBTS: dict[Doubt, str] = {
     "infinite below": "has no finite slope below its value, so its derivative is the slope above",
     "unsteady": "gives no steady slope with any step, so its derivative may be wrong",
 }
-
-
-class Slopes(NamedTuple):
-    """One parameter's derivative of each entry, and any reason to doubt them."""
-
-    slopes: list[Complexes]
-    doubt: Doubt | None
-
-
-class _CircuitChanges(Exception):
-    """The parameter moves a reference or changes the wiring, and not only some branches."""
-
-
-class Passes:
-    """The forward and backward gains for one S-parameter.
-
-    A lossless ring can hold a wave that no port drives or sees. The S-parameter then has a value,
-    but the gains do not, and ``trapped`` is the error that says where.
-    """
-
-    def __init__(self, sweep: Sweep, row: int, column: int) -> None:
-        topology, count = sweep.branches.topology, len(sweep.owners)
-        source, sink = topology.inputs[column], topology.outputs[row]
-        self.sweep, self.row, self.column = sweep, row, column
-        self.trapped: OscillationError | None = None
-        try:
-            forward = sweep.solve([source], range(topology.size))[0, :, :, 0].T
-            self.value: Complexes = forward[sink]
-            self.entering = forward[sweep.branches.feeds]
-            self.onward = sweep.solve(range(count), [sink])[0, :, 0].T.copy()
-        except OscillationError as error:
-            self.trapped = error
-            self.value = sweep.solve([source], [sink])[0, :, 0, 0]
-
-    def derivative(self, slopes: Mapping[int, Array]) -> Complexes:
-        """The chain rule, given each changed leaf's derivative as (ports, ports, points or 1)."""
-        total = np.zeros(len(self.value), dtype=complex)
-        for k, slope in slopes.items():
-            ports = self.sweep.ports_of(k)
-            total += (self.onward[ports, None] * slope * self.entering[ports]).sum(axis=(0, 1))
-        return total
 
 
 class _Branches(Mapping[str, Complexes]):
@@ -105,8 +49,8 @@ class _Branches(Mapping[str, Complexes]):
         return np.asarray(self._passes.onward[first + row] * self._passes.entering[first + column])
 
     def __iter__(self) -> Iterator[str]:
-        for k, name in enumerate(self._layout.names):
-            ports = range(1, self._layout.offsets[k + 1] - self._layout.offsets[k] + 1)
+        for name, leaf in zip(self._layout.names, self._layout.leaves, strict=True):
+            ports = range(1, leaf.nports + 1)
             yield from (f"{name}.{entry_name(row, column)}" for row in ports for column in ports)
 
     def __len__(self) -> int:
@@ -115,11 +59,37 @@ class _Branches(Mapping[str, Complexes]):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Sensitivity(Printable):
-    """The ``value`` of one S-parameter, and its derivatives at each frequency.
+    """One S-parameter and its derivatives, from `sensitivity`. It prints the largest as a table.
 
-    ``derivatives`` are by block argument, as "c1.capacitance", per SI unit. ``branches`` are by
-    entry of a block's matrix, as "amp.S21". ``ranking`` gives, largest first, the most that a 1 %
-    change of each argument moves the complex value.
+    Attributes
+    ----------
+    f : ndarray
+        The frequencies in hertz.
+    entry : str
+        The S-parameter, such as "S21".
+    value : ndarray of complex
+        Its value at each frequency.
+    derivatives : mapping of str to ndarray of complex
+        For each parameter p, such as "c1.capacitance", ∂S/∂p at each frequency. It is per base
+        unit of p: per farad, per ohm, per degree or per dB.
+    branches : mapping of str to ndarray of complex
+        For each entry of each block's matrix, such as "amp.S21", the derivative by that entry at
+        each frequency. Looking one up raises `OscillationError` if a lossless ring traps a wave
+        that no port sees.
+    ranking : list of (str, float)
+        Each parameter with 0.01·|p·∂S/∂p| at its worst frequency, which is the most that a 1 %
+        change moves the complex value. The largest comes first.
+
+    Examples
+    --------
+    >>> import sfg
+    >>> chain = sfg.cascade(sfg.blocks.Resistor(100), sfg.blocks.Amplifier(20))
+    >>> found = sfg.sensitivity(chain, "1 GHz", parameters="block1.resistance")
+    >>> print(found)
+    parameter          |ΔS21| for 1 %     at
+    block1.resistance           0.025  1 GHz
+    >>> found.branches["block2.S21"].real.round(9)
+    array([0.5])
     """
 
     f: Reals
@@ -130,10 +100,10 @@ class Sensitivity(Printable):
     ranking: list[tuple[str, float]]
 
     def __str__(self) -> str:
-        rows = [
-            (name, f"{change:.3g}", hertz(self.f[abs(self.derivatives[name]).argmax()]))
-            for name, change in self.ranking[:_MOST_ROWS]
-        ]
+        rows = []
+        for name, change in self.ranking[:_MOST_ROWS]:
+            worst_frequency = self.f[abs(self.derivatives[name]).argmax()]
+            rows.append((name, f"{change:.3g}", hertz(worst_frequency)))
         text = table(["parameter", f"|Δ{self.entry}| for 1 %", "at"], rows)
         if len(rows) < len(self.ranking):
             text += f"\n(the largest {len(rows)} of {len(self.ranking)}; .ranking has them all)"
@@ -141,35 +111,60 @@ class Sensitivity(Printable):
 
 
 def sensitivity(
-    block: Any,
+    block: BlockLike,
     f: Frequencies | None = None,
     *,
     entry: str = "S21",
-    parameters: Sequence[str] | None = None,
+    parameters: str | Iterable[str] | None = None,
 ) -> Sensitivity:
-    """The derivatives of one S-parameter, as ``solve`` gives it, by the blocks' arguments.
+    """The derivatives of one S-parameter, as `Circuit.solve` gives it, by the blocks' arguments.
+
+    For a branch of gain g from the wave u to the wave v,
+
+        ∂S/∂g = T(input → u) · T(v → output)
+
+    where T is a gain through the whole graph. For an argument p, ∂S/∂p is the sum of ∂S/∂g · ∂g/∂p
+    over its block's branches, with ∂g/∂p from a finite difference of that block alone.
 
     Parameters
     ----------
-    block : Circuit, block or Network
+    block : Circuit, Block or Network
+        It is left as it is.
     f : frequencies, optional
+        In hertz or as text; by default those of ``block``.
     entry : str
         The S-parameter. If an argument moves a port's reference, the derivative includes that.
-    parameters : sequence of str, optional
-        Names like "c1.capacitance". By default, every real argument that is not zero, apart from
-        the blocks' references ``z0``.
+    parameters : str or sequence of str, optional
+        Names like "c1.capacitance", "stage/c1.q" or, for a load, "amp.2.z". By default, every
+        real argument that is not zero, apart from a ``z0`` that is its block's reference.
 
     Returns
     -------
     Sensitivity
-        A derivative that is taken at a corner, or that no step settles, gives a warning.
+
+    Raises
+    ------
+    SfgError
+        If a named parameter has a complex or infinite value, or none.
+
+    Warns
+    -----
+    SfgWarning
+        If a derivative is taken at a corner, or no step settles it.
+
+    Notes
+    -----
+    A derivative holds for small changes; `parameter_sweep` shows large ones. If a 1 % change
+    moves the block's matrix by less than about 1e-12, the slope may be given as zero.
 
     Examples
     --------
-    >>> from sfg import blocks, cascade
-    >>> found = sensitivity(cascade(blocks.Resistor(100)), "1 GHz", entry="S21")
-    >>> round(float(found.derivatives["block1.resistance"][0].real), 6)
-    -0.0025
+    A resistor R in series has S21 = 100/(100 + R), whose slope is −100/(100 + R)².
+
+    >>> import sfg
+    >>> found = sfg.sensitivity(sfg.cascade(sfg.blocks.Resistor(100)), "1 GHz", entry="S21")
+    >>> found.derivatives["block1.resistance"].real.round(6)
+    array([-0.0025])
     """
     circuit = as_circuit(block)
     if parameters is None:
@@ -177,89 +172,23 @@ def sensitivity(
     else:
         chosen = [find_parameter(circuit, name) for name in dict.fromkeys(one_or_many(parameters))]
     # A block that is flat while an argument is zero need not stay so.
-    off_zero = ({x.name: TYPICAL.get(x.unit, 1.0)} for x in chosen if x.real_value == 0)
+    at_zero = [parameter for parameter in chosen if parameter.real_value == 0]
+    off_zero = [{parameter.name: TYPICAL.get(parameter.unit, 1.0)} for parameter in at_zero]
     sweep = sweep_of(circuit, common_sweep(circuit, f, off_zero))
     passes = Passes(sweep, *parse_entry(entry, circuit.nports))
-    derivatives, ranking, doubts = {}, [], {}
+    derivatives, changes, doubts = {}, {}, {}
     with unheard():
         for parameter in chosen:
             (slope,), doubt = derivatives_by(parameter, circuit, [passes])
             if doubt:
                 doubts[parameter.name] = _DOUBTS[doubt]
             derivatives[parameter.name] = slope
-            ranking.append((parameter.name, float(0.01 * abs(parameter.value) * abs(slope).max())))
+            step = _ONE_PERCENT * abs(parameter.require_real_value())
+            changes[parameter.name] = float(step * abs(slope).max())
     for name, reason in doubts.items():
         warn(f"{name} {reason}; use parameter_sweep to see what a real change does")
-    ranking.sort(key=lambda item: -item[1])
+    largest_first = sorted(changes, key=lambda name: -changes[name])
+    ranking = [(name, changes[name]) for name in largest_first]
     return Sensitivity(
         sweep.f, entry.upper(), passes.value, derivatives, _Branches(passes), ranking
     )
-
-
-def derivatives_by(
-    parameter: Parameter, circuit: Circuit, entries: Sequence[Passes], scale: float | None = None
-) -> Slopes:
-    """The derivative of each entry by one parameter, whose typical size is ``scale``."""
-    value = parameter.real_value
-    if value is None:
-        raise SfgError(
-            f"{parameter.name} is {parameter.value}; it needs a real value to start from"
-        )
-    allowed = parameter.range
-    if allowed is not None and is_from_library(parameter.block):
-        can_be_zero = allowed.low < 0 or (allowed.low == 0 and not allowed.above)
-        scale = TYPICAL.get(allowed.unit, 1.0) if can_be_zero else 0.0
-    sweep = entries[0].sweep
-
-    def leaves_at(values: Reals) -> dict[int, Array]:
-        return _leaf_matrices(parameter, circuit, sweep, values)
-
-    def entries_at(values: Reals) -> dict[int, Array]:
-        versions = [circuit.with_values({parameter.name: some}) for some in values.tolist()]
-        s = np.array([version.solve(sweep.f).s for version in versions])
-        return {k: s[:, :, entry.row, entry.column] for k, entry in enumerate(entries)}
-
-    if not any(entry.trapped for entry in entries):
-        with contextlib.suppress(_CircuitChanges):
-            found = derivative(leaves_at, value, _LeafMatrices(sweep), scale)
-            slopes = [entry.derivative(found.slopes) for entry in entries]
-            if found.other_side is not None:
-                # A corner in a block need not reach these entries.
-                others = [entry.derivative(found.other_side) for entry in entries]
-                if np.allclose(others, slopes, rtol=AGREEMENT / 2, atol=0):
-                    return Slopes(slopes, None)
-            return Slopes(slopes, found.doubt)
-    own = {k: entry.value for k, entry in enumerate(entries)}
-    found = derivative(entries_at, value, own, scale)
-    return Slopes(list(found.slopes.values()), found.doubt)
-
-
-class _LeafMatrices(dict[int, Array]):
-    """Each leaf's own matrix as (ports, ports, points or 1), looked up when it is wanted."""
-
-    def __init__(self, sweep: Sweep) -> None:
-        self._samples = sweep.samples
-
-    def __missing__(self, k: int) -> Array:
-        return np.asarray(self._samples[k].s[0]).transpose(1, 2, 0)
-
-
-def _leaf_matrices(
-    parameter: Parameter, circuit: Circuit, sweep: Sweep, values: Reals
-) -> dict[int, Array]:
-    """The leaves that a parameter changes, each as (values, ports, ports, points or 1)."""
-    leaves = varied_leaves(
-        circuit, sweep, parameter.path, parameter.block, {parameter.field: values}
-    )
-    if leaves is None:
-        raise _CircuitChanges
-    matrices = {}
-    for k, leaf in leaves.items():
-        if isinstance(leaf, Termination):
-            z0 = sweep.layout.faces[k].reference(sweep.branches.references)
-            s = np.atleast_2d(leaf.reflection(z0)).astype(complex)[:, :, None, None]
-        else:
-            s = sample(leaf, sweep.f, sweep.layout.names[k]).s
-        # A leaf that the parameter does not reach has one matrix for all the values.
-        matrices[k] = (s if len(s) > 1 else s.repeat(len(values), axis=0)).transpose(0, 2, 3, 1)
-    return matrices

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import contextlib
 import dataclasses
+import math
 import numbers
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any
+from typing import TypeAlias, TypeGuard
 
 import numpy as np
 
@@ -14,20 +15,29 @@ from sfg.analysis.remarks import unheard
 from sfg.basics.arrays import Array, Reals
 from sfg.basics.errors import SfgError, suggest, warn
 from sfg.basics.frequencies import frequencies
-from sfg.basics.kinds import Frequencies
+from sfg.basics.kinds import ComplexQuantity, Frequencies
 from sfg.basics.quantities import Range
-from sfg.blocks import Line, Stub
-from sfg.circuit import Circuit
+from sfg.circuit import BlockLike, Circuit
 from sfg.circuit.adapt import has_measured_data
-from sfg.circuit.arguments import Checked
+from sfg.circuit.arguments import rebuilt
 from sfg.circuit.band import measured_data, own_frequencies
+from sfg.circuit.block import Block
 from sfg.circuit.field_rules import annotation_of, rules
 from sfg.circuit.layout import flatten
 from sfg.circuit.paths import members, part_at
+from sfg.circuit.sampling import port_references
+from sfg.circuit.termination import Termination
 from sfg.network.interpolation import shared_sweep
 
 # The size of a value in each unit that begins to matter at microwave frequencies.
 TYPICAL = {"F": 1e-12, "H": 1e-9, "s": 1e-12, "m": 1e-3, "S": 1e-2, "Ω": 10.0}
+# A field z0 is multiplied by this, to see whether a reference follows it.
+_NUDGE = 1.001
+
+# What has arguments that can be set.
+Adjustable: TypeAlias = Block | Termination
+# The values that a user lists for a parameter, or the parts for a block's place.
+ValuesOrBlocks: TypeAlias = Iterable[ComplexQuantity | BlockLike | None]
 
 
 @dataclasses.dataclass(frozen=True)
@@ -36,21 +46,21 @@ class Parameter:
 
     path: str
     field: str
-    block: Any
+    block: Adjustable
 
     @property
     def name(self) -> str:
         return f"{self.path}.{self.field}"
 
     @property
-    def value(self) -> Any:
+    def value(self) -> object:
         return getattr(self.block, self.field)
 
     @property
     def real_value(self) -> float | None:
         """The value, if it is a finite real number."""
         value = self.value
-        if _is_number(value) and not value.imag and np.isfinite(value):
+        if is_number(value) and not value.imag and math.isfinite(value.real):
             return float(value.real)
         return None
 
@@ -64,36 +74,29 @@ class Parameter:
     def unit(self) -> str:
         return self.range.unit if self.range else ""
 
+    def require_real_value(self) -> float:
+        value = self.real_value
+        if value is None:
+            raise SfgError(f"{self.name} is {self.value}; it needs a real value to start from")
+        return value
+
     def warn_if_complex(self, setter: str) -> None:
         """Say that ``setter``, which has only real values to give, drops an imaginary part."""
-        if _is_number(self.value) and self.value.imag:
+        value = self.value
+        if is_number(value) and value.imag:
             warn(
-                f"{self.name} is {self.value:g}, and {setter} gives it real values, so its "
+                f"{self.name} is {value:g}, and {setter} gives it real values, so its "
                 "imaginary part is dropped; to keep a reactance, put it in a block of its own"
             )
 
 
-def _is_number(value: Any) -> bool:
+def is_number(value: object) -> TypeGuard[complex]:
     return isinstance(value, int | float | complex | np.number) and not isinstance(value, bool)
 
 
-def _real_fields(block: Any) -> list[str]:
-    """The arguments that can vary smoothly."""
-    if not dataclasses.is_dataclass(block) or not isinstance(block, Checked):
-        return []
-    known = rules(type(block))
-    names = []
-    for field in dataclasses.fields(block):
-        if field.name in known:
-            allowed = known[field.name].range
-            is_real = allowed is not None and allowed.kind is not int
-        elif getattr(block, field.name) is None:
-            is_real = annotation_of(type(block), field.name) == float | None
-        else:
-            is_real = _is_number(getattr(block, field.name))
-        if is_real and field.init and field.name != "nports":
-            names.append(field.name)
-    return names
+def is_count(kind: type, field: str) -> bool:
+    """Whether a user's field is a plain ``int``, which the block may count with."""
+    return field not in rules(kind) and annotation_of(kind, field) is int
 
 
 def find_parameter(circuit: Circuit, name: str) -> Parameter:
@@ -102,13 +105,19 @@ def find_parameter(circuit: Circuit, name: str) -> Parameter:
         raise SfgError(
             f'{name!r} is not a parameter; name the block and argument, as in "c1.capacitance"'
         )
-    block = part_at(circuit, path)
-    fields = _real_fields(block)
+    fields = _real_fields(part_at(circuit, path))
     if field not in fields:
         raise SfgError(
             f"{path!r} has no argument {field!r} that can vary; {suggest(field, fields)}"
         )
-    return Parameter(path, field, block)
+    return Parameter(path, field, adjustable_at(circuit, path))
+
+
+def adjustable_at(circuit: Circuit, path: str) -> Adjustable:
+    """The block of a parameter that is known to exist."""
+    block = part_at(circuit, path)
+    assert isinstance(block, Adjustable)
+    return block
 
 
 def every_parameter(circuit: Circuit, prefix: str = "") -> Iterator[Parameter]:
@@ -116,30 +125,46 @@ def every_parameter(circuit: Circuit, prefix: str = "") -> Iterator[Parameter]:
     for name, part in members(circuit.netlist).items():
         if isinstance(part, Circuit):
             yield from every_parameter(part, f"{prefix}{name}/")
-        for field in _real_fields(part):
-            parameter = Parameter(prefix + name, field, part)
-            is_reference = field == "z0" and not isinstance(part, Line | Stub)
-            is_count = annotation_of(type(part), field) is int
-            if parameter.real_value and not (is_reference or is_count):
-                yield parameter
+        elif isinstance(part, Adjustable):
+            for field in _real_fields(part):
+                parameter = Parameter(prefix + name, field, part)
+                if not parameter.real_value or is_count(type(part), field):
+                    continue
+                if not _is_reference(parameter):
+                    yield parameter
+
+
+def all_arguments(circuit: Circuit, paths: Iterable[str]) -> dict[str, object]:
+    """Every argument of some blocks, as `Circuit.with_values` takes them.
+
+    A trial that is made from the last one sets them all again, since a block may have adjusted
+    one argument to suit another.
+    """
+    values: dict[str, object] = {}
+    for path in paths:
+        block = adjustable_at(circuit, path)
+        values |= {f"{path}.{field}": getattr(block, field) for field in _arguments(block)}
+    return values
 
 
 def require_apart(paths: Iterable[str]) -> None:
     """Refuse to vary a block together with one that is inside it."""
     varied = set(paths)
     for path in sorted(varied):
-        outer = path
-        while outer := outer.rpartition("/")[0]:
+        names = path.split("/")
+        for depth in range(len(names) - 1, 0, -1):
+            outer = "/".join(names[:depth])
             if outer in varied:
                 raise SfgError(f"{outer!r} is varied both as a whole and in part; choose one")
 
 
-def listed_values(parameter: Parameter, values: Any) -> Array:
+def listed_values(parameter: Parameter, given: object) -> Array:
     """A parameter's values as numbers; they may be written with units. None leaves it out."""
-    if isinstance(values, str) or not np.iterable(values) or not len(values := list(values)):
+    values = list(given) if np.iterable(given) and not isinstance(given, str) else None
+    if not values:
         raise SfgError(
             f"{parameter.name!r} needs a list of values or a scipy.stats distribution, "
-            f"not {values!r:.40}"
+            f"not {given!r:.40}"
         )
     if parameter.range is None and all(isinstance(value, numbers.Integral) for value in values):
         return np.array(values)  # a user's block may count with it
@@ -151,7 +176,7 @@ def listed_values(parameter: Parameter, values: Any) -> Array:
 
 
 def common_sweep(
-    circuit: Circuit, f: Frequencies | None, versions: Iterable[Mapping[str, Any]]
+    circuit: Circuit, f: Frequencies | None, versions: Iterable[Mapping[str, object]]
 ) -> Reals:
     """The frequencies at which to solve every version, each given by the values that it sets.
 
@@ -159,18 +184,53 @@ def common_sweep(
     """
     if f is not None or circuit.f is not None or has_measured_data(circuit):
         return circuit.frequencies(f)
-    flattened = []
+    layouts = []
     with unheard():
         for values in versions:
             with contextlib.suppress(SfgError):  # reported if that version is ever solved
-                layout = flatten(circuit.with_values(values).netlist)
-                flattened.append((layout, layout.leaves))
-    grids = {
-        f"{name} (choice {k})": network.f
-        for k, version in enumerate(flattened, start=1)
-        for name, network in measured_data(*version).items()
-    }
+                layouts.append(flatten(circuit.with_values(values).netlist))
+    grids = {}
+    for number, layout in enumerate(layouts, start=1):
+        for name, network in measured_data(layout, layout.leaves).items():
+            grids[f"{name} (choice {number})"] = network.f
     if grids:
         return frequencies(shared_sweep(grids))
-    sweeps = [own_frequencies(*version) for version in flattened]
+    # Each version is asked, since any that is not flat must raise an error.
+    sweeps = [own_frequencies(layout, layout.leaves) for layout in layouts]
     return sweeps[0] if sweeps else circuit.frequencies(None)
+
+
+def _arguments(part: object) -> list[str]:
+    if not isinstance(part, Adjustable) or not dataclasses.is_dataclass(part):
+        return []
+    return [field.name for field in dataclasses.fields(part) if field.init]
+
+
+def _real_fields(part: object) -> list[str]:
+    """The arguments that can vary smoothly."""
+    return [name for name in _arguments(part) if name != "nports" and _is_real(part, name)]
+
+
+def _is_real(block: object, field: str) -> bool:
+    rule = rules(type(block)).get(field)
+    if rule:
+        return rule.range is not None and rule.range.kind is not int
+    value = getattr(block, field)
+    if value is None:
+        return annotation_of(type(block), field) == float | None
+    return is_number(value)
+
+
+def _is_reference(parameter: Parameter) -> bool:
+    """Whether it is a field ``z0`` that the block gives as the reference of a port."""
+    block, z0 = parameter.block, parameter.real_value
+    if parameter.field != "z0" or z0 is None or not isinstance(block, Block):
+        return False
+    if type(block).reference_impedances is Block.reference_impedances:
+        return True
+    # A 50 Ω line equals its reference by chance, so see whether the two move together.
+    try:
+        with unheard():
+            return z0 * _NUDGE in port_references(rebuilt(block, {"z0": z0 * _NUDGE}))
+    except SfgError:
+        return False

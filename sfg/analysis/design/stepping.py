@@ -1,0 +1,115 @@
+"""`parameter_sweep`: a circuit solved at each step of some lists of values."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Mapping
+
+import numpy as np
+
+from sfg.analysis.design.batches import Draws
+from sfg.analysis.design.idle import same_but_for_rounding, warn_of_idle
+from sfg.analysis.design.trials import Choices, Experiment, extremes, read_choices, trial_values
+from sfg.analysis.design.variation import (
+    ValuesOrBlocks,
+    common_sweep,
+    find_parameter,
+    listed_values,
+)
+from sfg.analysis.remarks import Remarks
+from sfg.basics.arrays import Array
+from sfg.basics.errors import SfgError
+from sfg.basics.kinds import Frequencies
+from sfg.circuit import BlockLike, Circuit
+from sfg.circuit.adapt import as_circuit, snapshot
+from sfg.circuit.layout import Layout, Leaf, flatten
+from sfg.circuit.solved_noise import SolvedCircuit, held_by
+from sfg.network import Network
+from sfg.network.network import adopt, with_origin
+
+
+def parameter_sweep(
+    block: BlockLike, f: Frequencies | None = None, *, vary: Mapping[str, ValuesOrBlocks]
+) -> list[Network]:
+    """Solve a circuit at each step of some equally long lists, which are stepped together.
+
+    Parameters
+    ----------
+    block : Circuit, Block or Network
+        It is left as it is.
+    f : frequencies, optional
+        The sweep of every step, in hertz or as text; by default that of ``block``, or else of
+        the parts swapped in.
+    vary : mapping
+        From a parameter such as "c1.capacitance" to its values: numbers in the base unit, text
+        such as "2.2p", or None to leave the argument out. Or from a block's name to the networks
+        or blocks to put in its place.
+
+    Returns
+    -------
+    list of Network
+        For each step, what `Circuit.solve` gives for the circuit built with that step's values.
+        A port that takes its reference from a varied block has that step's reference.
+
+    Raises
+    ------
+    SfgError
+        If a block refuses a value, or `Circuit.replace` would refuse one of the parts.
+
+    Warns
+    -----
+    SfgWarning
+        If a parameter changes nothing, or a block of your own breaks its ``takes_arrays``
+        promise and is run step by step. Each kind of warning from the models is given once.
+
+    Examples
+    --------
+    A resistor R in series passes 100/(100 + R).
+
+    >>> import sfg
+    >>> pad = sfg.cascade(sfg.blocks.Resistor(100))
+    >>> steps = sfg.parameter_sweep(pad, "1 GHz", vary={"block1.resistance": [100, "0.3k"]})
+    >>> [float(abs(step.s[0, 1, 0]).round(9)) for step in steps]
+    [0.5, 0.25]
+    """
+    circuit = as_circuit(block)
+    choices = read_choices(circuit, vary)
+    draws: dict[str, Array] = {}
+    for name, given in vary.items():
+        if name in choices:
+            draws[name] = np.arange(len(choices[name]))
+        else:
+            draws[name] = listed_values(find_parameter(circuit, name), given)
+    if len({len(values) for values in draws.values()}) > 1:
+        raise SfgError("the lists in vary must be equally long, as they are stepped together")
+    sweep = common_sweep(circuit, f, extremes(draws, choices))
+
+    remarks, ports = Remarks(), range(circuit.nports)
+    with remarks.held():
+        experiment = Experiment.of(circuit, sweep, choices, draws)
+    # A step's circuit is built only if its noise is asked for, by when the user's may have changed.
+    kept = snapshot(circuit)
+    kept_choices = {
+        path: [snapshot(part) if isinstance(part, Circuit) else part for part in parts]
+        for path, parts in choices.items()
+    }
+    held = held_by(flatten(experiment.first.netlist).leaves)
+    networks = []
+    for batch in experiment.batches(draws):
+        solved = experiment.solve(batch, ports, ports, remarks)
+        for step, (s, z0) in enumerate(zip(solved.s, solved.z0, strict=True)):
+            opened = functools.partial(_flattened_step, kept, batch, step, kept_choices)
+            origin = SolvedCircuit(opened, sweep, s)
+            networks.append(with_origin(adopt(sweep, s, z0, name=circuit.name), origin, held))
+    remarks.give()
+    effect_is_plain = len(draws) == 1 and not same_but_for_rounding(networks[0], networks[-1])
+    if not effect_is_plain:
+        warn_of_idle(circuit, sweep, draws, noise_counts=True)
+    return networks
+
+
+def _flattened_step(
+    circuit: Circuit, draws: Draws, step: int, choices: Choices
+) -> tuple[Layout, list[Leaf]]:
+    layout = flatten(circuit.with_values(trial_values(draws, step, choices)).netlist)
+    return layout, layout.leaves
