@@ -2,51 +2,51 @@
 
 from __future__ import annotations
 
-import functools
-import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from sfg.analysis.design.limits import Limit, parse_limits, with_band_edges
-from sfg.analysis.design.search import DB_PER_NEPER, best_peak
-from sfg.analysis.design.sensitivity import Passes, derivatives_by
-from sfg.analysis.design.variation import (
-    TYPICAL,
-    Parameter,
-    common_sweep,
-    find_parameter,
-    listed_values,
-    require_apart,
-)
+from sfg.analysis.design.landscape import Axis, Landscape
+from sfg.analysis.design.limits import parse_limits, with_band_edges
+from sfg.analysis.design.search import best_peak
+from sfg.analysis.design.variation import common_sweep, find_parameter, require_apart
 from sfg.analysis.remarks import unheard
-from sfg.basics.arrays import Reals
 from sfg.basics.errors import SfgError, warn
-from sfg.basics.kinds import Frequencies
+from sfg.basics.kinds import Frequencies, Quantity
 from sfg.basics.quantities import whole_number
 from sfg.basics.text import Printable, table
 from sfg.basics.units import db20
-from sfg.circuit import Circuit
-from sfg.circuit.adapt import as_circuit, sweep_of
-
-# The search needs finite margins, so to it an exact null is this wave. No result is floored.
-_FAINTEST = 1e-150
-# Bounds that span more than this ratio are searched by ratio, so that each decade counts alike.
-_WIDE_RATIO = 30
-_LINEAR_UNITS = ("°", "dB")
-# Where, between its bounds, a parameter is tried before it is said to have no effect.
-_PROBES = (0.382, 0.0, 1.0)
-# Margins that differ by less than this differ by rounding alone.
-_ROUNDING_DB = 1e-11
+from sfg.circuit import BlockLike, Circuit
+from sfg.circuit.adapt import as_circuit
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Tuned(Printable):
-    """A tuned copy of the ``circuit``, its ``values``, and each limit's worst margin in dB.
+    """The best circuit that `tune` found. It is true if every limit is met.
 
-    It is true if every limit is met.
+    Printed, it also says whether the search converged.
+
+    Attributes
+    ----------
+    circuit : Circuit
+        A copy with the tuned values.
+    values : mapping of str to float
+        The value of each varied parameter, in its base unit.
+    margins_db : mapping of str to float
+        For each limit, by how many dB its worst frequency meets it. It is negative if the limit
+        is missed, and infinite at an exact null.
+
+    Examples
+    --------
+    >>> import sfg
+    >>> pad = sfg.cascade(sfg.blocks.Attenuator(3))
+    >>> limits = ["S21 above -8 dB", "S21 below -4 dB"]
+    >>> tuned = sfg.tune(pad, vary={"block1.loss_db": (0, 20)}, limits=limits)
+    >>> bool(tuned), round(tuned.values["block1.loss_db"], 3)
+    (True, 6.0)
+    >>> round(tuned.margins_db["S21 above -8 dB"], 3)
+    2.0
     """
 
     circuit: Circuit
@@ -71,26 +71,32 @@ class Tuned(Printable):
 
 
 def tune(
-    block: Any,
+    block: BlockLike,
     f: Frequencies | None = None,
     *,
-    vary: Mapping[str, tuple[float | str, float | str]],
-    limits: str | Sequence[str],
+    vary: Mapping[str, Iterable[Quantity]],
+    limits: str | Iterable[str],
     starts: int = 1,
     seed: int = 0,
 ) -> Tuned:
     """Move bounded parameters until the worst margin against some limits is at its widest.
 
+    A margin is 20·log₁₀|S| − L for a limit above L dB, and the negative of that for one below.
+    The search makes the least of them, over every limit and frequency, as large as it can.
+
     Parameters
     ----------
-    block : Circuit, block or Network
+    block : Circuit, Block or Network
         It is left as it is.
     f : frequencies, optional
-        Limits are checked at these, and at the edges of their bands.
+        In hertz or as text; by default those of ``block``. Limits are checked at these, and at
+        the edges of their bands.
     vary : mapping
-        From each parameter to its (low, high) bounds.
+        From each parameter, such as "c1.capacitance", to its (low, high) bounds: real numbers in
+        the base unit, or text such as ("1p", "5 pF").
     limits : str or sequence of str
-        Such as "S21 above 9 dB from 8 to 12 GHz".
+        Such as "S21 above 9 dB from 8 to 12 GHz" or "S11 below -15 dB at 2.4G". Without a band,
+        a limit holds over the whole sweep.
     starts : int
         The search climbs from the circuit's own values, and from ``starts`` − 1 random points.
         If the limits are still not met, it also climbs from the best points of a survey.
@@ -100,14 +106,30 @@ def tune(
     Returns
     -------
     Tuned
-        The best point seen, with the margins that ``solve`` gives for its circuit. A search that
-        did not converge gives a warning.
+        The best point seen, with the margins that `Circuit.solve` gives for its circuit.
+
+    Raises
+    ------
+    SfgError
+        If a bound is outside its argument's range, or a limit's band is outside the sweep.
+
+    Warns
+    -----
+    SfgWarning
+        If the search did not converge, or a parameter changes no margin or loses its imaginary
+        part, or ``seed`` is given with one start.
+
+    Notes
+    -----
+    The optimum is a local one, so a miss does not prove that the limits cannot be met.
 
     Examples
     --------
-    >>> from sfg import blocks, cascade
-    >>> match = cascade(blocks.Line(60, 90, "1 GHz"), blocks.Load(z=200))
-    >>> tuned = tune(match, "1 GHz", vary={"block1.z0": (20, 150)}, limits="S11 below -30 dB")
+    A quarter-wave line matches 200 Ω to 50 Ω if its impedance is √(50·200) Ω.
+
+    >>> import sfg
+    >>> match = sfg.cascade(sfg.blocks.Line(60, 90, "1 GHz"), sfg.blocks.Load(z=200))
+    >>> tuned = sfg.tune(match, "1 GHz", vary={"block1.z0": (20, 150)}, limits="S11 below -30 dB")
     >>> bool(tuned), round(tuned.values["block1.z0"], 3)
     (True, 100.0)
     """
@@ -115,7 +137,7 @@ def tune(
     parsed = list(dict.fromkeys(parse_limits(limits, circuit.nports)))
     if not isinstance(vary, Mapping) or not vary:
         raise SfgError('vary maps parameters to bounds, as in {"c1.capacitance": ("1pF", "5pF")}')
-    axes = [_Axis.of(find_parameter(circuit, name), bounds) for name, bounds in vary.items()]
+    axes = [Axis.of(find_parameter(circuit, name), bounds) for name, bounds in vary.items()]
     require_apart(axis.parameter.path for axis in axes)
     at_bounds = ({axis.parameter.name: end} for axis in axes for end in (axis.low, axis.high))
     sweep = with_band_edges(common_sweep(circuit, f, at_bounds), parsed)
@@ -129,14 +151,15 @@ def tune(
     for axis in axes:
         axis.parameter.warn_if_complex("tune")
 
-    problem = _Problem(circuit, sweep, parsed, axes)
+    landscape = Landscape(circuit, sweep, parsed, axes)
     own_start = np.array([axis.start for axis in axes])
+    other_starts = generator.random((random_starts, len(axes)))
     with unheard():
-        peak = best_peak(problem, [own_start, *generator.random((random_starts, len(axes)))])
-        idle = problem.idle_parameters(peak.x)
+        peak = best_peak(landscape, [own_start, *other_starts])
+        idle = landscape.idle_parameters(peak.x)
 
     # If no point was allowed, the peak is the start, and this raises the reason.
-    values = problem.values(peak.x)
+    values = landscape.values(peak.x)
     tuned = circuit.with_values(values)
     levels_db = db20(tuned.solve(sweep).s)
     margins = {
@@ -151,145 +174,3 @@ def tune(
             "tune that circuit again, narrow the bounds, or give more starts"
         )
     return Tuned(tuned, values, margins, peak.converged)
-
-
-@dataclass(frozen=True)
-class _Axis:
-    """A parameter as the search sees it, running from 0 to 1 between its bounds.
-
-    It moves evenly below the ``knee``, and by ratio above it. Its first value is ``own``.
-    """
-
-    parameter: Parameter
-    low: float
-    high: float
-    own: float
-    knee: float | None
-
-    @classmethod
-    def of(cls, parameter: Parameter, bounds: Any) -> _Axis:
-        pair = listed_values(parameter, bounds)
-        usable = len(pair) == 2 and pair.dtype != object and np.isfinite(pair).all()
-        if not usable or not pair[0] < pair[1]:
-            raise SfgError(
-                f"the bounds of {parameter.name!r} must be (low, high): "
-                "finite real numbers, with low below high"
-            )
-        low, high = map(float, pair)
-        if parameter.range:
-            for bound in (low, high):
-                parameter.range.check(parameter.name, bound)
-        given = parameter.value
-        is_number = isinstance(given, int | float | complex | np.number)
-        own = float(np.clip(given.real, low, high)) if is_number else low
-        typical = TYPICAL.get(parameter.unit, math.inf)
-        smallest = low if low > 0 else min(abs(own) or math.inf, typical)
-        is_wide = smallest * _WIDE_RATIO < high - low and parameter.unit not in _LINEAR_UNITS
-        return cls(parameter, low, high, own, smallest if is_wide else None)
-
-    @property
-    def start(self) -> float:
-        return (self._warped(self.own) - self._warped(self.low)) / self._span
-
-    def value(self, x: float) -> float:
-        exact = {0.0: self.low, 1.0: self.high, self.start: self.own}
-        if x in exact:
-            return exact[x]
-        warped = self._warped(self.low) + x * self._span
-        value = warped if self.knee is None else self.knee * math.sinh(warped)
-        return min(max(value, self.low), self.high)
-
-    def rate(self, value: float) -> float:
-        """How fast the value changes along the axis."""
-        return self._span * (1 if self.knee is None else math.hypot(self.knee, value))
-
-    @property
-    def _span(self) -> float:
-        return self._warped(self.high) - self._warped(self.low)
-
-    def _warped(self, value: float) -> float:
-        return value if self.knee is None else math.asinh(value / self.knee)
-
-
-class _Problem:
-    """The margin at each point of each limit's band, as a function of the axes."""
-
-    def __init__(self, circuit: Circuit, f: Reals, limits: list[Limit], axes: list[_Axis]) -> None:
-        self._circuit, self._f, self._limits, self._axes = circuit, f, limits, axes
-        self._entries = list(dict.fromkeys((limit.row, limit.column) for limit in limits))
-        # SLSQP asks for the margins and then the gradients of one point.
-        self._solved = functools.lru_cache(maxsize=1)(self._solve)
-
-    def values(self, x: Reals) -> dict[str, float]:
-        places = zip(self._axes, x.tolist(), strict=True)
-        return {axis.parameter.name: axis.value(place) for axis, place in places}
-
-    def margins(self, x: Reals) -> Reals | None:
-        solved = self._solved(*x.tolist())
-        return None if solved is None else solved[1]
-
-    def gradients(self, x: Reals) -> Reals | None:
-        solved = self._solved(*x.tolist())
-        if solved is None:
-            return None
-        try:
-            by_entry = self._level_slopes(solved[0], self.values(x))
-        except SfgError:
-            return None
-        return np.concatenate(
-            [
-                limit.sign * by_entry[limit.row, limit.column][limit.covers(self._f)]
-                for limit in self._limits
-            ]
-        )
-
-    def idle_parameters(self, x: Reals) -> list[str]:
-        """Those that leave every margin as it is, both at ``x`` and away from it."""
-        elsewhere = np.full(len(x), _PROBES[0])
-        return [
-            axis.parameter.name
-            for k, axis in enumerate(self._axes)
-            if self._is_idle(k, x) and self._is_idle(k, elsewhere)
-        ]
-
-    def _is_idle(self, k: int, x: Reals) -> bool:
-        own, moved = self.margins(x), x.copy()
-        for probe in _PROBES:
-            moved[k] = probe
-            margins = self.margins(moved)
-            if own is None or margins is None or abs(own - margins).max() > _ROUNDING_DB:
-                return False
-        return True
-
-    def _solve(self, *x: float) -> tuple[Circuit, Reals] | None:
-        try:
-            trial = self._circuit.with_values(self.values(np.array(x)))
-            sweep = sweep_of(trial, self._f)
-            self._circuit = trial  # the next point keeps its samples of the other blocks
-            topology = sweep.branches.topology
-            sources = [topology.inputs[column] for _, column in self._entries]
-            sinks = [topology.outputs[row] for row, _ in self._entries]
-            waves = sweep.solve(sources, sinks)[0].diagonal(axis1=1, axis2=2)
-        except SfgError:  # the blocks refuse these values together, or the circuit oscillates
-            return None
-        levels_db = dict(zip(self._entries, db20(np.maximum(abs(waves), _FAINTEST)).T, strict=True))
-        margins = [
-            limit.margins(self._f, levels_db[limit.row, limit.column]) for limit in self._limits
-        ]
-        return trial, np.concatenate(margins)
-
-    def _level_slopes(
-        self, trial: Circuit, values: dict[str, float]
-    ) -> dict[tuple[int, int], Reals]:
-        """For each entry, the slope of its level in dB as (points, axes)."""
-        sweep = sweep_of(trial, self._f)
-        passes = [Passes(sweep, row, column) for row, column in self._entries]
-        changes = []
-        for axis, (name, value) in zip(self._axes, values.items(), strict=True):
-            rate = axis.rate(value)
-            found = derivatives_by(find_parameter(trial, name), trial, passes, scale=rate)
-            changes.append(rate * np.array(found.slopes))
-        waves = np.array([entry.value for entry in passes])
-        divisors = np.where(abs(waves) > _FAINTEST, waves, np.inf)
-        slopes_db = DB_PER_NEPER * (np.array(changes) / divisors).real
-        return dict(zip(self._entries, slopes_db.transpose(1, 2, 0), strict=True))
