@@ -9,7 +9,7 @@ from numpy.polynomial import Polynomial
 
 import sfg
 from sfg import antennas, blocks
-from sfg.analysis.stability.envelope import Envelope
+from sfg.analysis.stability.bound import GainBound
 from sfg.analysis.stability.scope import scope_of
 from sfg.analysis.stability.sources import take_apart
 from sfg.circuit.adapt import sweep_of
@@ -41,13 +41,13 @@ def test_rings_with_cables_against_their_closed_form(seed):
 
 @settings(max_examples=8)
 @given(rngs)
-def test_no_loop_gain_leaves_the_envelope(rng):
+def test_no_loop_gain_passes_its_bound(rng):
     seed = rng.integers(2**32)
     circuit = nodal.as_circuit(nodal.with_delays(nodal.random_parts(seed), seed))
     scope = scope_of(sweep_of(circuit, WIDE))
     f = np.geomspace(1e7, 1e12, 500)
-    largest = abs(scope.loops.loci(f).gains).max(axis=1)
-    assert (largest[:-1] <= Envelope(scope.loops, scope.f).reach(f) * 1.001 + 1e-12).all()
+    largest = abs(scope.feedback.loci(f).gains).max(axis=1)
+    assert (largest[:-1] <= GainBound(scope.feedback, scope.f).reach(f) * 1.001 + 1e-12).all()
 
 
 @given(rngs)

@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from sfg.analysis.stability.grid import log_steps, wrapped
-from sfg.analysis.stability.return_ratio import Loci, Loops, eigenvalues
+from sfg.analysis.stability.return_ratio import Feedback, Loci, eigenvalues
 from sfg.basics.arrays import Array, Complexes
 from sfg.basics.units import si
 
@@ -26,7 +26,7 @@ class NoVerdictError(Exception):
     """The reason why the circuit cannot be judged."""
 
 
-def count_modes(loops: Loops, loci: Loci, counted: Array, cut_off: tuple[bool, bool]) -> int:
+def count_modes(feedback: Feedback, loci: Loci, counted: Array, cut_off: tuple[bool, bool]) -> int:
     """The growing modes. No loop gain may pass beyond +1 outside the ``counted`` intervals.
 
     ``cut_off`` tells whether the lowest and the highest frequency are the edge of what is known.
@@ -35,19 +35,19 @@ def count_modes(loops: Loops, loci: Loci, counted: Array, cut_off: tuple[bool, b
     # +1 where a run of counted intervals ends, and −1 where one starts.
     ends = -np.diff(np.concatenate([[0], counted, [0]]).astype(int))
     if counted[0]:
-        phase -= _closing_phase(loops, loci, 0, cut_off[0])
+        phase -= _closing_phase(feedback, loci, 0, cut_off[0])
     if counted[-1]:
-        phase += _closing_phase(loops, loci, -1, cut_off[1])
+        phase += _closing_phase(feedback, loci, -1, cut_off[1])
     inner = 1 + np.flatnonzero(ends[1:-1])
     if len(inner):
-        sources, around = loops.at(loci.f[inner])
+        sources, around = feedback.at(loci.f[inner])
         idle_gains = eigenvalues(sources.rest @ around)
         gains = np.concatenate([idle_gains, loci.gains[inner]], axis=1)
         phase += ends[inner] @ _phase_from_no_gain(gains, loci.log_closed[inner])
     return round(float(phase) / np.pi)
 
 
-def _closing_phase(loops: Loops, loci: Loci, end: int, cut_off: bool) -> float:
+def _closing_phase(feedback: Feedback, loci: Loci, end: int, cut_off: bool) -> float:
     log_closed = loci.log_closed[end]
     power = None if cut_off else _settled_power(loci, end)
     if power is not None:
@@ -55,14 +55,14 @@ def _closing_phase(loops: Loops, loci: Loci, end: int, cut_off: bool) -> float:
         if abs(off_real) < _REAL_TOLERANCE:
             return float(power * np.pi / 2 + off_real)
 
-    sources, around = loops.at(loci.f[[end]])
+    sources, around = feedback.at(loci.f[[end]])
     from_idle = np.append(eigenvalues(sources.rest @ around), loci.gains[end])
     if (abs(from_idle) < _UNITY).all():
         return float(_phase_from_no_gain(from_idle, log_closed))
 
     # The same again, growing the blocks from matched loads instead of from their idle selves.
     whole, own = eigenvalues(sources.scattering(1) @ around)[0], sources.own[0].diagonal()
-    has_one_port = any(loops.sweep.leaves[k].nports == 1 for k in loops.active)
+    has_one_port = any(feedback.sweep.leaves[k].nports == 1 for k in feedback.active)
     excess = _GRAZING * abs(1 - whole).clip(0, 1) if end == 0 and not has_one_port else 0
     weak = abs(whole) < _UNITY + excess
     if end == 0:

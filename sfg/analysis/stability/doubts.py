@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sfg.analysis.stability import models as loop_models
-from sfg.analysis.stability import samples as loop_samples
+from sfg.analysis.stability import models, samples
 from sfg.analysis.stability.count import NoVerdictError
 from sfg.analysis.stability.return_ratio import matrices_of
 from sfg.analysis.stability.scope import Scope, scope_of
@@ -42,7 +41,7 @@ def require_usable_samples(sweep: Sweep, scope: Scope) -> None:
         )
     for name, network in measured_data(sweep.layout, sweep.leaves).items():
         within = (network.f[1:] > scope.f[0]) & (network.f[:-1] < scope.f[-1])
-        gaps = loop_samples.gaps(network) & within
+        gaps = samples.gaps(network) & within
         if gaps.any():
             raise NoVerdictError(
                 f"the sweep is too coarse: the data of {name!r} jumps after "
@@ -50,14 +49,14 @@ def require_usable_samples(sweep: Sweep, scope: Scope) -> None:
             )
     lowest = sweep.f[sweep.f > 0].min(initial=np.inf) / _AROUND_SWEEP
     near_sweep = (scope.f > lowest) & (scope.f < sweep.f[-1] * _AROUND_SWEEP)
-    distinct = {id(sweep.leaves[k]): k for k in scope.loops.active}
+    distinct = {id(sweep.leaves[k]): k for k in scope.feedback.active}
     for k in distinct.values():
         leaf = sweep.leaves[k]
         if isinstance(leaf, Network):
-            mode = loop_samples.own_growing_mode(leaf.f, leaf.s)
+            mode = samples.own_growing_mode(leaf.f, leaf.s)
         elif k in scope.functions:
-            s = matrices_of(scope.loops.sweep, k)
-            mode = loop_samples.own_growing_mode(scope.f[near_sweep], s[near_sweep])
+            s = matrices_of(scope.feedback.sweep, k)
+            mode = samples.own_growing_mode(scope.f[near_sweep], s[near_sweep])
         else:
             continue
         if mode is not None:
@@ -91,8 +90,8 @@ def require_clear_of_edge(scope: Scope, found: Findings) -> None:
     if not found.rests_on_no_delay:
         return
     # An ideal negative resistance may be stable like this, as one in a series circuit is.
-    leaves = [scope.loops.sweep.leaves[k] for k in scope.loops.active]
-    if not any(map(loop_models.is_ideal_resistance, leaves)):
+    leaves = [scope.feedback.sweep.leaves[k] for k in scope.feedback.active]
+    if not any(map(models.is_ideal_resistance, leaves)):
         raise NoVerdictError(
             "a loop gain stays above +1 up to infinite frequency, so the least delay would start "
             "an oscillation; give the loop its delay, or the active blocks their roll-off"
@@ -121,7 +120,7 @@ def compared_with_half_the_data(sweep: Sweep, scope: Scope, found: Findings) -> 
     data = {k: leaf for k, leaf in enumerate(sweep.leaves) if isinstance(leaf, Network)}
     remark = ""
     for first in (0, 1) if data else ():
-        halves = {id(leaf): loop_samples.every_other(leaf, first) for leaf in data.values()}
+        halves = {id(leaf): samples.every_other(leaf, first) for leaf in data.values()}
         half = _searched_with(sweep, {k: halves[id(leaf)] for k, leaf in data.items()})
         if half is None or not _agree(found, half):
             raise NoVerdictError(
@@ -145,7 +144,7 @@ def _searched_with(sweep: Sweep, changed: dict[int, Network]) -> _Outcome | None
     """The outcome with some leaves changed, or None if there is no verdict."""
     leaves = [changed.get(k, leaf) for k, leaf in enumerate(sweep.leaves)]
     scope = scope_of(replace(sweep, leaves=leaves))
-    if not scope.loops.active:
+    if not scope.feedback.active:
         return _Outcome(0, np.inf, -np.inf)
     try:
         found = Search(scope, sweep.f).run()
@@ -155,7 +154,7 @@ def _searched_with(sweep: Sweep, changed: dict[int, Network]) -> _Outcome | None
 
 
 def slight_gains(scope: Scope) -> str:
-    names = scope.loops.sweep.layout.names
+    names = scope.feedback.sweep.layout.names
     gains = [f"{names[k]!r} ({db20(gain):.2g} dB)" for k, gain in scope.slight.items()]
     return f"; the gain of {listing(gains, 4)} may be a measuring error" if gains else ""
 

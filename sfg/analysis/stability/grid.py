@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from sfg.analysis.stability.return_ratio import Loci, Loops
+from sfg.analysis.stability.return_ratio import Feedback, Loci
 from sfg.basics.arrays import Array, Complexes, Reals
 
 Table = TypeVar("Table", bound=tuple[Any, ...])
@@ -64,37 +64,37 @@ def rough(f: Reals, logs: Complexes, followed: Array) -> Array:
     return np.asarray(followed & ~smooth)
 
 
-def pieces(loops: Loops, f: Reals) -> Reals:
+def pieces(feedback: Feedback, f: Reals) -> Reals:
     """Into how many parts each interval must be cut to follow the delays; 1 if it does."""
-    return np.asarray(np.ceil(np.diff(loops.turns(f)) * _POINTS_PER_TURN - 0.01).clip(1))
+    return np.asarray(np.ceil(np.diff(feedback.turns(f)) * _POINTS_PER_TURN - 0.01).clip(1))
 
 
 def rough_loci(loci: Loci, followed: Array) -> Array:
     return rough(loci.f, np.column_stack([loci.log_closed, loci.log_open]), followed)
 
 
-def along_delays(loops: Loops, f: Reals, wanted: Array, allowance: float) -> Reals:
+def along_delays(feedback: Feedback, f: Reals, wanted: Array, allowance: float) -> Reals:
     """Points that follow the delays through the wanted intervals, from DC as far as allowed."""
-    parts = np.where(wanted, pieces(loops, f), 1)
+    parts = np.where(wanted, pieces(feedback, f), 1)
     affordable = np.flatnonzero((parts > 1) & (np.cumsum(parts - 1) <= allowance))
     inner = [np.linspace(f[k], f[k + 1], int(parts[k]) + 1)[1:-1] for k in affordable]
     return np.concatenate([np.empty(0), *inner])
 
 
-def windows(loops: Loops, f: Reals, intervals: Array) -> Reals:
+def windows(feedback: Feedback, f: Reals, intervals: Array) -> Reals:
     """Points that follow the delays for a few turns at the start of each listed interval."""
-    parts = pieces(loops, f)[intervals]
+    parts = pieces(feedback, f)[intervals]
     spacing = np.diff(f)[intervals] / parts
     usable = (parts > _WINDOW_POINTS) & (spacing > 1e3 * _FINEST * f[intervals])
     offsets = spacing[usable, None] * np.arange(1, _WINDOW_POINTS)
     return np.asarray((f[intervals][usable, None] + offsets).ravel())
 
 
-def with_points(loops: Loops, loci: Loci, f: Reals) -> Loci:
-    return merged(loci, loops.loci(np.unique(f))) if len(f) else loci
+def with_points(feedback: Feedback, loci: Loci, f: Reals) -> Loci:
+    return merged(loci, feedback.loci(np.unique(f))) if len(f) else loci
 
 
-def most_points(loops: Loops) -> int:
+def most_points(feedback: Feedback) -> int:
     """How many frequencies are examined at most: what takes a few seconds."""
-    work = 10 + len(loops.ports(loops.active)) ** 2 / 2 + len(loops.sweep.leaves) / 2
+    work = 10 + len(feedback.ports(feedback.active)) ** 2 / 2 + len(feedback.sweep.leaves) / 2
     return max(int(6e6 / work), 40_000)

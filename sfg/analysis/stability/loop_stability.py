@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from sfg.analysis.stability import doubts as loop_doubts
-from sfg.analysis.stability import models as loop_models
+from sfg.analysis.stability import doubts, models
 from sfg.analysis.stability.count import NoVerdictError
 from sfg.analysis.stability.margin import NEPERS_PER_DB, WIDEST, Crossings, deciding
 from sfg.analysis.stability.scope import Scope, scope_of
@@ -119,7 +118,7 @@ def _examined(sweep: Sweep, verdicts: dict[SolvedCircuit, bool | None]) -> LoopS
     """``verdicts`` holds those on the circuits that some of the data was solved from."""
     delta = np.exp(engine.log_determinant(sweep.branches.topology, sweep.gains))
     passive = LoopStability(sweep.f, delta, True, "every block is passive", 0)
-    if all(map(loop_models.is_passive, sweep.leaves)):
+    if all(map(models.is_passive, sweep.leaves)):
         return passive
     for name, leaf in zip(sweep.layout.names, sweep.leaves, strict=True):
         if isinstance(leaf, Network) and _came_from_an_oscillator(leaf, verdicts):
@@ -130,12 +129,12 @@ def _examined(sweep: Sweep, verdicts: dict[SolvedCircuit, bool | None]) -> LoopS
             return LoopStability(sweep.f, delta, None, reason, margin_db=np.nan)
     scope = scope_of(sweep)
     try:
-        if not scope.loops.active:
+        if not scope.feedback.active:
             limit = f" from {band(scope.f)}" if any(scope.cut_off) else ""
             return replace(passive, reason=passive.reason + limit)
         return _judged(sweep, delta, scope)
     except NoVerdictError as doubt:
-        reason = f"{doubt}{loop_doubts.slight_gains(scope)}"
+        reason = f"{doubt}{doubts.slight_gains(scope)}"
     except OscillationError:
         # Only the passive part is ever solved, so this is a resonance too sharp for the engine.
         reason = "a resonance is too sharp to be followed; give the parts their losses"
@@ -154,12 +153,12 @@ def _came_from_an_oscillator(network: Network, verdicts: dict[SolvedCircuit, boo
 
 
 def _judged(sweep: Sweep, delta: Complexes, scope: Scope) -> LoopStability:
-    loop_doubts.require_usable_samples(sweep, scope)
+    doubts.require_usable_samples(sweep, scope)
     found = Search(scope, sweep.f).run()
-    loop_doubts.require_wide_sweep(sweep, scope, found)
-    loop_doubts.require_clear_of_edge(scope, found)
-    loop_doubts.require_real_gain(sweep, scope, found)
-    remark = loop_doubts.compared_with_half_the_data(sweep, scope, found)
+    doubts.require_wide_sweep(sweep, scope, found)
+    doubts.require_clear_of_edge(scope, found)
+    doubts.require_real_gain(sweep, scope, found)
+    remark = doubts.compared_with_half_the_data(sweep, scope, found)
     reason = _reason(sweep, scope, found) + remark
 
     poles = found.poles if found.complete else None
@@ -171,17 +170,17 @@ def _judged(sweep: Sweep, delta: Complexes, scope: Scope) -> LoopStability:
         return verdict
     frequency = float(found.crossings.f[shown])
     examined = float(np.clip(frequency, found.loci.f[0], found.loci.f[-1]))
-    blocks = scope.loops.blocks_in_mode(examined, np.exp(-levels[shown]))
+    blocks = scope.feedback.blocks_in_mode(examined, np.exp(-levels[shown]))
     # A block that oscillates by itself does so through no branch of the graph.
-    blocks = blocks or tuple(sweep.layout.names[k] for k in scope.loops.active)
+    blocks = blocks or tuple(sweep.layout.names[k] for k in scope.feedback.active)
     return replace(verdict, frequency=frequency, blocks=blocks)
 
 
 def _reason(sweep: Sweep, scope: Scope, found: Findings) -> str:
     if not found.complete:
-        reason = f"Δ shows {loop_doubts.modes(found.poles)} or more"
+        reason = f"Δ shows {doubts.modes(found.poles)} or more"
     elif found.poles:
-        reason = f"Δ shows {loop_doubts.modes(found.poles)}"
+        reason = f"Δ shows {doubts.modes(found.poles)}"
     else:
         reason = "Δ does not encircle 0"
     if found.complete and (any(scope.cut_off) or found.top < np.inf):
@@ -194,7 +193,7 @@ def _reason(sweep: Sweep, scope: Scope, found: Findings) -> str:
         reason += ", though a stray reactance at the ideal negative resistance can change that"
     if found.poles and found.critical is None:
         reason += f"; no cut in gain of up to {WIDEST / NEPERS_PER_DB:.0f} dB stops it"
-    return reason + _margin_within_sweep(sweep, found) + loop_doubts.slight_gains(scope)
+    return reason + _margin_within_sweep(sweep, found) + doubts.slight_gains(scope)
 
 
 def _margin_within_sweep(sweep: Sweep, found: Findings) -> str:

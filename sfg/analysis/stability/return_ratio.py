@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sfg.analysis.stability import models as loop_models
+from sfg.analysis.stability import models
 from sfg.analysis.stability.sources import Sources, side_by_side, take_apart
 from sfg.basics.arrays import Array, Complexes, Reals
 from sfg.basics.errors import without_warnings
@@ -53,7 +53,7 @@ class Loci(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Loops:
+class Feedback:
     """A circuit, with the entries that are each active leaf's gain; None if its model knows."""
 
     sweep: Sweep
@@ -64,8 +64,8 @@ class Loops:
         """The sum of the leaves' delays, for each cut-off frequency."""
         total: dict[float, float] = {}
         for leaf in self.sweep.leaves:
-            if delay := loop_models.delay(leaf):
-                cutoff = loop_models.cutoff(leaf)
+            if delay := models.delay(leaf):
+                cutoff = models.cutoff(leaf)
                 total[cutoff] = total.get(cutoff, 0) + delay
         return total
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from sfg.analysis.stability import grid as loop_grid
+from sfg.analysis.stability import grid
 from sfg.basics.arrays import Array, Complexes, Reals
 from sfg.network import Network
 
@@ -29,7 +29,7 @@ def beside_peaks(f: Reals, s: Complexes) -> Array:
     sharp = highest & (middle > 1.02 * np.minimum(before, after) + _ROUNDING)
     peaks = np.zeros(len(f), dtype=bool)
     peaks[1:-1] = sharp.any(axis=(1, 2))
-    return np.asarray((peaks[:-1] | peaks[1:]) & loop_grid.can_cut(f))
+    return np.asarray((peaks[:-1] | peaks[1:]) & grid.can_cut(f))
 
 
 def gaps(network: Network) -> Array:

@@ -7,11 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from sfg.analysis.inputs import largest_gain
-from sfg.analysis.stability import grid as loop_grid
-from sfg.analysis.stability import models as loop_models
-from sfg.analysis.stability import samples as loop_samples
-from sfg.analysis.stability import sources as loop_sources
-from sfg.analysis.stability.return_ratio import Loops, matrices_of, resampled
+from sfg.analysis.stability import grid, models, samples, sources
+from sfg.analysis.stability.return_ratio import Feedback, matrices_of, resampled
 from sfg.basics.arrays import Array, Reals
 from sfg.basics.errors import SfgError
 from sfg.circuit.band import measured_data
@@ -38,7 +35,7 @@ class Scope:
     of each leaf whose data may be that of a passive part.
     """
 
-    loops: Loops
+    feedback: Feedback
     f: Reals
     cut_off: tuple[bool, bool]
     functions: list[int]
@@ -51,27 +48,27 @@ def scope_of(sweep: Sweep) -> Scope:
         k
         for k, leaf in enumerate(sweep.leaves)
         if sweep.layout.names[k] not in data
-        and not (loop_models.is_model(leaf) or loop_models.is_radio_path(leaf))
+        and not (models.is_model(leaf) or models.is_radio_path(leaf))
     ]
     f, cut_off = _first_sweep(sweep, data)
     wide, cut_off = _as_far_as_it_answers(sweep, f, cut_off)
     wide = _with_summits(wide, functions)
     active, slight = _active_leaves(wide)
-    return Scope(Loops(wide, active), wide.f, cut_off, functions, slight)
+    return Scope(Feedback(wide, active), wide.f, cut_off, functions, slight)
 
 
 def _first_sweep(sweep: Sweep, data: dict[str, Network]) -> tuple[Reals, tuple[bool, bool]]:
     swept = sweep.f
-    bands = np.array([loop_models.valid_band(leaf, swept) for leaf in sweep.leaves])
+    bands = np.array([models.valid_band(leaf, swept) for leaf in sweep.leaves])
     low, high = bands[:, 0].max(), bands[:, 1].min()
-    asked = [swept, *map(loop_models.landmarks, sweep.leaves)]
+    asked = [swept, *map(models.landmarks, sweep.leaves)]
     if data:
         known = shared_sweep({name: network.f for name, network in data.items()})
         low, high = max(low, known[0]), min(high, known[-1])
         asked.append(known)
-    if not all(map(loop_models.is_model, sweep.leaves)):
+    if not all(map(models.is_model, sweep.leaves)):
         # Uneven steps, as even ones may each pass a whole turn of a delay that is not declared.
-        asked.append(loop_grid.cuts(swept, np.ones(len(swept) - 1, dtype=bool))[::2])
+        asked.append(grid.cuts(swept, np.ones(len(swept) - 1, dtype=bool))[::2])
     marks = np.concatenate(asked)
     marks = marks[marks > 0]
     bottom = low or min(_LOWEST, marks.min(initial=np.inf) / _PAST_LANDMARKS)
@@ -111,11 +108,11 @@ def _with_summits(sweep: Sweep, functions: list[int]) -> Sweep:
     for _ in range(_SUMMIT_ROUNDS):
         peaked = np.zeros(len(sweep.f) - 1, dtype=bool)
         for k in functions:
-            peaked |= loop_samples.beside_peaks(sweep.f, matrices_of(sweep, k))
+            peaked |= samples.beside_peaks(sweep.f, matrices_of(sweep, k))
         peaked &= np.cumsum(peaked) <= _SUMMITS_EACH_ROUND
         if not peaked.any():
             break
-        sweep = resampled(sweep, np.union1d(sweep.f, loop_grid.cuts(sweep.f, peaked)))
+        sweep = resampled(sweep, np.union1d(sweep.f, grid.cuts(sweep.f, peaked)))
     return sweep
 
 
@@ -124,13 +121,13 @@ def _active_leaves(sweep: Sweep) -> tuple[dict[int, Array | None], dict[int, flo
     active: dict[int, Array | None] = {}
     slight = {}
     for k, leaf in enumerate(sweep.leaves):
-        if loop_sources.has_own_sources(leaf):
+        if sources.has_own_sources(leaf):
             active[k] = None
-        elif not loop_models.is_passive(leaf):
+        elif not models.is_passive(leaf):
             s = sweep.samples[k].s[0]
             gain = float(largest_gain(s).max())
             if gain > _PASSIVE:
-                forward = loop_sources.forward_entries(s)
+                forward = sources.forward_entries(s)
                 active[k] = forward if forward.any() else ~forward
                 if isinstance(leaf, Network) and gain <= _MAYBE_PASSIVE:
                     slight[k] = gain

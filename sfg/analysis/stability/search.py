@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sfg.analysis.stability import grid as loop_grid
-from sfg.analysis.stability import margin as loop_margin
+from sfg.analysis.stability import grid, margin
+from sfg.analysis.stability.bound import GainBound
 from sfg.analysis.stability.count import NoVerdictError, count_modes
-from sfg.analysis.stability.envelope import Envelope
 from sfg.analysis.stability.margin import NEPERS_PER_DB, SAME_GAIN, WIDEST, Crossings, Tracks
 from sfg.analysis.stability.return_ratio import Loci
 from sfg.analysis.stability.scope import Scope
@@ -64,10 +63,10 @@ class Search:
     """Adds frequencies to a circuit's loci until they show all that matters."""
 
     def __init__(self, scope: Scope, swept: Reals) -> None:
-        self._scope, self._loops, self._swept = scope, scope.loops, swept
-        self._envelope = Envelope(scope.loops, scope.f) if scope.loops.delays else None
-        self._loci = _trusted(scope.loops.loci(self._envelope.f if self._envelope else scope.f))
-        self._most_points = len(self._loci.f) + loop_grid.most_points(scope.loops)
+        self._scope, self._feedback, self._swept = scope, scope.feedback, swept
+        self._bound = GainBound(scope.feedback, scope.f) if scope.feedback.delays else None
+        self._loci = _trusted(scope.feedback.loci(self._bound.f if self._bound else scope.f))
+        self._most_points = len(self._loci.f) + grid.most_points(scope.feedback)
 
     def run(self) -> Findings:
         self._follow_delays(1.0, self._most_points / 3)
@@ -83,22 +82,22 @@ class Search:
 
     def _wanted(self, gain: float) -> Array:
         """The intervals in which something may oscillate with up to ``gain`` times the gain."""
-        if self._envelope is None:
+        if self._bound is None:
             return np.ones(len(self._loci.f) - 1, dtype=bool)
-        return ~self._envelope.quiet(self._loci.f, gain)
+        return ~self._bound.quiet(self._loci.f, gain)
 
     def _followed(self) -> Array:
-        return np.asarray(loop_grid.pieces(self._loops, self._loci.f) == 1)
+        return np.asarray(grid.pieces(self._feedback, self._loci.f) == 1)
 
     def _add(self, f: Reals) -> bool:
-        self._loci = loop_grid.with_points(self._loops, self._loci, f)
+        self._loci = grid.with_points(self._feedback, self._loci, f)
         return bool(len(f))
 
     def _missing_points(self, gain: float) -> Reals:
-        return np.asarray((loop_grid.pieces(self._loops, self._loci.f) - 1) * self._wanted(gain))
+        return np.asarray((grid.pieces(self._feedback, self._loci.f) - 1) * self._wanted(gain))
 
     def _follow_delays(self, gain: float, allowance: float) -> None:
-        if self._envelope is None:
+        if self._bound is None:
             return
         missing = self._missing_points(gain)
         if missing.sum() > allowance:
@@ -106,46 +105,46 @@ class Search:
             allowance = min(allowance, max(near_sweep, 3 * _FEW_POINTS))
             self._open_windows(gain)
         # A waveguide's phase is not linear, so even steps may need cutting again.
-        for _ in range(loop_grid.MOST_ROUNDS):
-            f = loop_grid.along_delays(self._loops, self._loci.f, self._wanted(gain), allowance)
+        for _ in range(grid.MOST_ROUNDS):
+            f = grid.along_delays(self._feedback, self._loci.f, self._wanted(gain), allowance)
             allowance -= len(f)
             if not self._add(f):
                 break
 
     def _open_windows(self, gain: float) -> None:
         """Follow a few turns where the loop gains may be largest."""
-        if self._envelope is not None:
+        if self._bound is not None:
             wide = np.flatnonzero(self._missing_points(gain))
-            reach = np.log(self._envelope.reach(self._loci.f)[wide].clip(1e-30))
+            reach = np.log(self._bound.reach(self._loci.f)[wide].clip(1e-30))
             best = wide[np.argsort(-np.round(reach / SAME_GAIN), kind="stable")[:_WINDOWS]]
-            self._add(loop_grid.windows(self._loops, self._loci.f, best))
+            self._add(grid.windows(self._feedback, self._loci.f, best))
 
     def _resolve_modes(self, gain: float) -> None:
-        for _ in range(loop_grid.MOST_ROUNDS):
-            rough = loop_grid.rough_loci(self._loci, self._followed()) & self._wanted(gain)
+        for _ in range(grid.MOST_ROUNDS):
+            rough = grid.rough_loci(self._loci, self._followed()) & self._wanted(gain)
             if not self._cut(rough):
                 break
 
     def _cut(self, intervals: Array) -> bool:
         """Cut the marked intervals, as far as there is room. False if none was."""
         f = self._loci.f
-        intervals = intervals & loop_grid.can_cut(f)
+        intervals = intervals & grid.can_cut(f)
         if self._scope.functions:
             # A function may hide a delay that turns without end. The user's band comes first.
             beyond = f[:-1] >= self._swept[-1]
             if (intervals & ~beyond).any() or beyond.sum() > 5 * _FEW_POINTS:
                 intervals &= ~beyond
         intervals &= 2 * np.cumsum(intervals) <= self._most_points - len(f)
-        return self._add(loop_grid.cuts(f, intervals))
+        return self._add(grid.cuts(f, intervals))
 
     def _count(self) -> tuple[int, bool, float]:
         """The growing modes, whether that is all of them, and the frequency up to which it is."""
         loci, wanted, followed = self._loci, self._wanted(1.0), self._followed()
-        cuttable = loop_grid.can_cut(loci.f)
-        undamped = loop_grid.rough(loci.f, loci.log_closed[:, None], followed) & wanted & ~cuttable
-        unresolved = loop_grid.rough_loci(loci, followed) & cuttable
+        cuttable = grid.can_cut(loci.f)
+        undamped = grid.rough(loci.f, loci.log_closed[:, None], followed) & wanted & ~cuttable
+        unresolved = grid.rough_loci(loci, followed) & cuttable
         lost = wanted & (~followed | unresolved | undamped)
-        poles = count_modes(self._loops, loci, wanted & ~lost, self._scope.cut_off)
+        poles = count_modes(self._feedback, loci, wanted & ~lost, self._scope.cut_off)
         if not lost.any():
             return poles, True, np.inf
         top = float(loci.f[lost.argmax()])
@@ -168,7 +167,7 @@ class Search:
 
     def _margin(self, poles: int) -> tuple[Crossings, int | None, float]:
         """The crossings, the one that sets the margin, and how far up it was sought."""
-        if poles == 0 and self._envelope is not None:
+        if poles == 0 and self._bound is not None:
             # Each pass finds a better crossing, which leaves less of the band worth following.
             self._open_windows(np.exp(WIDEST))
             for allowance in (_FEW_POINTS / 4, _FEW_POINTS, self._most_points / 6):
@@ -176,17 +175,17 @@ class Search:
                 self._follow_delays(gain, allowance)
                 self._resolve_modes(gain)
         crossings, critical, level = self._sharpen(poles)
-        # With less gain the envelope's bound still holds where it is below the crossing.
+        # With less gain the bound still holds where it is below the crossing.
         skipped = self._missing_points(np.exp(-level - 5 * SAME_GAIN)) > 0
         margin_top = self._loci.f[skipped.argmax()] if skipped.any() else np.inf
         return crossings, critical, float(margin_top)
 
     def _sharpen(self, poles: int) -> tuple[Crossings, int | None, float]:
         """Refine around the deciding crossing; its level is the widest if there is none."""
-        for rounds_left in reversed(range(loop_grid.MOST_ROUNDS)):
+        for rounds_left in reversed(range(grid.MOST_ROUNDS)):
             tracks = Tracks(self._loci, self._followed())
             crossings = tracks.crossings(self._scope.cut_off)
-            critical = loop_margin.deciding(crossings, poles)
+            critical = margin.deciding(crossings, poles)
             widest = WIDEST if poles else -WIDEST
             level = widest if critical is None else float(crossings.level[critical])
             if not rounds_left or not self._cut(tracks.unsure(level)):

@@ -11,10 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from sfg.analysis.inputs import largest_gain
-from sfg.analysis.stability import grid as loop_grid
-from sfg.analysis.stability import models as loop_models
+from sfg.analysis.stability import grid, models
 from sfg.analysis.stability.return_ratio import (
-    Loops,
+    Feedback,
     log_idle_delta,
     log_passive_delta,
     matrices_of,
@@ -39,24 +38,24 @@ class _Survey(NamedTuple):
     logs: Complexes
 
 
-class Envelope:
+class GainBound:
     """A bound on the loop gains from ``f[0]`` to ``f[-1]``."""
 
-    def __init__(self, loops: Loops, f: Reals) -> None:
-        survey = _survey(loops, f)
-        for rounds_left in reversed(range(loop_grid.MOST_ROUNDS)):
-            cuttable = loop_grid.can_cut(survey.f)
-            rough = loop_grid.rough(survey.f, survey.logs, np.ones_like(cuttable)) & cuttable
+    def __init__(self, feedback: Feedback, f: Reals) -> None:
+        survey = _survey(feedback, f)
+        for rounds_left in reversed(range(grid.MOST_ROUNDS)):
+            cuttable = grid.can_cut(survey.f)
+            rough = grid.rough(survey.f, survey.logs, np.ones_like(cuttable)) & cuttable
             if not (rounds_left and rough.any()) or len(survey.f) > len(f) + _MOST_POINTS:
                 break
-            survey = loop_grid.merged(survey, _survey(loops, loop_grid.cuts(survey.f, rough)))
+            survey = grid.merged(survey, _survey(feedback, grid.cuts(survey.f, rough)))
         self.f = survey.f
         # Between two points the bound may rise by as much as it changes near them.
         change = np.pad(np.abs(np.diff(survey.reach)), 1)
         slack = np.maximum.reduce([change[:-2], change[1:-1], change[2:]]) / 2
         highest = np.maximum(survey.reach[1:], survey.reach[:-1])
         self._reach = np.where(rough, _UNBOUNDED, highest + slack)
-        self._blocks = loops.each_block(resampled(loops.sweep, self.f))
+        self._blocks = feedback.each_block(resampled(feedback.sweep, self.f))
         self._passive: dict[float, Array] = {}
 
     def reach(self, f: Reals) -> Reals:
@@ -80,15 +79,15 @@ class Envelope:
         return np.asarray((self.f.searchsorted(f[:-1], side="right") - 1).clip(0, len(self.f) - 2))
 
 
-def _survey(loops: Loops, f: Reals) -> _Survey:
-    sweep = resampled(loops.sweep, f)
-    active = list(loops.active)
-    lines = [k for k, leaf in enumerate(sweep.leaves) if loop_models.is_line(leaf)]
-    sources = side_by_side(loops.each_block(sweep))
-    around = loops.around(sweep, active)
+def _survey(feedback: Feedback, f: Reals) -> _Survey:
+    sweep = resampled(feedback.sweep, f)
+    active = list(feedback.active)
+    lines = [k for k, leaf in enumerate(sweep.leaves) if models.is_line(leaf)]
+    sources = side_by_side(feedback.each_block(sweep))
+    around = feedback.around(sweep, active)
     logs = [log_passive_delta(sweep, active + lines) + sources.log_poles]
     if lines:
-        ratio = _largest_return_ratio(sources, _largest_around(loops, sweep, lines, around))
+        ratio = _largest_return_ratio(sources, _largest_around(feedback, sweep, lines, around))
     else:
         idle_trip = sources.rest @ around
         logs.append(log_idle_delta(idle_trip))
@@ -107,18 +106,18 @@ def _largest_return_ratio(sources: Sources, around: Reals) -> Reals:
     return np.asarray(np.abs(sources.own) + np.abs(sources.sense) @ around @ returned)
 
 
-def _largest_around(loops: Loops, sweep: Sweep, lines: list[int], around: Complexes) -> Reals:
+def _largest_around(feedback: Feedback, sweep: Sweep, lines: list[int], around: Complexes) -> Reals:
     """The most that each entry of ``around`` can be, whatever the phases of the lines."""
     passive_limit = np.asarray(around != 0, dtype=float)
     if len(lines) > _MOST_LINES:
         return passive_limit
     count = around.shape[1]
-    lumped = loops.around(sweep, [*loops.active, *lines])
+    lumped = feedback.around(sweep, [*feedback.active, *lines])
     direct, from_lines = lumped[:, :count, :count], lumped[:, :count, count:]
     to_lines, between = lumped[:, count:, :count], lumped[:, count:, count:]
 
     # Every echo arrives in phase. This is close for a cable, and useless for a filter of stubs.
-    each = [loop_models.largest_entries(sweep.leaves[k], matrices_of(sweep, k)) for k in lines]
+    each = [models.largest_entries(sweep.leaves[k], matrices_of(sweep, k)) for k in lines]
     passage = along_diagonal(each)
     echoes = _all_echoes(np.abs(between) @ passage, np.abs(to_lines))
     in_phase = np.abs(direct) + np.abs(from_lines) @ passage @ echoes
