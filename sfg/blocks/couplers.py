@@ -96,7 +96,7 @@ class DirectionalCoupler(Passive):
 
 
 @dataclass(frozen=True)
-class _ModeSplitter(Block):
+class ModeSplitter(Block):
     """Turns the waves on two lines into their even and odd modes."""
 
     z0: PositiveOhms
@@ -172,10 +172,10 @@ class CoupledLineCoupler(Composite):
         odd_degrees = 180 / (1 + self.velocity_ratio)
         even_degrees = 180 - odd_degrees
         parts = {
-            "near": _ModeSplitter(self.z0),
+            "near": ModeSplitter(self.z0),
             "even": Line(self.z0 * spread, even_degrees, self.f0, self.line_loss_db),
             "odd": Line(self.z0 / spread, odd_degrees, self.f0, self.line_loss_db),
-            "far": _ModeSplitter(self.z0),
+            "far": ModeSplitter(self.z0),
         }
         joins = ["near.even even.1", "near.odd odd.1", "even.2 far.even", "odd.2 far.odd"]
         ports = ["near.main", "far.main", "far.side", "near.side"]
@@ -242,7 +242,7 @@ class TwoHoleCoupler(Composite):
         spacing_degrees = 90 * arccos(coupled) / right_angle
         hole = Impedance(self.z0 / (1j * susceptance), shunt=True)
         guide = Line(self.z0, spacing_degrees, self.f0, self.line_loss_db)
-        modes = _ModeSplitter(self.z0)
+        modes = ModeSplitter(self.z0)
         parts = {
             "near": modes,
             "even": guide,

@@ -1,23 +1,54 @@
 """What the library's models promise about themselves, for the search for oscillations.
 
-Only a block of exactly one of the library's classes is believed. A subclass may scatter as it
-likes, so it is known only by its samples, as a function or a file is.
+Only a block of exactly one of the classes listed here is believed. Any other, even a subclass, may
+scatter as it likes, so it is known only by its samples, as a function or a file is. A new block of
+the library belongs in one of the three lists; a test fails until it is there.
 """
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Protocol, TypeGuard
 
 import numpy as np
 
 from sfg import blocks
 from sfg.basics.arrays import Complexes, Reals
 from sfg.basics.units import SPEED_OF_LIGHT
+from sfg.blocks.couplers import ModeSplitter
 from sfg.blocks.resonators import CavityMode
 from sfg.blocks.tubes import beam_speed
+from sfg.circuit.arguments import is_from_library
+from sfg.circuit.block import SYSTEM_IMPEDANCE
+from sfg.circuit.layout import Leaf
 from sfg.circuit.termination import Termination
 
-_LINES = (blocks.Line, blocks.Coax, blocks.Microstrip, blocks.Waveguide)
+# Passive whatever their arguments, and with no delay. `landmarks` must know a sharp resonance.
+_LUMPED = (
+    blocks.Attenuator,
+    blocks.Capacitor,
+    blocks.Circulator,
+    blocks.DirectionalCoupler,
+    blocks.EPlaneTee,
+    blocks.Gyrator,
+    blocks.HPlaneTee,
+    blocks.Hybrid180,
+    blocks.Inductor,
+    blocks.Isolator,
+    blocks.Junction,
+    blocks.MagicTee,
+    blocks.PhaseShifter,
+    blocks.QuadratureHybrid,
+    blocks.ResistiveDivider,
+    blocks.Resistor,
+    blocks.Resonator,
+    CavityMode,
+    blocks.Transformer,
+    blocks.Wilkinson,
+    ModeSplitter,
+)
+# Passive two-ports whose `delay` is known.
+_LINES = (blocks.Coax, blocks.Line, blocks.Microstrip, blocks.Waveguide)
+# `delay` must know the transit time of each, and `sources.take_apart` its gain if it draws power.
 _MAY_HAVE_GAIN = (
     blocks.Amplifier,
     blocks.Impedance,
@@ -26,101 +57,133 @@ _MAY_HAVE_GAIN = (
     blocks.NegativeResistance,
     blocks.Phemt,
     blocks.ReflexKlystron,
+    blocks.Symbolic,
     blocks.TravellingWaveTube,
     Termination,
 )
+_PASSIVE = frozenset(_LUMPED + _LINES)
+_MODELS = _PASSIVE | frozenset(_MAY_HAVE_GAIN)
+
 # A klystron's beam couples to the gap alike at every frequency, which holds only near its band.
 _KLYSTRON_REACH = 10
 # An antenna's model grows costly with its size in wavelengths.
 _ANTENNA_REACH = 100
+# A resonator's landmarks reach this far to each side, as a share of its frequency.
+_RESONANCE_REACH = 0.3
 
 
-def is_model(leaf: Any) -> bool:
+class RadioPath(Protocol):
+    """A link or an echo. Antennas are built on the analyses, so these are known by their shape."""
+
+    @property
+    def distance(self) -> float: ...
+
+
+def is_model(leaf: Leaf) -> bool:
     """Whether the leaf is a model whose delays and resonances are all known here."""
-    kind = type(leaf)
-    in_library = kind.__module__.startswith("sfg.blocks.")
-    return kind is Termination or (in_library and kind is not blocks.Function)
+    return type(leaf) in _MODELS
 
 
-def is_passive(leaf: Any) -> bool:
+def is_passive(leaf: Leaf) -> bool:
     """Whether the leaf is passive whatever its arguments."""
-    return is_model(leaf) and type(leaf) not in _MAY_HAVE_GAIN
+    return type(leaf) in _PASSIVE
 
 
-def is_ideal_resistance(leaf: Any) -> bool:
+def is_ideal_resistance(leaf: Leaf) -> bool:
     """Whether the leaf is one element with nothing to slow it down."""
     if type(leaf) is blocks.NegativeResistance:
         return bool(leaf.capacitance == 0)
     return type(leaf) in (blocks.Impedance, blocks.Load, Termination)
 
 
-def is_radio_path(leaf: Any) -> bool:
-    # By name, because the antennas are built on the analyses.
-    return type(leaf).__module__ == "sfg.antennas.links"
+def is_radio_path(leaf: object) -> TypeGuard[RadioPath]:
+    return is_from_library(leaf) and hasattr(leaf, "tx") and hasattr(leaf, "distance")
 
 
-def is_line(leaf: Any) -> bool:
+def is_antenna(leaf: Leaf) -> bool:
+    return is_from_library(leaf) and hasattr(leaf, "pattern")
+
+
+def is_line(leaf: Leaf) -> bool:
     """Whether the leaf is passive and delays its waves."""
     return is_radio_path(leaf) or (type(leaf) in _LINES and delay(leaf) > 0)
 
 
-def delay(leaf: Any) -> float:
+def delay(leaf: Leaf) -> float:
     """The time that a wave takes through the leaf, in seconds, or a little more."""
-    kind = type(leaf)
-    if kind is blocks.Line and leaf.length is None:
-        return 0.0 if leaf.f0 is None else float(leaf.degrees / 360 / leaf.f0)
-    if kind in _LINES:
-        return float(leaf.length * np.sqrt(leaf.er) / SPEED_OF_LIGHT)
-    if kind is blocks.Phemt:
-        return float(leaf.tau)
-    if kind is blocks.ReflexKlystron:
-        return float(leaf.transit_angle(1.0)[0] / (2 * np.pi))
-    if kind is blocks.TravellingWaveTube:
-        return float(leaf.length / beam_speed(leaf.beam_voltage) * (1 + leaf.gain_parameter / 2))
     if is_radio_path(leaf):
-        is_echo = hasattr(leaf, "rx_distance")
-        way_back = (leaf.rx_distance or leaf.distance) if is_echo else 0
-        return float((leaf.distance + way_back) / SPEED_OF_LIGHT)
+        return float(_path_length(leaf) / SPEED_OF_LIGHT)
+    if not is_model(leaf):
+        return 0.0
+    if isinstance(leaf, blocks.Line) and leaf.degrees is not None:
+        return 0.0 if leaf.f0 is None else float(leaf.degrees / 360 / leaf.f0)
+    if isinstance(leaf, _LINES):
+        return float(leaf.length * np.sqrt(leaf.er) / SPEED_OF_LIGHT)
+    if isinstance(leaf, blocks.Phemt):
+        return float(leaf.tau)
+    if isinstance(leaf, blocks.ReflexKlystron):
+        (radians_at_one_hertz,) = leaf.transit_angle(1.0)
+        return float(radians_at_one_hertz / (2 * np.pi))
+    if isinstance(leaf, blocks.TravellingWaveTube):
+        beam_time = leaf.length / beam_speed(leaf.beam_voltage)
+        return float(beam_time * (1 + leaf.gain_parameter / 2))  # the growing wave is slower
     return 0.0
 
 
-def cutoff(leaf: Any) -> float:
+def _path_length(path: RadioPath) -> float:
+    if not hasattr(path, "rx_distance"):  # only an echo has a way back
+        return path.distance
+    way_back: float = path.distance if path.rx_distance is None else path.rx_distance
+    return path.distance + way_back
+
+
+def cutoff(leaf: Leaf) -> float:
     """The frequency below which the leaf's waves do not turn."""
     return float(leaf.cutoff) if type(leaf) is blocks.Waveguide else 0.0
 
 
-def landmarks(leaf: Any) -> Reals:
+def landmarks(leaf: Leaf) -> Reals:
     """Frequencies that a sweep must hold if it is not to step over a feature of the leaf."""
-    if type(leaf) in (blocks.Resonator, CavityMode):
-        loaded_q = leaf.q / (1 + leaf.coupling + (leaf.output_coupling or 0))
-        half_width = 1 / (2 * loaded_q)
-        offsets = half_width * 2.0 ** np.arange(-2, 50)
-        offsets = offsets[offsets < 0.3]
-        return np.asarray(leaf.f0 * (1 + np.concatenate([-offsets, [0], offsets])))
+    if is_model(leaf) and isinstance(leaf, blocks.Resonator):
+        return _around_resonance(leaf)
     if type(leaf) is blocks.Waveguide:
-        offsets = 4.0 ** -np.arange(1, 10)
+        offsets = 4.0 ** -np.arange(1, 10)  # ever nearer to the cut-off
         return np.asarray(leaf.cutoff * (1 + np.concatenate([-offsets, offsets])))
-    if type(leaf) in (blocks.Capacitor, blocks.Inductor):
-        is_coil = type(leaf) is blocks.Inductor
-        time_constant = leaf.inductance / 50 if is_coil else leaf.capacitance * 50
-        return np.array([1 / (2 * np.pi * time_constant)] if time_constant else [])
+    if type(leaf) is blocks.Inductor:
+        return _corner(leaf.inductance / SYSTEM_IMPEDANCE)
+    if type(leaf) is blocks.Capacitor:
+        return _corner(leaf.capacitance * SYSTEM_IMPEDANCE)
     # A block of the user's may name its own resonance.
     f0 = getattr(leaf, "f0", None)
-    return np.array([f0] if isinstance(f0, int | float) and 0 < f0 < np.inf else [], dtype=float)
+    is_frequency = isinstance(f0, int | float) and 0 < f0 < np.inf
+    return np.array([f0] if is_frequency else [], dtype=float)
 
 
-def valid_band(leaf: Any, swept: Reals) -> tuple[float, float]:
+def _around_resonance(resonator: blocks.Resonator) -> Reals:
+    output_coupling = 0 if resonator.output_coupling is None else resonator.output_coupling
+    loaded_q = resonator.q / (1 + resonator.coupling + output_coupling)
+    half_width = 1 / (2 * loaded_q)
+    offsets = half_width * 2.0 ** np.arange(-2, 50)  # doubling, from well inside the resonance
+    offsets = offsets[offsets < _RESONANCE_REACH]
+    return np.asarray(resonator.f0 * (1 + np.concatenate([-offsets, [0], offsets])))
+
+
+def _corner(time_constant: float) -> Reals:
+    return np.array([1 / (2 * np.pi * time_constant)] if time_constant else [])
+
+
+def valid_band(leaf: Leaf, swept: Reals) -> tuple[float, float]:
     """The band in which the leaf's model may be asked, given the one that the user asked."""
     if is_radio_path(leaf) or type(leaf) is blocks.TravellingWaveTube:
         return float(swept[0]), float(swept[-1])
     if type(leaf) is blocks.ReflexKlystron:
         return 0.0, _KLYSTRON_REACH * float(swept[-1])
-    if type(leaf).__module__.startswith("sfg.antennas."):
+    if is_antenna(leaf):
         return 0.0, _ANTENNA_REACH * float(swept[-1])
     return 0.0, np.inf
 
 
-def largest_entries(leaf: Any, s: Complexes) -> Reals:
+def largest_entries(leaf: Leaf, s: Complexes) -> Reals:
     """The most that each entry of a line's S-matrix could be if only its phase were changed."""
     if is_radio_path(leaf):
         return np.asarray(abs(s))
@@ -135,7 +198,8 @@ def largest_entries(leaf: Any, s: Complexes) -> Reals:
         passage = np.fmin(abs((both - step) / (1 - both * step)), 1)
         echo, round_trip = step**2, passage**2
         # As the phase turns, S11 goes round a circle.
-        centre, radius = abs(1 - echo.conj() * round_trip**2), round_trip * abs(1 - echo)
+        centre = abs(1 - echo.conj() * round_trip**2)
+        radius = round_trip * abs(1 - echo)
         most_reflected = abs(step) * (centre + radius) / (1 - abs(echo * round_trip) ** 2)
         most_through = passage * abs(1 - echo) / (1 - abs(echo) * round_trip)
     rows = np.array([[most_reflected, most_through], [most_through, most_reflected]])
