@@ -19,6 +19,21 @@ _CLOSE_FIT = 1e-3
 _STRONG_POLE = 0.2
 # Two fits show one pole if they differ by less than this share of its distance from the axis.
 _SAME_POLE = 0.2
+_FEWEST_FIT_POINTS = 8
+# An exact fit shows poles this far above its samples, and this far above its own error.
+_EXACT_REACH = 1e3
+_FAINT_POLE = 1e3 * _EXACT_FIT
+# A pole grows if it is right of the axis by this share of its size.
+_GROWING = 1e-6
+# A real pole may be fitted this far below the real axis, as a share of its size.
+_BELOW_REAL_AXIS = 0.1
+# Two poles are conjugates if they are within this share of it.
+_CONJUGATE = 1e-3
+# A peak is sharp if it is this many times one of its neighbours.
+_SHARP = 1.02
+# From sample to sample, a resonance's skirt grows by these ratios and turns by less than this.
+_OUTER_SKIRT, _INNER_SKIRT = 1.3, 1.7
+_STEADY_RADIANS = 0.5
 
 
 def beside_peaks(f: Reals, s: Complexes) -> Array:
@@ -26,7 +41,7 @@ def beside_peaks(f: Reals, s: Complexes) -> Array:
     size = abs(s)
     before, middle, after = size[:-2], size[1:-1], size[2:]
     highest = middle >= np.maximum(before, after)
-    sharp = highest & (middle > 1.02 * np.minimum(before, after) + _ROUNDING)
+    sharp = highest & (middle > _SHARP * np.minimum(before, after) + _ROUNDING)
     peaks = np.zeros(len(f), dtype=bool)
     peaks[1:-1] = sharp.any(axis=(1, 2))
     return np.asarray((peaks[:-1] | peaks[1:]) & grid.can_cut(f))
@@ -37,14 +52,24 @@ def gaps(network: Network) -> Array:
     s = network.s
     size = abs(s)
     jumps = abs(np.diff(s, axis=0)) > np.maximum(size[1:], size[:-1]).clip(1)
-    if len(s) >= 6:
-        # A resonance between two samples leaves skirts that fall as 1/distance, or faster, and
-        # that keep their phase as noise does not.
-        steady = abs(np.angle(s[1:] * s[:-1].conj())) < 0.5
-        rises = [steady & (size[1:] > ratio * size[:-1]) for ratio in (1.3, 1.7)]
-        falls = [steady & (size[:-1] > ratio * size[1:]) for ratio in (1.7, 1.3)]
-        jumps[2:-2] |= rises[0][:-4] & rises[1][1:-3] & falls[0][3:-1] & falls[1][4:]
-    return np.asarray(jumps.any(axis=(1, 2)))
+    return np.asarray((jumps | _between_skirts(s)).any(axis=(1, 2)))
+
+
+def _between_skirts(s: Complexes) -> Array:
+    """For each interval and entry, whether two rises come before it and two falls after.
+
+    A resonance between two samples leaves skirts that fall as 1/distance, or faster, and that keep
+    their phase as noise does not.
+    """
+    start, end = abs(s[:-1]), abs(s[1:])
+    steady = abs(np.angle(s[1:] * s[:-1].conj())) < _STEADY_RADIANS
+    rises = steady & (end > _OUTER_SKIRT * start)
+    rises_fast = steady & (end > _INNER_SKIRT * start)
+    falls_fast = steady & (start > _INNER_SKIRT * end)
+    falls = steady & (start > _OUTER_SKIRT * end)
+    between = np.zeros_like(steady)
+    between[2:-2] = rises[:-4] & rises_fast[1:-3] & falls_fast[3:-1] & falls[4:]
+    return between
 
 
 def every_other(network: Network, first: int) -> Network:
@@ -58,7 +83,7 @@ def own_growing_mode(f: Reals, s: Complexes) -> float | None:
     """|s|/2π of a pole in the right half-plane, if the samples clearly show one."""
     kept = np.unique(np.linspace(0, len(f) - 1, _FIT_POINTS).round().astype(int))
     kept = kept[f[kept] > 0]
-    if len(kept) < 8:
+    if len(kept) < _FEWEST_FIT_POINTS:
         return None
     centre = np.sqrt(f[kept[0]] * f[kept[-1]])
     points = 1j * f[kept] / centre
@@ -68,25 +93,36 @@ def own_growing_mode(f: Reals, s: Complexes) -> float | None:
     scale = abs(values).max()
     for tolerance in (_EXACT_FIT, _CLOSE_FIT):
         poles = _rational_poles(points, values, tolerance * scale)
-        if poles is None:
-            continue
-        fractions = 1 / (points[:, None] - poles)
-        fractions /= abs(fractions).max(axis=0)
-        terms = np.column_stack([fractions, np.ones(len(points))])
-        shares = abs(np.linalg.lstsq(terms, values)[0][:-1]) / scale
-        # Only positive frequencies are fitted, so only the upper half-plane is seen well.
-        growing = (poles.real > 1e-6 * abs(poles)) & (poles.imag > -0.1 * poles.real)
-        within = (abs(poles) > abs(points[0])) & (abs(poles) < abs(points[-1]))
-        # A lumped block needs few poles. With many, the fit is mimicking a delay or a loss law.
-        is_lumped = tolerance == _EXACT_FIT and len(poles) <= _MOST_POLES / 2
-        near = abs(poles) < 1e3 * abs(points[-1])
-        clear = (shares > _STRONG_POLE) & within
-        if (growing & clear).any():
-            clear &= _found_again(poles, points, values, tolerance * scale)
-        clear |= is_lumped & near & (shares > 1e3 * _EXACT_FIT) & _mirrored(poles)
-        found = abs(poles[growing & clear])
-        return float(found.min() * centre) if len(found) else None
+        if poles is not None:
+            growing = _clearly_growing(poles, points, values, tolerance)
+            return float(abs(growing).min() * centre) if len(growing) else None
     return None
+
+
+def _clearly_growing(
+    poles: Complexes, points: Complexes, values: Complexes, tolerance: float
+) -> Complexes:
+    """Those of a fit's poles that grow, and that belong to the block and not just to the fit."""
+    scale = abs(values).max()
+    fractions = 1 / (points[:, None] - poles)
+    fractions /= abs(fractions).max(axis=0)
+    terms = np.column_stack([fractions, np.ones(len(points))])
+    coefficients, *_ = np.linalg.lstsq(terms, values)
+    shares = abs(coefficients[:-1]) / scale
+
+    # Only positive frequencies are fitted, so only the upper half-plane is seen well.
+    is_seen = poles.imag > -_BELOW_REAL_AXIS * poles.real
+    growing = is_seen & (poles.real > _GROWING * abs(poles))
+    within = (abs(poles) > abs(points[0])) & (abs(poles) < abs(points[-1]))
+    clear = (shares > _STRONG_POLE) & within
+    if (growing & clear).any():
+        clear &= _found_again(poles, points, values, tolerance * scale)
+    # A lumped block needs few poles. With many, the fit is mimicking a delay or a loss law.
+    is_lumped = tolerance == _EXACT_FIT and len(poles) <= _MOST_POLES / 2
+    if is_lumped:
+        near = abs(poles) < _EXACT_REACH * abs(points[-1])
+        clear |= near & (shares > _FAINT_POLE) & _mirrored(poles)
+    return np.asarray(poles[growing & clear])
 
 
 def _found_again(poles: Complexes, points: Complexes, values: Complexes, tolerance: float) -> Array:
@@ -103,26 +139,34 @@ def _found_again(poles: Complexes, points: Complexes, values: Complexes, toleran
 def _mirrored(poles: Complexes) -> Array:
     """The poles that are real or have a conjugate, as those of a real circuit do."""
     apart = abs(poles[:, None] - poles.conj()).min(axis=1, initial=np.inf)
-    return np.asarray(apart < 1e-3 * abs(poles))
+    return np.asarray(apart < _CONJUGATE * abs(poles))
 
 
 def _rational_poles(points: Complexes, values: Complexes, tolerance: float) -> Complexes | None:
     """The poles of the simplest fit within ``tolerance``, by the AAA algorithm."""
-    from scipy.linalg import eigvals
-
     free = np.ones(len(points), dtype=bool)
     errors = abs(values - values.mean())
     for _ in range(min(_MOST_POLES + 1, len(points) // 3)):
-        free[np.flatnonzero(free)[errors.argmax()]] = False
+        worst = np.flatnonzero(free)[errors.argmax()]
+        free[worst] = False  # the fit passes through it from here on
         cauchy = 1 / (points[free, None] - points[~free])
         loewner = (values[free, None] - values[~free]) * cauchy
         norms = np.linalg.norm(loewner, axis=0).clip(1e-100)
-        weights = np.linalg.svd(loewner / norms, full_matrices=False)[2][-1].conj() / norms
+        right_vectors = np.linalg.svd(loewner / norms, full_matrices=False).Vh
+        weights = right_vectors[-1].conj() / norms
         with np.errstate(all="ignore"):
             errors = abs(values[free] - cauchy @ (weights * values[~free]) / (cauchy @ weights))
         if errors.max() <= tolerance:
-            pencil = np.diag(np.append(0, points[~free]))
-            pencil[0, 1:], pencil[1:, 0] = weights / abs(weights).max(), 1
-            poles = eigvals(pencil, np.diag(np.append(0, np.ones(len(weights)))))
+            poles = _barycentric_poles(points[~free], weights)
             return np.asarray(poles[np.isfinite(poles) & ~np.isin(poles, points)])
     return None
+
+
+def _barycentric_poles(support: Complexes, weights: Complexes) -> Complexes:
+    """The zeros of Σ weight/(s − support), as the eigenvalues of a pencil."""
+    from scipy.linalg import eigvals
+
+    pencil = np.diag(np.append(0, support))
+    pencil[0, 1:] = weights / abs(weights).max()
+    pencil[1:, 0] = 1
+    return np.asarray(eigvals(pencil, np.diag(np.append(0, np.ones(len(weights))))))

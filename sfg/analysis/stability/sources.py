@@ -6,17 +6,22 @@ With the gain multiplied by k, its S-matrix is  rest + k·emit·(I − k·own)�
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from sfg import blocks
+from sfg.analysis.stability import models
 from sfg.basics.arrays import Array, Complexes, Reals
-from sfg.circuit.block import SYSTEM_IMPEDANCE
+from sfg.circuit.block import SYSTEM_IMPEDANCE, Block
+from sfg.circuit.layout import Leaf
 from sfg.circuit.termination import Termination
 
 # One direction of a pair of ports is the forward one if it is this much the stronger.
 _ONE_WAY = 1.2
+# A transmission below this share of the largest entry is a leak, and no gain.
+_LEAK = 0.1
+_ONLY_S21 = np.array([[False, False], [True, False]])
 
 
 class Sources(NamedTuple):
@@ -32,54 +37,62 @@ class Sources(NamedTuple):
     log_poles: Complexes
 
     def scattering(self, gain: float) -> Complexes:
+        """The S-matrix with every source ``gain`` times as strong."""
         inner = np.eye(self.own.shape[1]) - gain * self.own
         return np.asarray(self.rest + gain * self.emit @ np.linalg.solve(inner, self.sense))
 
 
-def has_own_sources(leaf: Any) -> bool:
+def has_own_sources(leaf: Leaf) -> bool:
     """Whether the leaf is a model with a quantity that is plainly its gain."""
-    if type(leaf) in (blocks.Impedance, blocks.Load, Termination):
+    if not models.is_model(leaf):
+        return False
+    if isinstance(leaf, blocks.Impedance | blocks.Load | Termination):
         return bool(leaf.z is not None and np.isfinite(leaf.z) and leaf.z.real < 0)
-    if type(leaf) is blocks.Phemt:
+    if isinstance(leaf, blocks.Phemt):
         return bool(leaf.gm > 0)
-    tubes = (blocks.ReflexKlystron, blocks.TravellingWaveTube)
-    return type(leaf) in (blocks.Amplifier, blocks.NegativeResistance, *tubes)
+    return isinstance(leaf, Block) and leaf.draws_power
 
 
 def forward_entries(s: Complexes) -> Array:
     """The transmissions of a sampled block that are stronger than their way back."""
     largest = abs(s).max(axis=0)
-    return np.asarray((largest > _ONE_WAY * largest.T) & (largest > 0.1 * largest.max()))
+    return np.asarray((largest > _ONE_WAY * largest.T) & (largest > _LEAK * largest.max()))
 
 
-def take_apart(leaf: Any, f: Reals, s: Complexes, entries: Array | None) -> Sources:
+def take_apart(leaf: Leaf, f: Reals, s: Complexes, entries: Array | None) -> Sources:
     """``entries`` marks those of ``s`` that are its gain, unless the leaf has its own sources."""
     if entries is not None:
         return _by_entries(s, entries)
-    kind, ones = type(leaf), np.ones(len(f))
-    if kind is blocks.Phemt:
+    ones = np.ones(len(f))
+    if isinstance(leaf, blocks.Amplifier | blocks.TravellingWaveTube):
+        return _by_entries(s, _ONLY_S21)
+    if isinstance(leaf, blocks.Phemt):
         return _transistor(leaf, f)
-    if kind is blocks.NegativeResistance:
+    if isinstance(leaf, blocks.NegativeResistance):
         susceptance = 2 * np.pi * f * leaf.capacitance
         return _admittance(1j * susceptance, -ones / leaf.resistance)
-    if kind is blocks.ReflexKlystron:
-        return _admittance(0 * ones, leaf.admittance(f))
-    if kind is blocks.Impedance and leaf.shunt:
+    if isinstance(leaf, blocks.ReflexKlystron):
+        return _admittance(np.zeros(len(f)), leaf.admittance(f))
+    if isinstance(leaf, blocks.Impedance) and leaf.shunt:
         load = ones * SYSTEM_IMPEDANCE / (2 * leaf.z)
         return _divider(1j * load.imag, load.real, [1, 1], sign=1)
-    if kind is blocks.Impedance:
+    if isinstance(leaf, blocks.Impedance):
         load = ones * leaf.z / (2 * SYSTEM_IMPEDANCE)
         return _divider(1j * load.imag, load.real, [1, -1], sign=-1)
-    if kind in (blocks.Load, Termination):
+    if isinstance(leaf, blocks.Load | Termination):
         return _load(s[:, 0, 0])
-    return _by_entries(s, np.array([[False, False], [True, False]]))
+    raise NotImplementedError(f"the sources of a {type(leaf).__name__} are not described")
 
 
 def side_by_side(each: Sequence[Sources]) -> Sources:
     """Several blocks as one, with their matrices along the diagonal."""
-    *matrices, log_poles = zip(*each, strict=True)
-    rest, emit, sense, own = map(along_diagonal, matrices)
-    return Sources(rest, emit, sense, own, np.sum(log_poles, axis=0))
+    return Sources(
+        rest=along_diagonal([block.rest for block in each]),
+        emit=along_diagonal([block.emit for block in each]),
+        sense=along_diagonal([block.sense for block in each]),
+        own=along_diagonal([block.own for block in each]),
+        log_poles=np.sum([block.log_poles for block in each], axis=0),
+    )
 
 
 def along_diagonal(matrices: Sequence[Array]) -> Array:
@@ -98,9 +111,9 @@ def _by_entries(s: Complexes, entries: Array) -> Sources:
     outputs = np.flatnonzero(entries.any(axis=1))
     emit = np.eye(len(entries), dtype=complex)[:, outputs]
     return Sources(
-        rest=s * ~entries,
+        rest=np.where(entries, 0, s),
         emit=np.broadcast_to(emit, (len(s), *emit.shape)),
-        sense=(s * entries)[:, outputs],
+        sense=np.where(entries, s, 0)[:, outputs],
         own=np.zeros((len(s), len(outputs), len(outputs)), dtype=complex),
         log_poles=np.zeros(len(s), dtype=complex),
     )
@@ -137,7 +150,8 @@ def _transistor(fet: blocks.Phemt, f: Reals) -> Sources:
     gate, channel, source = np.eye(3)
     control = gate / (1 + s * fet.ri * fet.cgs)
     through_cgd = s * fet.cgd * (gate - channel)
-    channel_admittance = s * fet.cds + 1 / (fet.rds or np.inf)
+    channel_conductance = 1 / fet.rds if fet.rds else 0
+    channel_admittance = s * fet.cds + channel_conductance
     gate_current = s * fet.cgs * control + through_cgd
     drain_current = source / SYSTEM_IMPEDANCE + channel_admittance * channel - through_cgd
     lead_currents = np.stack([gate_current, drain_current], axis=1)
@@ -154,6 +168,11 @@ def _transistor(fet: blocks.Phemt, f: Reals) -> Sources:
     effects = np.concatenate([reflected, sensed[:, None]], axis=1)
     whole = effects @ np.linalg.inv(causes)
     log_poles = np.log(np.linalg.det(causes) * (1 + s[:, 0] * fet.ri * fet.cgs))
+    ports, generator = slice(0, 2), slice(2, 3)
     return Sources(
-        whole[:, :2, :2], whole[:, :2, 2:], whole[:, 2:, :2], whole[:, 2:, 2:], log_poles
+        rest=whole[:, ports, ports],
+        emit=whole[:, ports, generator],
+        sense=whole[:, generator, ports],
+        own=whole[:, generator, generator],
+        log_poles=log_poles,
     )
