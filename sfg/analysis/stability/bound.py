@@ -30,9 +30,13 @@ _PASSIVE = 1 + 1e-12
 # Keeps the inverses finite where nothing has any loss.
 _NEARLY_ONE = 1 - 1e-10
 _UNBOUNDED = 1e30
+# A block may have no S-matrix at a round value of its gain.
+_JUST_SHORT = 1 - 1e-13
 
 
 class _Survey(NamedTuple):
+    """At each of ``f``: the most that a loop gain can be, and logarithms that show resonances."""
+
     f: Reals
     reach: Reals
     logs: Complexes
@@ -46,7 +50,8 @@ class GainBound:
         for rounds_left in reversed(range(grid.MOST_ROUNDS)):
             cuttable = grid.can_cut(survey.f)
             rough = grid.rough(survey.f, survey.logs, np.ones_like(cuttable)) & cuttable
-            if not (rounds_left and rough.any()) or len(survey.f) > len(f) + _MOST_POINTS:
+            is_full = len(survey.f) > len(f) + _MOST_POINTS
+            if rounds_left == 0 or is_full or not rough.any():
                 break
             survey = grid.merged(survey, _survey(feedback, grid.cuts(survey.f, rough)))
         self.f = survey.f
@@ -70,13 +75,14 @@ class GainBound:
 
     def _passive_with(self, gain: float) -> Array:
         if gain not in self._passive:
-            # Just short of it, as a block may have no S-matrix at a round value.
-            each = [block.scattering(gain * (1 - 1e-13)) for block in self._blocks]
+            each = [block.scattering(gain * _JUST_SHORT) for block in self._blocks]
             self._passive[gain] = np.max([largest_gain(s) for s in each], axis=0) <= _PASSIVE
         return self._passive[gain]
 
     def _interval(self, f: Reals) -> Array:
-        return np.asarray((self.f.searchsorted(f[:-1], side="right") - 1).clip(0, len(self.f) - 2))
+        """For each interval of a finer sweep, the one of ``self.f`` that it lies in."""
+        starts = self.f.searchsorted(f[:-1], side="right") - 1
+        return np.asarray(starts.clip(0, len(self.f) - 2))
 
 
 def _survey(feedback: Feedback, f: Reals) -> _Survey:
@@ -95,9 +101,10 @@ def _survey(feedback: Feedback, f: Reals) -> _Survey:
         ratio = np.abs(sources.own + sources.sense @ around @ returned)
         idle_gain = np.abs(np.linalg.eigvals(idle_trip)).max(axis=1)
         ratio[idle_gain > 1 / _NEARLY_ONE] = np.inf
-    bounded = np.isfinite(ratio).all(axis=(1, 2)) & bool(ratio.size)
     reach = np.full(len(f), _UNBOUNDED)
-    reach[bounded] = np.abs(np.linalg.eigvals(ratio[bounded])).max(axis=1, initial=0)
+    if ratio.size:
+        bounded = np.isfinite(ratio).all(axis=(1, 2))
+        reach[bounded] = np.abs(np.linalg.eigvals(ratio[bounded])).max(axis=1, initial=0)
     return _Survey(sweep.f, reach, np.stack(logs, axis=1))
 
 
@@ -108,7 +115,7 @@ def _largest_return_ratio(sources: Sources, around: Reals) -> Reals:
 
 def _largest_around(feedback: Feedback, sweep: Sweep, lines: list[int], around: Complexes) -> Reals:
     """The most that each entry of ``around`` can be, whatever the phases of the lines."""
-    passive_limit = np.asarray(around != 0, dtype=float)
+    passive_limit = np.where(around != 0, 1.0, 0.0)
     if len(lines) > _MOST_LINES:
         return passive_limit
     count = around.shape[1]
@@ -138,6 +145,7 @@ def _all_echoes(trip: Reals, start: Reals) -> Reals:
     """(I + trip + trip² + …)·start for positive entries, or NaN where that has no limit."""
     matrices = np.eye(trip.shape[1]) - trip / _NEARLY_ONE
     ones = np.ones((*start.shape[:2], 1))
+    # The series has a limit just if it takes a column of ones to a positive column.
     sums = np.linalg.solve(matrices, np.concatenate([ones, start], axis=2))
     converges = np.asarray((sums[:, :, 0] > 0).all(axis=1))
     return np.where(converges[:, None, None], sums[:, :, 1:], np.nan)

@@ -26,6 +26,7 @@ _HALF_DATA_DB = 0.2
 _CLEAR_DB = 1
 # A function's own poles are sought this far to each side of the user's sweep.
 _AROUND_SWEEP = 100
+_DECADE = 10
 
 
 class _Outcome(NamedTuple):
@@ -47,6 +48,10 @@ def require_usable_samples(sweep: Sweep, scope: Scope) -> None:
                 f"the sweep is too coarse: the data of {name!r} jumps after "
                 f"{hertz(network.f[gaps.argmax()])}; measure more points"
             )
+
+
+def require_stable_blocks(sweep: Sweep, scope: Scope) -> None:
+    """The count assumes that a block known only by its samples has no growing mode of its own."""
     lowest = sweep.f[sweep.f > 0].min(initial=np.inf) / _AROUND_SWEEP
     near_sweep = (scope.f > lowest) & (scope.f < sweep.f[-1] * _AROUND_SWEEP)
     distinct = {id(sweep.leaves[k]): k for k in scope.feedback.active}
@@ -69,14 +74,15 @@ def require_usable_samples(sweep: Sweep, scope: Scope) -> None:
 def require_wide_sweep(sweep: Sweep, scope: Scope, found: Findings) -> None:
     crossings = found.crossings
     outside = (crossings.f < sweep.f[0]) | (crossings.f > sweep.f[-1])
-    oscillating = outside & (crossings.level > 0) & (abs(crossings.modes) == 2)
+    is_pair_of_modes = abs(crossings.modes) == 2  # and not a real one, at DC or infinity
+    oscillating = outside & (crossings.level > 0) & is_pair_of_modes
     # A function need not hold outside the band in which the user asked for it.
     if scope.functions and found.complete and oscillating.any():
         place = si(crossings.f[oscillating.argmax()], "Hz", 4)
         raise NoVerdictError(
             f"the sweep is too narrow: a loop gain also exceeds 1 at {place}; widen it"
         )
-    if not found.poles and scope.f[-1] < 10 * scope.f[0]:
+    if not found.poles and scope.f[-1] < _DECADE * scope.f[0]:
         raise NoVerdictError(
             f"the sweep is too narrow: the data covers {band(scope.f)}, less than a decade"
         )
@@ -118,8 +124,11 @@ def require_real_gain(sweep: Sweep, scope: Scope, found: Findings) -> None:
 def compared_with_half_the_data(sweep: Sweep, scope: Scope, found: Findings) -> str:
     """A remark if the margin rests on the interpolation. The verdict must not."""
     data = {k: leaf for k, leaf in enumerate(sweep.leaves) if isinstance(leaf, Network)}
+    if not data:
+        return ""
     remark = ""
-    for first in (0, 1) if data else ():
+    for first in (0, 1):
+        # Data that is used twice stays one object, and so is sampled once.
         halves = {id(leaf): samples.every_other(leaf, first) for leaf in data.values()}
         half = _searched_with(sweep, {k: halves[id(leaf)] for k, leaf in data.items()})
         if half is None or not _agree(found, half):

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
 from sfg.analysis.stability.return_ratio import Feedback, Loci
 from sfg.basics.arrays import Array, Complexes, Reals
 
-Table = TypeVar("Table", bound=tuple[Any, ...])
+Table = TypeVar("Table", bound=tuple[Array, ...])
 
 MOST_ROUNDS = 60
 # The narrowest interval, as a share of its frequency. A mode narrower still counts as undamped.
@@ -22,6 +22,13 @@ _MOST_PHASE_STEP = np.pi / 3
 # Not thirds, which would step over the same whole turns of a long line as the sweep does.
 _CUTS = np.array([0.31831, 0.64872])
 _WINDOW_POINTS = 40
+# A window's points are this far apart at least, which leaves room to cut between them.
+_FINEST_IN_WINDOW = 1e3 * _FINEST
+# An interval that is too long by less than this share is so by rounding.
+_SLACK = 0.01
+# The work that takes a few seconds, in the units of `most_points`.
+_WORK_ALLOWED = 6e6
+_POINTS_ALWAYS_ALLOWED = 40_000
 
 
 def wrapped(angle: Array) -> Reals:
@@ -40,13 +47,20 @@ def can_cut(f: Reals) -> Array:
 
 def cuts(f: Reals, intervals: Array) -> Reals:
     """Frequencies inside each of the marked intervals."""
-    return np.asarray((f[:-1][intervals, None] + np.diff(f)[intervals, None] * _CUTS).ravel())
+    starts, widths = f[:-1][intervals, None], np.diff(f)[intervals, None]
+    return np.asarray((starts + widths * _CUTS).ravel())
+
+
+def first_few(intervals: Array, most: float) -> Array:
+    """The marked intervals, with only so many of them still marked."""
+    return np.asarray(intervals & (np.cumsum(intervals) <= most))
 
 
 def merged(table: Table, more: Table) -> Table:
     """Two tables of arrays as one, in the order of their first column."""
-    order = np.unique(np.concatenate([table[0], more[0]]), return_index=True)[1]
-    return type(table)(*(np.concatenate(pair)[order] for pair in zip(table, more, strict=True)))
+    columns = [np.concatenate(pair) for pair in zip(table, more, strict=True)]
+    _, order = np.unique(columns[0], return_index=True)
+    return type(table)(*(column[order] for column in columns))
 
 
 def rough(f: Reals, logs: Complexes, followed: Array) -> Array:
@@ -66,7 +80,8 @@ def rough(f: Reals, logs: Complexes, followed: Array) -> Array:
 
 def pieces(feedback: Feedback, f: Reals) -> Reals:
     """Into how many parts each interval must be cut to follow the delays; 1 if it does."""
-    return np.asarray(np.ceil(np.diff(feedback.turns(f)) * _POINTS_PER_TURN - 0.01).clip(1))
+    turns = np.diff(feedback.turns(f))
+    return np.asarray(np.ceil(turns * _POINTS_PER_TURN - _SLACK).clip(min=1))
 
 
 def rough_loci(loci: Loci, followed: Array) -> Array:
@@ -85,7 +100,7 @@ def windows(feedback: Feedback, f: Reals, intervals: Array) -> Reals:
     """Points that follow the delays for a few turns at the start of each listed interval."""
     parts = pieces(feedback, f)[intervals]
     spacing = np.diff(f)[intervals] / parts
-    usable = (parts > _WINDOW_POINTS) & (spacing > 1e3 * _FINEST * f[intervals])
+    usable = (parts > _WINDOW_POINTS) & (spacing > _FINEST_IN_WINDOW * f[intervals])
     offsets = spacing[usable, None] * np.arange(1, _WINDOW_POINTS)
     return np.asarray((f[intervals][usable, None] + offsets).ravel())
 
@@ -96,5 +111,6 @@ def with_points(feedback: Feedback, loci: Loci, f: Reals) -> Loci:
 
 def most_points(feedback: Feedback) -> int:
     """How many frequencies are examined at most: what takes a few seconds."""
-    work = 10 + len(feedback.ports(feedback.active)) ** 2 / 2 + len(feedback.sweep.leaves) / 2
-    return max(int(6e6 / work), 40_000)
+    active_ports = len(feedback.ports(feedback.active))
+    work_for_each = 10 + active_ports**2 / 2 + len(feedback.sweep.leaves) / 2
+    return max(int(_WORK_ALLOWED / work_for_each), _POINTS_ALWAYS_ALLOWED)

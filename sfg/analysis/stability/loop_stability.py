@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
 from sfg.analysis.stability import doubts, models
 from sfg.analysis.stability.count import NoVerdictError
-from sfg.analysis.stability.margin import NEPERS_PER_DB, WIDEST, Crossings, deciding
+from sfg.analysis.stability.margin import NEPERS_PER_DB, WIDEST, deciding
 from sfg.analysis.stability.scope import Scope, scope_of
 from sfg.analysis.stability.search import Findings, Search
 from sfg.basics.arrays import Complexes, Reals
@@ -17,6 +16,7 @@ from sfg.basics.errors import OscillationError, SfgError, listing
 from sfg.basics.kinds import Frequencies
 from sfg.basics.text import Printable
 from sfg.basics.units import band, si
+from sfg.circuit import BlockLike
 from sfg.circuit.adapt import sweep_of
 from sfg.circuit.solved_noise import SolvedCircuit
 from sfg.circuit.sweep import Sweep
@@ -30,12 +30,12 @@ _FAR_ABOVE = 10
 
 @dataclass(frozen=True, eq=False, repr=False)
 class LoopStability(Printable):
-    """The verdict of `loop_stability`.
+    """The verdict of `loop_stability`. It is true if the circuit is stable.
+
+    With no verdict, using it in an ``if`` raises `SfgError`.
 
     Attributes
     ----------
-    f, delta : ndarray
-        The sweep, and Mason's Δ at each of its frequencies.
     stable : bool or None
         None if there is no verdict.
     reason : str
@@ -43,17 +43,24 @@ class LoopStability(Printable):
     poles : int or None
         The number of growing modes, two for each oscillation. None if it is not known.
     margin_db : float
-        The gain that, added to every active block, starts an oscillation. If there is one already,
-        it is negative: the least reduction that stops it. NaN if there is no verdict.
+        The gain in dB that, added to every active block, starts an oscillation. If there is one
+        already, it is negative: the least reduction that stops it. It is infinite beyond 80 dB,
+        and NaN if there is no verdict.
     frequency : float or None
-        Where that oscillation starts or stops.
+        Where that oscillation starts or stops, in hertz. It may be 0 or infinite.
     blocks : tuple of str
         The blocks that it passes through.
+    f : ndarray
+        The sweep in hertz.
+    delta : ndarray of complex
+        Mason's Δ at each frequency of the sweep.
 
     Examples
     --------
-    >>> from sfg import blocks
-    >>> found = loop_stability(blocks.NegativeResistance(25, capacitance="1 pF"), "1 GHz")
+    A conductance of −1/25 S outweighs the port's 1/50 S until it is halved.
+
+    >>> import sfg
+    >>> found = sfg.loop_stability(sfg.blocks.NegativeResistance(25, capacitance="1 pF"), "1 GHz")
     >>> found.stable, found.poles, round(found.margin_db, 2)
     (False, 1, -6.02)
     """
@@ -82,32 +89,47 @@ class LoopStability(Printable):
         return f"{verdict}: {self.reason}; {mode} at {place}, through {listing(self.blocks, 8)}"
 
 
-def loop_stability(block: Any, f: Frequencies | None = None) -> LoopStability:
+def loop_stability(block: BlockLike, f: Frequencies | None = None) -> LoopStability:
     """Count a circuit's growing modes, and find the change of gain that starts or stops them.
 
     Every external port is ended in its reference. The library's models are examined from DC to
     infinity, whatever the sweep, and data over its own band. Where doubt is left there is no
     verdict.
 
+    The growing modes are the zeros of Mason's Δ in the right half-plane. They are counted by the
+    turns of det(I − X) about 0, where X is the round trip through the active blocks and the rest
+    of the circuit. Each eigenvalue L of the return ratio is a loop gain, and the margin is
+    −20·log₁₀ L at the deciding frequency where L is real and positive.
+
     Parameters
     ----------
-    block : Circuit, Network or block
-        What to examine.
+    block : Circuit, Block or Network
+        What to examine. It needs no external port.
     f : frequencies, optional
-        The sweep. It must cover the band in which a block of your own has gain.
+        In hertz or as text; by default those of ``block``. It must cover the band in which a
+        block of your own has gain.
 
     Returns
     -------
     LoopStability
 
+    Notes
+    -----
+    Data and your own blocks must be stable between matched loads, as anything measured is. A
+    resonance in a block of your own is missed if it leaves no peak in the samples beside it, so
+    put its frequency in the sweep.
+
     Examples
     --------
-    >>> from sfg import Circuit, blocks
-    >>> ring = Circuit()
-    >>> ring.add("amp", blocks.Amplifier(6))
-    >>> ring.add("cable", blocks.Line(length="1 m", loss_db=10))
-    >>> ring.connect("amp.2", "cable.1"); ring.connect("cable.2", "amp.1")
-    >>> found = loop_stability(ring, "1 GHz")
+    A gain of 6 dB round a loss of 10 dB leaves a margin of 4 dB.
+
+    >>> import sfg
+    >>> ring = sfg.Circuit()
+    >>> ring.add("amp", sfg.blocks.Amplifier(6))
+    >>> ring.add("cable", sfg.blocks.Line(length="1 m", loss_db=10))
+    >>> ring.connect("amp.2", "cable.1")
+    >>> ring.connect("cable.2", "amp.1")
+    >>> found = sfg.loop_stability(ring, "1 GHz")
     >>> found.stable, round(found.margin_db, 2)
     (True, 4.0)
     """
@@ -117,7 +139,7 @@ def loop_stability(block: Any, f: Frequencies | None = None) -> LoopStability:
 def _examined(sweep: Sweep, verdicts: dict[SolvedCircuit, bool | None]) -> LoopStability:
     """``verdicts`` holds those on the circuits that some of the data was solved from."""
     delta = np.exp(engine.log_determinant(sweep.branches.topology, sweep.gains))
-    passive = LoopStability(sweep.f, delta, True, "every block is passive", 0)
+    passive = LoopStability(sweep.f, delta, stable=True, reason="every block is passive", poles=0)
     if all(map(models.is_passive, sweep.leaves)):
         return passive
     for name, leaf in zip(sweep.layout.names, sweep.leaves, strict=True):
@@ -126,7 +148,7 @@ def _examined(sweep: Sweep, verdicts: dict[SolvedCircuit, bool | None]) -> LoopS
                 f"{name!r} was solved from a circuit that oscillates by itself, which its "
                 "S-parameters cannot show; use that circuit in its place"
             )
-            return LoopStability(sweep.f, delta, None, reason, margin_db=np.nan)
+            return LoopStability(sweep.f, delta, stable=None, reason=reason, margin_db=np.nan)
     scope = scope_of(sweep)
     try:
         if not scope.feedback.active:
@@ -138,7 +160,7 @@ def _examined(sweep: Sweep, verdicts: dict[SolvedCircuit, bool | None]) -> LoopS
     except OscillationError:
         # Only the passive part is ever solved, so this is a resonance too sharp for the engine.
         reason = "a resonance is too sharp to be followed; give the parts their losses"
-    return LoopStability(sweep.f, delta, None, reason, margin_db=np.nan)
+    return LoopStability(sweep.f, delta, stable=None, reason=reason, margin_db=np.nan)
 
 
 def _came_from_an_oscillator(network: Network, verdicts: dict[SolvedCircuit, bool | None]) -> bool:
@@ -154,6 +176,7 @@ def _came_from_an_oscillator(network: Network, verdicts: dict[SolvedCircuit, boo
 
 def _judged(sweep: Sweep, delta: Complexes, scope: Scope) -> LoopStability:
     doubts.require_usable_samples(sweep, scope)
+    doubts.require_stable_blocks(sweep, scope)
     found = Search(scope, sweep.f).run()
     doubts.require_wide_sweep(sweep, scope, found)
     doubts.require_clear_of_edge(scope, found)
@@ -162,7 +185,8 @@ def _judged(sweep: Sweep, delta: Complexes, scope: Scope) -> LoopStability:
     reason = _reason(sweep, scope, found) + remark
 
     poles = found.poles if found.complete else None
-    verdict = LoopStability(sweep.f, delta, not found.poles, reason, poles, found.margin_db)
+    stable = found.poles == 0
+    verdict = LoopStability(sweep.f, delta, stable, reason, poles, found.margin_db)
     shown, levels = found.critical, found.crossings.level
     if shown is None and found.poles and (levels > 0).any():
         shown = int(levels.argmax())
@@ -171,8 +195,8 @@ def _judged(sweep: Sweep, delta: Complexes, scope: Scope) -> LoopStability:
     frequency = float(found.crossings.f[shown])
     examined = float(np.clip(frequency, found.loci.f[0], found.loci.f[-1]))
     blocks = scope.feedback.blocks_in_mode(examined, np.exp(-levels[shown]))
-    # A block that oscillates by itself does so through no branch of the graph.
-    blocks = blocks or tuple(sweep.layout.names[k] for k in scope.feedback.active)
+    if not blocks:  # a block that oscillates by itself does so through no branch of the graph
+        blocks = tuple(sweep.layout.names[k] for k in scope.feedback.active)
     return replace(verdict, frequency=frequency, blocks=blocks)
 
 
@@ -184,10 +208,11 @@ def _reason(sweep: Sweep, scope: Scope, found: Findings) -> str:
     else:
         reason = "Δ does not encircle 0"
     if found.complete and (any(scope.cut_off) or found.top < np.inf):
-        low = si(scope.f[0] if scope.cut_off[0] else 0, "Hz", 4)
+        low = si(scope.f[0] if scope.cut_off.low else 0, "Hz", 4)
         high = si(min(scope.f[-1], found.top), "Hz", 4)
         reason += f" from {low} to {high}, and nothing is known beyond"
-    if found.margin_top < (found.top if found.complete else np.inf):
+    top_of_verdict = found.top if found.complete else np.inf
+    if found.margin_top < top_of_verdict:
         reason += f"; the margin was sought up to {si(found.margin_top, 'Hz', 3)}"
     if not found.poles and found.rests_on_no_delay:
         reason += ", though a stray reactance at the ideal negative resistance can change that"
@@ -202,9 +227,10 @@ def _margin_within_sweep(sweep: Sweep, found: Findings) -> str:
         return ""
     if crossings.f[found.critical] <= _FAR_ABOVE * sweep.f[-1]:
         return ""
-    nearer = Crossings(*(column[crossings.f <= sweep.f[-1]] for column in crossings))
+    nearer = crossings.up_to(sweep.f[-1])
     remark = "; the margin is set far above the sweep, where the models may not hold"
-    if (critical := deciding(nearer, 0)) is None:
+    critical = deciding(nearer, poles=0)
+    if critical is None:
         return remark
     margin_db = -nearer.level[critical] / NEPERS_PER_DB
     return f"{remark} (the next is {margin_db:.1f} dB at {si(nearer.f[critical], 'Hz', 4)})"

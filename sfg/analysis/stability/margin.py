@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sfg.analysis.stability.grid import log_steps
-from sfg.analysis.stability.return_ratio import Loci
+from sfg.analysis.stability.return_ratio import CutOff, Loci
 from sfg.basics.arrays import Array, Complexes, Reals
 
 NEPERS_PER_DB = np.log(10) / 20
@@ -22,6 +22,13 @@ _FINE_STEP = 0.008
 _ON_AXIS = 0.05
 # Stands in for a loop gain of 0, which has no logarithm.
 _NO_GAIN = 1e-30
+# A level up to this is a loop gain of 1, but for rounding.
+_ROUNDING = 1e-9
+# A locus may reach the axis within a step if one end is nearer than this share of the step.
+_NEAR_AXIS = 0.7
+# Within a step, its level may pass those of the ends by half the step, but by no more than this.
+_MOST_OVERSHOOT = 1
+_PAIRS_AT_ONCE = 500_000
 
 
 class Crossings(NamedTuple):
@@ -30,6 +37,10 @@ class Crossings(NamedTuple):
     f: Reals
     level: Reals
     modes: Array
+
+    def up_to(self, top: float) -> Crossings:
+        kept = self.f <= top
+        return Crossings(self.f[kept], self.level[kept], self.modes[kept])
 
 
 class Tracks:
@@ -44,28 +55,21 @@ class Tracks:
         self._step = log_steps(np.stack([self._start, self._end]))[0]
         self._known = np.minimum(self._start.real, self._end.real) > np.log(2 * _NO_GAIN)
 
-    def crossings(self, cut_off: tuple[bool, bool]) -> Crossings:
-        above, ends_above = self._start.imag > 0, self._end.imag > 0
-        short_way = abs(self._end.imag - self._start.imag) < np.pi
-        row, column = np.nonzero((above != ends_above) & short_way & self._known)
-        start, step = self._start[row, column], self._end[row, column] - self._start[row, column]
-        share = -start.imag / step.imag
-        f, k = self._loci.f, self._intervals[row]
-        places = f[k] + share * (f[k + 1] - f[k])
-        found = [(places, (start + share * step).real, np.where(above[row, column], 2, -2))]
+    def crossings(self, cut_off: CutOff) -> Crossings:
+        found = [self._between_points()]
         # At DC and at infinity a locus meets its mirror image, and one real mode comes or goes.
-        for end, place, sense in ((0, 0.0, -1), (-1, np.inf, 1)):
-            if self._followed[end] and not cut_off[end]:
-                real = self._logs[end][abs(self._logs[end].imag) < _ON_AXIS]
-                modes = np.where(real.imag > 0, sense, -sense)
-                found.append((np.full(len(real), place), real.real, modes))
-        return Crossings(*map(np.concatenate, zip(*found, strict=True)))
+        if self._followed[0] and not cut_off.low:
+            found.append(_on_axis(self._logs[0], 0.0, modes_if_above=-1))
+        if self._followed[-1] and not cut_off.high:
+            found.append(_on_axis(self._logs[-1], np.inf, modes_if_above=1))
+        columns = zip(*found, strict=True)
+        return Crossings._make(np.concatenate(column) for column in columns)
 
     def unsure(self, level: float) -> Array:
         """The intervals too long to tell if a crossing between 0 and ``level`` lies in them."""
         length = abs(self._step)
-        near_axis = np.minimum(abs(self._start.imag), abs(self._end.imag)) <= 0.7 * length
-        slack = np.minimum(length, 2) / 2
+        near_axis = np.minimum(abs(self._start.imag), abs(self._end.imag)) <= _NEAR_AXIS * length
+        slack = np.minimum(length / 2, _MOST_OVERSHOOT)
         lowest = np.minimum(self._start.real, self._end.real) - slack
         highest = np.maximum(self._start.real, self._end.real) + slack
         on_the_way = (highest >= min(level, 0)) & (lowest <= max(level, 0))
@@ -75,12 +79,34 @@ class Tracks:
         unsure[self._intervals] = (near_axis & too_long & self._known).any(axis=1)
         return unsure
 
+    def _between_points(self) -> Crossings:
+        starts_above, ends_above = self._start.imag > 0, self._end.imag > 0
+        short_way = abs(self._end.imag - self._start.imag) < np.pi
+        crosses = (starts_above != ends_above) & short_way & self._known
+        start = self._start[crosses]
+        step = self._end[crosses] - start
+        share = -start.imag / step.imag
+        rows, _ = np.nonzero(crosses)
+        f, k = self._loci.f, self._intervals[rows]
+        return Crossings(
+            f=f[k] + share * (f[k + 1] - f[k]),
+            level=(start + share * step).real,
+            modes=np.where(starts_above[crosses], 2, -2),
+        )
+
+
+def _on_axis(logs: Complexes, f: float, *, modes_if_above: int) -> Crossings:
+    """The loop gains that end on the axis. Each adds or takes a mode, by the side it comes from."""
+    real = logs[abs(logs.imag) < _ON_AXIS]
+    modes = np.where(real.imag > 0, modes_if_above, -modes_if_above)
+    return Crossings(np.full(len(real), f), real.real, modes)
+
 
 def deciding(crossings: Crossings, poles: int) -> int | None:
     """The crossing that starts an oscillation as the gain rises, or ends the last as it falls."""
     level = crossings.level
     if poles == 0:
-        candidates = np.flatnonzero((level <= 1e-9) & (level > -WIDEST))
+        candidates = np.flatnonzero((level <= _ROUNDING) & (level > -WIDEST))
         last = level[candidates].max(initial=-np.inf)
     else:
         candidates = np.flatnonzero((level > 0) & (level < WIDEST))
@@ -101,14 +127,15 @@ def _paired(start: Complexes, end: Complexes) -> Complexes:
     from scipy.optimize import linear_sum_assignment
 
     paired = np.empty_like(end)
-    rows_at_once = max(1, 500_000 // start.shape[1] ** 2)
+    rows_at_once = max(1, _PAIRS_AT_ONCE // start.shape[1] ** 2)
     for first in range(0, len(start), rows_at_once):
         rows = slice(first, first + rows_at_once)
         apart = end[rows, None, :] - start[rows, :, None]
-        distances = apart.real**2 + (np.pi - abs(np.pi - abs(apart.imag))) ** 2
+        shorter_way_round = np.pi - abs(np.pi - abs(apart.imag))
+        distances = apart.real**2 + shorter_way_round**2
         nearest = distances.argmin(axis=2)
         clashes = (np.diff(np.sort(nearest, axis=1), axis=1) == 0).any(axis=1)
         for row in np.flatnonzero(clashes):
-            nearest[row] = linear_sum_assignment(distances[row])[1]
+            _, nearest[row] = linear_sum_assignment(distances[row])
         paired[rows] = np.take_along_axis(end[rows], nearest, axis=1)
     return paired

@@ -31,6 +31,10 @@ _SLIGHT_LOSS = 1e-9
 # A path weaker than this is rounding, as between the isolated ports of a hybrid.
 _NO_PATH = 1e-15
 _ENTRIES_AT_ONCE = 1_000_000
+# Stands in for a divisor of exactly 0.
+_TINY = 1e-100
+# Not quite the gain at which a block that oscillates by itself has no S-matrix.
+_JUST_SHORT = 1 - 1e-7
 # With this many sources, a small loop gain must move by less than 0.01 dB under a few roundings.
 _MANY_SOURCES = 4
 _SMALL_GAIN = 0.1
@@ -52,6 +56,16 @@ class Loci(NamedTuple):
     magnification: Reals
 
 
+class CutOff(NamedTuple):
+    """Whether the lowest and the highest frequency are the edge of what is known.
+
+    An end that is not stands in for DC or for infinity.
+    """
+
+    low: bool
+    high: bool
+
+
 @dataclass(frozen=True)
 class Feedback:
     """A circuit, with the entries that are each active leaf's gain; None if its model knows."""
@@ -64,7 +78,8 @@ class Feedback:
         """The sum of the leaves' delays, for each cut-off frequency."""
         total: dict[float, float] = {}
         for leaf in self.sweep.leaves:
-            if delay := models.delay(leaf):
+            delay = models.delay(leaf)
+            if delay:
                 cutoff = models.cutoff(leaf)
                 total[cutoff] = total.get(cutoff, 0) + delay
         return total
@@ -99,15 +114,16 @@ class Feedback:
 
     def loci(self, f: Reals) -> Loci:
         entries = self.sweep.layout.entries + 4 * len(self.ports(self.active)) ** 2
-        parts = np.array_split(f, min(len(f), 1 + len(f) * entries // _ENTRIES_AT_ONCE))
-        return Loci(*map(np.concatenate, zip(*map(self._loci, parts), strict=True)))
+        count = min(len(f), 1 + len(f) * entries // _ENTRIES_AT_ONCE)
+        runs = [self._loci(run) for run in np.array_split(f, count)]
+        columns = zip(*runs, strict=True)
+        return Loci._make(np.concatenate(column) for column in columns)
 
     def blocks_in_mode(self, f: float, gain: float) -> tuple[str, ...]:
         """The blocks through which the circuit oscillates at ``f``, given that much more gain."""
         sweep = resampled(self.sweep, np.array([f]))
         each = zip(self.active, self.each_block(sweep), strict=True)
-        # Not quite that gain, at which a block that oscillates by itself has no S-matrix.
-        raised = {k: block.scattering(gain * (1 - 1e-7))[None] for k, block in each}
+        raised = {k: block.scattering(gain * _JUST_SHORT)[None] for k, block in each}
         topology = sweep.branches.topology
         values = _with_matrices(sweep, raised).gains.on_branches(topology, np.arange(1))[0]
         return tuple(sweep.blocks_at(sorted(pivoted.weakest_mode(topology, values))))
@@ -118,16 +134,16 @@ class Feedback:
         around = self.around(sweep, list(self.active))
         idle_trip = sources.rest @ around
         trip = np.block([[idle_trip, sources.emit], [sources.sense @ around, sources.own]])
-        trip = _balanced(trip * _on_loops(trip))
+        trip = _balanced(_only_loops(trip))
         closed = np.eye(trip.shape[1]) - trip
         log_closed = log_determinant(closed)
-        closed[np.isinf(log_closed)] = np.eye(trip.shape[1]) * 1e-100
+        closed[np.isinf(log_closed)] = np.eye(trip.shape[1]) * _TINY
         response = np.linalg.inv(closed)
 
         ports = around.shape[1]
         # This is (I − L)⁻¹·L for the return ratio L. It is finite at a lossless tank, as L is not.
         closed_gains = _without_noise(response[:, ports:] @ trip[:, :, ports:])
-        gains = closed_gains / np.where(closed_gains == -1, 1e-100, 1 + closed_gains)
+        gains = closed_gains / np.where(closed_gains == -1, _TINY, 1 + closed_gains)
         log_passive = log_passive_delta(sweep, list(self.active)) + sources.log_poles
         log_open = np.stack([log_passive, log_idle_delta(idle_trip)], axis=1)
         magnification = abs(response.diagonal(axis1=1, axis2=2)).max(axis=1)
@@ -151,7 +167,7 @@ def log_determinant(matrices: Complexes) -> Complexes:
 
 
 def eigenvalues(trip: Complexes) -> Complexes:
-    return np.asarray(np.linalg.eigvals(_balanced(trip * _on_loops(trip))))
+    return np.asarray(np.linalg.eigvals(_balanced(_only_loops(trip))))
 
 
 def log_passive_delta(sweep: Sweep, left_out: Sequence[int]) -> Complexes:
@@ -183,7 +199,8 @@ def _without_noise(matrices: Complexes) -> Complexes:
     jitter = 1 + _JITTER * pivoted.probe(matrices[0].size).reshape(matrices.shape[1:])
     again = np.linalg.eigvals(matrices * jitter)
     moved = abs(values[:, :, None] - again[:, None, :]).min(axis=2)
-    return np.where((moved > _STEADY * abs(values)) & (abs(values) < _SMALL_GAIN), 0, values)
+    is_noise = (moved > _STEADY * abs(values)) & (abs(values) < _SMALL_GAIN)
+    return np.where(is_noise, 0, values)
 
 
 def _balanced(trip: Complexes) -> Complexes:
@@ -194,17 +211,21 @@ def _balanced(trip: Complexes) -> Complexes:
     """
     size = abs(trip)
     present = (size > _NO_PATH).any(axis=0) & ~np.eye(trip.shape[1], dtype=bool)
-    logs = np.log(size.clip(_NO_PATH)) * present
-    links = present.astype(float) + present.T
+    logs = np.where(present, np.log(size.clip(_NO_PATH)), 0)
+    adjacency = present.astype(float)
+    links = adjacency + adjacency.T
     laplacian = np.diag(links.sum(axis=1)) - links
     # The scales that give the least sum of squared logarithms.
     log_scales = (logs.sum(axis=2) - logs.sum(axis=1)) @ np.linalg.pinv(laplacian, rcond=1e-9)
     return np.asarray(trip * np.exp(log_scales[:, None, :] - log_scales[:, :, None]))
 
 
-def _on_loops(trip: Complexes) -> Array:
-    """The entries that lie on a loop. The others change no eigenvalue, but magnify rounding."""
-    reaches = (abs(trip) > _NO_PATH).any(axis=0) | np.eye(trip.shape[1], dtype=bool)
-    for _ in range(trip.shape[1].bit_length()):
+def _only_loops(trip: Complexes) -> Complexes:
+    """With 0 for the entries on no loop, which change no eigenvalue but magnify rounding."""
+    size = trip.shape[1]
+    reaches = (abs(trip) > _NO_PATH).any(axis=0) | np.eye(size, dtype=bool)
+    longest_path = 1
+    while longest_path < size:
         reaches = reaches @ reaches
-    return np.asarray(reaches & reaches.T)
+        longest_path *= 2
+    return np.where(reaches & reaches.T, trip, 0)

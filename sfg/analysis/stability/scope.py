@@ -8,7 +8,7 @@ import numpy as np
 
 from sfg.analysis.inputs import largest_gain
 from sfg.analysis.stability import grid, models, samples, sources
-from sfg.analysis.stability.return_ratio import Feedback, matrices_of, resampled
+from sfg.analysis.stability.return_ratio import CutOff, Feedback, matrices_of, resampled
 from sfg.basics.arrays import Array, Reals
 from sfg.basics.errors import SfgError
 from sfg.circuit.band import measured_data
@@ -29,7 +29,7 @@ _MAYBE_PASSIVE = 1.2
 
 @dataclass(frozen=True)
 class Scope:
-    """``cut_off`` tells whether each end of ``f`` is the edge of what is known.
+    """A circuit's ``feedback`` over a first sweep ``f``, which covers all that is known of it.
 
     ``functions`` are the leaves that are neither models nor data. ``slight`` gives the largest gain
     of each leaf whose data may be that of a passive part.
@@ -37,19 +37,18 @@ class Scope:
 
     feedback: Feedback
     f: Reals
-    cut_off: tuple[bool, bool]
+    cut_off: CutOff
     functions: list[int]
     slight: dict[int, float]
 
 
 def scope_of(sweep: Sweep) -> Scope:
     data = measured_data(sweep.layout, sweep.leaves)
-    functions = [
-        k
-        for k, leaf in enumerate(sweep.leaves)
-        if sweep.layout.names[k] not in data
-        and not (models.is_model(leaf) or models.is_radio_path(leaf))
-    ]
+    functions = []
+    for k, (name, leaf) in enumerate(zip(sweep.layout.names, sweep.leaves, strict=True)):
+        is_known = name in data or models.is_model(leaf) or models.is_radio_path(leaf)
+        if not is_known:
+            functions.append(k)
     f, cut_off = _first_sweep(sweep, data)
     wide, cut_off = _as_far_as_it_answers(sweep, f, cut_off)
     wide = _with_summits(wide, functions)
@@ -57,10 +56,10 @@ def scope_of(sweep: Sweep) -> Scope:
     return Scope(Feedback(wide, active), wide.f, cut_off, functions, slight)
 
 
-def _first_sweep(sweep: Sweep, data: dict[str, Network]) -> tuple[Reals, tuple[bool, bool]]:
+def _first_sweep(sweep: Sweep, data: dict[str, Network]) -> tuple[Reals, CutOff]:
     swept = sweep.f
-    bands = np.array([models.valid_band(leaf, swept) for leaf in sweep.leaves])
-    low, high = bands[:, 0].max(), bands[:, 1].min()
+    lows, highs = zip(*(models.valid_band(leaf, swept) for leaf in sweep.leaves), strict=True)
+    low, high = max(lows), min(highs)
     asked = [swept, *map(models.landmarks, sweep.leaves)]
     if data:
         known = shared_sweep({name: network.f for name, network in data.items()})
@@ -68,22 +67,22 @@ def _first_sweep(sweep: Sweep, data: dict[str, Network]) -> tuple[Reals, tuple[b
         asked.append(known)
     if not all(map(models.is_model, sweep.leaves)):
         # Uneven steps, as even ones may each pass a whole turn of a delay that is not declared.
-        asked.append(grid.cuts(swept, np.ones(len(swept) - 1, dtype=bool))[::2])
+        two_in_each = grid.cuts(swept, np.ones(len(swept) - 1, dtype=bool))
+        asked.append(two_in_each[::2])
     marks = np.concatenate(asked)
     marks = marks[marks > 0]
-    bottom = low or min(_LOWEST, marks.min(initial=np.inf) / _PAST_LANDMARKS)
+    bottom = low if low > 0 else min(_LOWEST, marks.min(initial=np.inf) / _PAST_LANDMARKS)
     top = high if high < np.inf else max(_HIGHEST, marks.max(initial=0) * _PAST_LANDMARKS)
-    cut_off = bool(low > 0), bool(high < np.inf)
+    cut_off = CutOff(low=bool(low > 0), high=bool(high < np.inf))
     if top <= bottom:
         return np.array([top]), cut_off
     count = 2 + int(_POINTS_PER_DECADE * np.log10(top / bottom))
     f = np.union1d(np.geomspace(bottom, top, count), marks[(marks > bottom) & (marks < top)])
-    return f[np.append(True, np.diff(f) > _SAME_FREQUENCY * f[1:])], cut_off
+    is_distinct = np.append(True, np.diff(f) > _SAME_FREQUENCY * f[1:])
+    return f[is_distinct], cut_off
 
 
-def _as_far_as_it_answers(
-    sweep: Sweep, f: Reals, cut_off: tuple[bool, bool]
-) -> tuple[Sweep, tuple[bool, bool]]:
+def _as_far_as_it_answers(sweep: Sweep, f: Reals, cut_off: CutOff) -> tuple[Sweep, CutOff]:
     """The circuit at ``f``, less the decades in which a block refuses or overflows."""
 
     def attempt(low: float, high: float) -> Sweep | None:
@@ -92,14 +91,15 @@ def _as_far_as_it_answers(
         except (SfgError, ValueError, ArithmeticError):
             return None
 
-    if whole := attempt(0, np.inf):
+    whole = attempt(0, np.inf)
+    if whole is not None:
         return whole, cut_off
     low, high = max(sweep.f[0], f[0]), sweep.f[-1]
     while low > f[0] and attempt(low / 10, low):
         low /= 10
     while high < f[-1] and attempt(high, high * 10):
         high *= 10
-    cut_off = bool(cut_off[0] or low > f[0]), bool(cut_off[1] or high < f[-1])
+    cut_off = CutOff(low=cut_off.low or bool(low > f[0]), high=cut_off.high or bool(high < f[-1]))
     return resampled(sweep, f[(f >= low) & (f <= high)]), cut_off
 
 
@@ -109,7 +109,7 @@ def _with_summits(sweep: Sweep, functions: list[int]) -> Sweep:
         peaked = np.zeros(len(sweep.f) - 1, dtype=bool)
         for k in functions:
             peaked |= samples.beside_peaks(sweep.f, matrices_of(sweep, k))
-        peaked &= np.cumsum(peaked) <= _SUMMITS_EACH_ROUND
+        peaked = grid.first_few(peaked, _SUMMITS_EACH_ROUND)
         if not peaked.any():
             break
         sweep = resampled(sweep, np.union1d(sweep.f, grid.cuts(sweep.f, peaked)))
@@ -128,7 +128,7 @@ def _active_leaves(sweep: Sweep) -> tuple[dict[int, Array | None], dict[int, flo
             gain = float(largest_gain(s).max())
             if gain > _PASSIVE:
                 forward = sources.forward_entries(s)
-                active[k] = forward if forward.any() else ~forward
+                active[k] = forward if forward.any() else np.ones_like(forward)
                 if isinstance(leaf, Network) and gain <= _MAYBE_PASSIVE:
                     slight[k] = gain
     # A measuring error is not a gain that anyone turns up.

@@ -23,6 +23,11 @@ _BEYOND_SWEEP = 10
 _WEAK_STRETCH = 3
 _FEW_POINTS = 2000
 _WINDOWS = 6
+# The points that may always be spent on delays, and those for a function above the user's sweep.
+_POINTS_FOR_DELAYS = 3 * _FEW_POINTS
+_POINTS_ABOVE_SWEEP = 5 * _FEW_POINTS
+# Stands in for a bound of 0, which has no logarithm.
+_NO_REACH = 1e-30
 # So many modes show a delay that turns a large gain. The rest of the band will not undo them all.
 _MANY_MODES = 8
 
@@ -59,13 +64,30 @@ class Findings(NamedTuple):
         return float(levels[abs(levels).argmin()] / NEPERS_PER_DB)
 
 
+class _Count(NamedTuple):
+    """The growing modes, whether that is all of them, and the frequency up to which it is."""
+
+    poles: int
+    complete: bool
+    top: float
+
+
+class _Decision(NamedTuple):
+    """The ``critical`` one of the crossings, and its level; the widest level if there is none."""
+
+    crossings: Crossings
+    critical: int | None
+    level: float
+
+
 class Search:
     """Adds frequencies to a circuit's loci until they show all that matters."""
 
     def __init__(self, scope: Scope, swept: Reals) -> None:
         self._scope, self._feedback, self._swept = scope, scope.feedback, swept
         self._bound = GainBound(scope.feedback, scope.f) if scope.feedback.delays else None
-        self._loci = _trusted(scope.feedback.loci(self._bound.f if self._bound else scope.f))
+        first_sweep = scope.f if self._bound is None else self._bound.f
+        self._loci = _trusted(scope.feedback.loci(first_sweep))
         self._most_points = len(self._loci.f) + grid.most_points(scope.feedback)
 
     def run(self) -> Findings:
@@ -77,7 +99,8 @@ class Search:
                 "Δ turns the wrong way round 0, so a block that is known only by its samples is "
                 "unstable by itself; describe it with the library's models"
             )
-        crossings, critical, margin_top = self._margin(poles)
+        crossings, critical, level = self._margin(poles)
+        margin_top = self._margin_top(level)
         return Findings(poles, complete, top, crossings, critical, margin_top, self._loci)
 
     def _wanted(self, gain: float) -> Array:
@@ -87,14 +110,18 @@ class Search:
         return ~self._bound.quiet(self._loci.f, gain)
 
     def _followed(self) -> Array:
+        """The intervals that are short enough to follow every delay."""
         return np.asarray(grid.pieces(self._feedback, self._loci.f) == 1)
 
     def _add(self, f: Reals) -> bool:
+        """Add points to the loci. False if there were none."""
         self._loci = grid.with_points(self._feedback, self._loci, f)
-        return bool(len(f))
+        return len(f) > 0
 
     def _missing_points(self, gain: float) -> Reals:
-        return np.asarray((grid.pieces(self._feedback, self._loci.f) - 1) * self._wanted(gain))
+        """How many more points each wanted interval needs to follow the delays."""
+        missing = grid.pieces(self._feedback, self._loci.f) - 1
+        return np.where(self._wanted(gain), missing, 0)
 
     def _follow_delays(self, gain: float, allowance: float) -> None:
         if self._bound is None:
@@ -102,7 +129,7 @@ class Search:
         missing = self._missing_points(gain)
         if missing.sum() > allowance:
             near_sweep = missing[self._loci.f[:-1] < _BEYOND_SWEEP * self._swept[-1]].sum()
-            allowance = min(allowance, max(near_sweep, 3 * _FEW_POINTS))
+            allowance = min(allowance, max(near_sweep, _POINTS_FOR_DELAYS))
             self._open_windows(gain)
         # A waveguide's phase is not linear, so even steps may need cutting again.
         for _ in range(grid.MOST_ROUNDS):
@@ -113,11 +140,14 @@ class Search:
 
     def _open_windows(self, gain: float) -> None:
         """Follow a few turns where the loop gains may be largest."""
-        if self._bound is not None:
-            wide = np.flatnonzero(self._missing_points(gain))
-            reach = np.log(self._bound.reach(self._loci.f)[wide].clip(1e-30))
-            best = wide[np.argsort(-np.round(reach / SAME_GAIN), kind="stable")[:_WINDOWS]]
-            self._add(grid.windows(self._feedback, self._loci.f, best))
+        if self._bound is None:
+            return
+        wide = np.flatnonzero(self._missing_points(gain))
+        levels = np.log(self._bound.reach(self._loci.f)[wide].clip(min=_NO_REACH))
+        # Among levels that are as good as equal, the lowest frequency comes first.
+        largest_first = np.argsort(-np.round(levels / SAME_GAIN), kind="stable")
+        best = wide[largest_first[:_WINDOWS]]
+        self._add(grid.windows(self._feedback, self._loci.f, best))
 
     def _resolve_modes(self, gain: float) -> None:
         for _ in range(grid.MOST_ROUNDS):
@@ -132,13 +162,12 @@ class Search:
         if self._scope.functions:
             # A function may hide a delay that turns without end. The user's band comes first.
             beyond = f[:-1] >= self._swept[-1]
-            if (intervals & ~beyond).any() or beyond.sum() > 5 * _FEW_POINTS:
+            if (intervals & ~beyond).any() or np.count_nonzero(beyond) > _POINTS_ABOVE_SWEEP:
                 intervals &= ~beyond
-        intervals &= 2 * np.cumsum(intervals) <= self._most_points - len(f)
-        return self._add(grid.cuts(f, intervals))
+        room = (self._most_points - len(f)) / 2  # each cut interval takes two points
+        return self._add(grid.cuts(f, grid.first_few(intervals, room)))
 
-    def _count(self) -> tuple[int, bool, float]:
-        """The growing modes, whether that is all of them, and the frequency up to which it is."""
+    def _count(self) -> _Count:
         loci, wanted, followed = self._loci, self._wanted(1.0), self._followed()
         cuttable = grid.can_cut(loci.f)
         undamped = grid.rough(loci.f, loci.log_closed[:, None], followed) & wanted & ~cuttable
@@ -146,9 +175,10 @@ class Search:
         lost = wanted & (~followed | unresolved | undamped)
         poles = count_modes(self._feedback, loci, wanted & ~lost, self._scope.cut_off)
         if not lost.any():
-            return poles, True, np.inf
-        top = float(loci.f[lost.argmax()])
-        if undamped[lost.argmax()] and poles < _MANY_MODES:
+            return _Count(poles, complete=True, top=np.inf)
+        first_lost = lost.argmax()
+        top = float(loci.f[first_lost])
+        if undamped[first_lost] and poles < _MANY_MODES:
             raise NoVerdictError(
                 f"a mode at {si(top, 'Hz', 4)} neither grows nor decays; "
                 "give the parts their losses"
@@ -157,40 +187,42 @@ class Search:
         # Beyond that the phases are as good as random, so only the sizes tell.
         is_weak = (last_followed.real < 1).all() and (abs(loci.gains[loci.f >= top]) < 1).all()
         if top >= self._swept[-1] and is_weak and not undamped.any():
-            return poles, True, top
+            return _Count(poles, complete=True, top=top)
         if poles >= _MANY_MODES or (poles > 0 and top >= self._swept[-1]):
-            return poles, False, top
+            return _Count(poles, complete=False, top=top)
         raise NoVerdictError(
             f"the loop gains may exceed 1 above {si(top, 'Hz', 4)}, and turn too often to be "
             "followed; give the lines their loss, and the active blocks their roll-off"
         )
 
-    def _margin(self, poles: int) -> tuple[Crossings, int | None, float]:
-        """The crossings, the one that sets the margin, and how far up it was sought."""
+    def _margin(self, poles: int) -> _Decision:
+        """Add points until the crossing that sets the margin is found."""
         if poles == 0 and self._bound is not None:
             # Each pass finds a better crossing, which leaves less of the band worth following.
             self._open_windows(np.exp(WIDEST))
             for allowance in (_FEW_POINTS / 4, _FEW_POINTS, self._most_points / 6):
-                gain = _just_short_of(self._sharpen(poles)[2])
+                gain = _just_short_of(self._sharpen(poles).level)
                 self._follow_delays(gain, allowance)
                 self._resolve_modes(gain)
-        crossings, critical, level = self._sharpen(poles)
+        return self._sharpen(poles)
+
+    def _margin_top(self, level: float) -> float:
+        """The frequency above which a crossing that beats ``level`` may have been missed."""
         # With less gain the bound still holds where it is below the crossing.
         skipped = self._missing_points(np.exp(-level - 5 * SAME_GAIN)) > 0
-        margin_top = self._loci.f[skipped.argmax()] if skipped.any() else np.inf
-        return crossings, critical, float(margin_top)
+        return float(self._loci.f[skipped.argmax()]) if skipped.any() else np.inf
 
-    def _sharpen(self, poles: int) -> tuple[Crossings, int | None, float]:
-        """Refine around the deciding crossing; its level is the widest if there is none."""
+    def _sharpen(self, poles: int) -> _Decision:
+        """Refine around the deciding crossing."""
         for rounds_left in reversed(range(grid.MOST_ROUNDS)):
             tracks = Tracks(self._loci, self._followed())
             crossings = tracks.crossings(self._scope.cut_off)
             critical = margin.deciding(crossings, poles)
             widest = WIDEST if poles else -WIDEST
             level = widest if critical is None else float(crossings.level[critical])
-            if not rounds_left or not self._cut(tracks.unsure(level)):
+            if rounds_left == 0 or not self._cut(tracks.unsure(level)):
                 break
-        return crossings, critical, level
+        return _Decision(crossings, critical, level)
 
 
 def _just_short_of(level: float) -> float:
