@@ -10,6 +10,7 @@ import sfg
 from sfg import antennas, blocks
 from sfg.analysis.stability import models, sources
 from sfg.circuit.adapt import sweep_of
+from sfg.circuit.field_rules import rules
 from tests.analysis.cable_rings import ring
 from tests.analysis.every_block import KINDS, argument_sets
 from tests.helpers import close
@@ -47,6 +48,10 @@ def test_a_block_is_listed_with_its_gain_and_its_delay(kind):
         if leaf.draws_power:
             assert sources.has_own_sources(leaf)
             close(sources.take_apart(leaf, wide, s, None).scattering(1), s, 1e-8 * abs(s).max())
+        # A transit time may be hidden from the phases by a stronger path around it.
+        units = {rule.range.unit for rule in rules(type(leaf)).values() if rule.range}
+        if units & {"s", "m"} and not leaf.is_flat:
+            assert models.delay(leaf) > 0
         # Lumped parts turn a wave by less than a circle here, and an echo takes a delay twice.
         phases = np.unwrap(np.angle(leaf.at(HIGH).s), axis=0)
         turns = np.ptp(phases, axis=0).max() / (2 * np.pi)

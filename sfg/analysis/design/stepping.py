@@ -25,7 +25,8 @@ from sfg.circuit.adapt import as_circuit, snapshot
 from sfg.circuit.layout import Layout, Leaf, flatten
 from sfg.circuit.solved_noise import SolvedCircuit, held_by
 from sfg.network import Network
-from sfg.network.network import adopt, with_origin
+from sfg.network.building import adopt
+from sfg.network.noise.history import with_origin
 
 
 def parameter_sweep(

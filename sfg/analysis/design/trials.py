@@ -35,9 +35,6 @@ from sfg.circuit.roles import roles_of
 from sfg.circuit.sampling import reference_array
 from sfg.circuit.sweep import Sweep
 from sfg.network import Network
-from sfg.network.building import adopt
-from sfg.network.network import in_power_waves
-from sfg.network.noise.history import with_origin
 from sfg.network.sampling import in_power_waves
 
 _BATCH_BYTES = 30e6
