@@ -10,6 +10,7 @@ from decimal import Decimal
 from sfg.basics.errors import SfgError
 
 _LONGEST = 100
+_DIGIT_SEPARATOR = re.compile(r"(?<=\d)_(?=\d)")  # as in 1_000
 _UNSIGNED = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?"
 _REAL = re.compile(rf"(?P<number>[-+]?{_UNSIGNED})\s*(?P<suffix>\S*)")
 # As on a schematic, where the prefix stands for the decimal point: 4k7, 2p2, 4R7.
@@ -93,7 +94,7 @@ def read_quantity(text: str, unit: str) -> float | complex:
     (4700.0, (20-15j))
     """
     if len(text) < _LONGEST:
-        plain = text.strip().replace("−", "-")
+        plain = _DIGIT_SEPARATOR.sub("", text).strip().replace("−", "-")
         for read in (_real, _word, _schematic, _complex, _polar):
             value = read(plain, unit)
             if value is not None:

@@ -15,13 +15,7 @@ from sfg.basics.parser import read_quantity
 from sfg.basics.symbols import is_symbolic
 
 _LARGEST_INTEGER = 1e300
-
-
-@dataclass(frozen=True)
-class Batch:
-    """One value of an argument for each trial. The block holds it as a column against frequency."""
-
-    values: Array
+_PLAIN_NUMBERS = frozenset([int, float, complex, np.float64])
 
 
 @dataclass(frozen=True)
@@ -89,8 +83,6 @@ class Range:
             if not value.is_number:
                 return value
             value = complex(value)
-        elif isinstance(value, Batch):
-            value = np.asarray(value.values)[:, None]
         if isinstance(value, np.ndarray) and value.ndim == 2 and value.shape[1] == 1:
             self._check_extremes(name, value)
             return value
@@ -132,7 +124,7 @@ class Range:
             return self._read(name, values)
         if isinstance(values, np.ndarray) and values.dtype.kind in "UO":
             return self._without_text(name, values.tolist())
-        if isinstance(values, list | tuple):
+        if isinstance(values, list | tuple) and not _PLAIN_NUMBERS.issuperset(map(type, values)):
             return [self._without_text(name, value) for value in values]
         return values
 

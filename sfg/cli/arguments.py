@@ -5,7 +5,6 @@ A value with a unit arrives as text. The library reads it, under the name of its
 
 from __future__ import annotations
 
-import re
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -28,7 +27,6 @@ _HERTZ = Range("Hz")
 _TOLERANCE = Range("", 0)
 _KELVIN = Range("K", 0)
 _REFERENCE = Range("Ω", kind=complex)
-_DIGIT_SEPARATOR = re.compile(r"(?<=\d)_(?=\d)")  # as in 1_000
 
 File = Annotated[
     Path, typer.Argument(metavar="FILE", help="A Touchstone, CSV or TOML circuit file.")
@@ -132,21 +130,17 @@ def impedance(option: str, text: str | None) -> complex | None:
     """The ohms of --source or --load; None stands for a match."""
     if text is None:
         return None
-    z = complex(impedance_at_each(option, _ungrouped(text), points=1).item())
+    z = complex(impedance_at_each(option, text, points=1).item())
     return z if z.imag else z.real
 
 
 def reference_impedance(text: str) -> complex:
-    return _REFERENCE.check("--z0", _ungrouped(text))
+    return _REFERENCE.check("--z0", text)
 
 
 def tolerance(text: str) -> float:
-    return _TOLERANCE.check("--tol", _ungrouped(text))
+    return _TOLERANCE.check("--tol", text)
 
 
 def ambient_temperature(text: str) -> float:
-    return _KELVIN.check("--temperature", _ungrouped(text))
-
-
-def _ungrouped(text: str) -> str:
-    return _DIGIT_SEPARATOR.sub("", text)
+    return _KELVIN.check("--temperature", text)

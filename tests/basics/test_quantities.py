@@ -59,6 +59,7 @@ def read(text, unit):
         ("12 dBi", "dB", 12),
         ("65 %", "", 0.65),
         ("10k", "", 1e4),
+        ("1_000+5j", "Ω", 1000 + 5j),
     ],
 )
 def test_text_gives_the_very_number(text, unit, value):
