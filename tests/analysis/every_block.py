@@ -2,13 +2,13 @@
 
 import dataclasses
 import math
-import typing
 from dataclasses import dataclass
 
 import numpy as np
 
 import sfg
 from sfg import antennas, blocks
+from sfg.circuit.field_rules import annotation_of, rules
 
 
 @dataclass(frozen=True)
@@ -93,16 +93,17 @@ KINDS = [
 ]
 
 
-def is_real(field):
-    options = typing.get_args(field.type) or (field.type,)
-    bases = [getattr(option, "__origin__", option) for option in options]
-    return float in bases or complex in bases or field.name == "z0"
+def is_real(kind, field):
+    rule = rules(kind).get(field.name)
+    if rule and rule.range:
+        return rule.range.kind is not int
+    return annotation_of(kind, field.name) in (float, complex) or field.name == "z0"
 
 
 def argument_sets(kind):
     fields = dataclasses.fields(kind)
     usual = {field.name: VALUES[field.name] for field in fields if field.name in VALUES}
-    assert {field.name for field in fields if is_real(field)} <= set(usual)
+    assert {field.name for field in fields if is_real(kind, field)} <= set(usual)
     for special in SPECIAL.get(kind.__name__, [{}]):
         yield usual | special
         if (
@@ -113,5 +114,5 @@ def argument_sets(kind):
 
 
 def real_arguments(kind, arguments):
-    names = [field.name for field in dataclasses.fields(kind) if is_real(field)]
+    names = [field.name for field in dataclasses.fields(kind) if is_real(kind, field)]
     return [name for name in names if arguments[name] is not None]
