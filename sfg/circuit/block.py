@@ -273,7 +273,7 @@ class OwnModel(Protocol):
 
 @dataclasses.dataclass(frozen=True)
 class Foreign(Block):
-    """An `OwnModel` as a block. Its ``z0`` and ``port_roles`` count, if it has them."""
+    """An `OwnModel` as a block. Whatever it says of its ports and its noise counts."""
 
     model: OwnModel
 
@@ -289,4 +289,13 @@ class Foreign(Block):
         return self.model.scattering(f)  # type: ignore[return-value]
 
     def reference_impedances(self) -> References:
-        return getattr(self.model, "z0", SYSTEM_IMPEDANCE)
+        own = getattr(self.model, "reference_impedances", None)
+        return own() if callable(own) else getattr(self.model, "z0", SYSTEM_IMPEDANCE)
+
+    @property
+    def draws_power(self) -> bool:
+        return bool(getattr(self.model, "draws_power", False))
+
+    def noise_correlation(self, f: Reals, s: Complexes) -> Scattering | None:
+        own = getattr(self.model, "noise_correlation", None)
+        return own(f, s) if callable(own) else None

@@ -101,7 +101,7 @@ def _own_noise(block: Block, s: Array, f: Reals) -> Complexes | None:
         return None
     what = f"{type(block).__name__}.noise_correlation"
     correlation = _checked_matrices(what, given, block.nports, f)
-    if is_from_library(block):  # its tests have done this
+    if block.is_repeatable and is_from_library(block):  # its tests have done this
         return correlation
     allowance = _ROUNDING * abs(correlation).max(axis=(1, 2))
     asymmetry = abs(correlation - adjoint(correlation)).max(axis=(1, 2))

@@ -132,7 +132,9 @@ class Circuit(Printable):
             raise SfgError(
                 f"there is a block named {name!r} already; use another name, or replace()"
             )
-        self._wiring.parts[name] = self._accepted(name, block)
+        part = as_part(block)
+        self._require_outside(name, part)
+        self._wiring.parts[name] = part
         self._rewired()
 
     def connect(self, *ports: str) -> None:
@@ -436,13 +438,11 @@ class Circuit(Printable):
         empty = {"_netlist": None, "_flat": None, "_cache": SweepCache()}
         return vars(self) | {"_wiring": self._wiring.copy()} | empty
 
-    def _accepted(self, name: str, block: BlockLike) -> Part:
-        part = as_part(block)
+    def _require_outside(self, name: str, part: Part) -> None:
         if isinstance(part, Circuit) and any(inner is self for inner in circuits_within(part)):
             raise SfgError(
                 f"adding {name!r} would make the circuit contain itself; add a copy of it"
             )
-        return part
 
     def _put(self, path: str, new: Part | Termination) -> None:
         name, is_nested, inner_path = path.partition("/")
@@ -462,7 +462,8 @@ class Circuit(Printable):
 
     def _swap(self, name: str, part: Part) -> None:
         is_leaf = inner_circuit(part) is None
-        self._wiring.swap(name, self._accepted(name, part))
+        self._require_outside(name, part)
+        self._wiring.swap(name, part)
         flat = self._flat
         self._rewired()
         if flat is None:

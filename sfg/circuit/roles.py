@@ -43,11 +43,11 @@ def _declared(part: Part) -> tuple[str, ...]:
 def _why_not(part: Part, name: str, label: str) -> str:
     declared = _declared(part)
     by_number = f'name the block and the number, as in "{name}.1"'
-    if not declared:
+    if not any(declared):
         return by_number
     if len(declared) != part.nports:
         return f"its port_roles has {len(declared)} names for {part.nports} ports"
     if label in declared:
         numbers = [k for k, role in enumerate(declared, start=1) if role == label]
         return f"ports {listing(numbers)} share that name, so {by_number}"
-    return suggest(label, declared)
+    return suggest(label, filter(None, declared))

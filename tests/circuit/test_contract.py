@@ -153,6 +153,22 @@ def test_a_block_has_its_own_noise():
     near(sfg.noise_figure(stage.at(F)), friis / 10)
 
 
+def test_an_object_that_is_no_block_has_its_noise_and_references():
+    class Warm:
+        nports = 2
+
+        def scattering(self, f):
+            return [[0, 0], [0.5, 0]]
+
+        def reference_impedances(self):
+            return 75
+
+        def noise_correlation(self, f, s):
+            return [[0, 0], [0, 725]]
+
+    near(sfg.noise_figure(Warm(), 1e9, z_source=75), [1 + 725 / 290 / 0.25])
+
+
 def test_correlated_noise_is_not_transposed():
     # From a source that reflects Γ, the output has the noise wave c2 + 10·Γ·c1.
     c11, c12, c22, gamma = 40, 300 + 400j, 9000, 0.3 - 0.4j
