@@ -28,8 +28,7 @@ from sfg.circuit_file.schema import (
     READER_KEYS,
     block_types,
 )
-from sfg.touchstone import read_touchstone
-from sfg.touchstone.header import is_data_name
+from sfg.touchstone import is_data_name, read_touchstone
 
 _CIRCUIT_KEYS = ("name", "sweep", "blocks", "wiring")
 _SOURCES = ("type", "file", "circuit")

@@ -16,11 +16,11 @@ from sfg.basics.units import db20
 from sfg.network import Network, NoiseParameters, mixed_mode, parameters
 from sfg.network.noise.export import exported_comments
 from sfg.network.noise_parameters import optimum_against
-from sfg.touchstone.comments import DEFINITION
-from sfg.touchstone.header import ports_in_name
-from sfg.touchstone.options import FORMS, PARAMETERS, UNITS
-from sfg.touchstone.precedence import contradicting
-from sfg.touchstone.source import Line
+from sfg.touchstone.comments.precedence import contradicting
+from sfg.touchstone.comments.solvers import DEFINITION
+from sfg.touchstone.file_names import ports_in_name
+from sfg.touchstone.text.options import FORMS, PARAMETERS, UNITS
+from sfg.touchstone.text.source import Line
 
 _ZERO_DB = -1000.0  # few programs read "-inf"
 

@@ -23,6 +23,7 @@ from sfg.basics.units import db10, db20
 from sfg.circuit import BlockLike
 from sfg.circuit.adapt import as_network
 from sfg.network import Network
+from sfg.touchstone import UNITS
 from sfg.touchstone.options import UNITS
 from sfg.view.figures import PlotAxes, axes, literal
 

@@ -251,7 +251,7 @@ def test_limits(tmp_path, monkeypatch):
         1000,
         1000,
     )
-    monkeypatch.setattr("sfg.touchstone.source.MAX_BYTES", 100)
+    monkeypatch.setattr("sfg.touchstone.text.source.MAX_BYTES", 100)
     with pytest.raises(sfg.TooLargeError, match="size limit"):
         read_touchstone(SAMPLES / "fpd6836p70.s2p")
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from sfg.basics.arrays import Array, Reals
-from sfg.touchstone.header import Header
-from sfg.touchstone.source import Source
+from sfg.touchstone.standard.header import Header
+from sfg.touchstone.text.source import Source
 
 # Analysers end near 1 THz, so a frequency of 1000 with no unit is more likely in MHz or Hz.
 _DOUBTFUL_GIGAHERTZ = 1e3

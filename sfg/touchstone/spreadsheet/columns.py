@@ -7,11 +7,12 @@ from dataclasses import dataclass, field
 from itertools import combinations
 
 from sfg.basics.errors import FileFormatError
-from sfg.touchstone.headings import Heading
-from sfg.touchstone.names import read_headings
-from sfg.touchstone.source import Source
-from sfg.touchstone.table import FREQUENCY, Table
-from sfg.touchstone.vocabulary import FORM_KINDS
+from sfg.touchstone.spreadsheet.headings import Heading
+from sfg.touchstone.spreadsheet.names import read_headings
+from sfg.touchstone.spreadsheet.table import Table
+from sfg.touchstone.text.cells import FREQUENCY
+from sfg.touchstone.text.source import Source
+from sfg.touchstone.text.vocabulary import FORM_KINDS
 
 SIZES = ("db", "mag", "squared", "loss", "match")
 ANGLES = ("deg", "rad", "angle")

@@ -6,8 +6,8 @@ import cmath
 from typing import Literal
 
 from sfg.basics.errors import listing
-from sfg.touchstone.references import Statement, split_off_statements
-from sfg.touchstone.source import Line, Source
+from sfg.touchstone.comments.references import Statement, split_off_statements
+from sfg.touchstone.text.source import Line, Source
 
 _SAME_REFERENCE = 1e-4  # relative; a comment may round to four or five digits
 _REMEDY = 'pass the references as in options="R 50 75"'

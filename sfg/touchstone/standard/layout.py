@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sfg.basics.arrays import Complexes
-from sfg.touchstone.header import Header
-from sfg.touchstone.legends import Legend
-from sfg.touchstone.source import Source
+from sfg.touchstone.comments.legends import Legend
+from sfg.touchstone.standard.header import Header
+from sfg.touchstone.text.source import Source
 
 _MODE_NAMES = {"d": "differential", "c": "common", "s": "single-ended"}
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from sfg.basics.arrays import Array, Complexes
-from sfg.touchstone.columns import ANGLES, SIZES
-from sfg.touchstone.options import to_complex
-from sfg.touchstone.source import Source
+from sfg.touchstone.spreadsheet.columns import ANGLES, SIZES
+from sfg.touchstone.text.options import to_complex
+from sfg.touchstone.text.source import Source
 
 # Two forms of one entry may differ by coarse rounding: to whole decibels, and to two decimals.
 _ROUNDED_DECIBELS = 0.06

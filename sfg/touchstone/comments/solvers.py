@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from sfg.basics.arrays import Complexes, Indices
-from sfg.touchstone.numbers import plain_characters
-from sfg.touchstone.source import Line, Source
+from sfg.touchstone.text.numbers import plain_characters
+from sfg.touchstone.text.source import Line, Source
 
 DEFINITION = "S-parameter uses the {} definition"
 

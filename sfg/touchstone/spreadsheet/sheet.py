@@ -13,14 +13,14 @@ from sfg.basics.arrays import Array, Complexes, Indices, Reals
 from sfg.basics.errors import listing
 from sfg.basics.resources import require_memory
 from sfg.basics.text import entry_name
-from sfg.touchstone import records
-from sfg.touchstone.columns import Columns, assign_columns
-from sfg.touchstone.entries import read_entry
-from sfg.touchstone.numbers import FAILED_CELL, Rows, read_rows
-from sfg.touchstone.options import UNITS, to_hertz
-from sfg.touchstone.source import MAX_PORTS, Line, Source
-from sfg.touchstone.surroundings import check_text_above, check_text_among_rows
-from sfg.touchstone.table import Table
+from sfg.touchstone.spreadsheet.columns import Columns, assign_columns
+from sfg.touchstone.spreadsheet.entries import read_entry
+from sfg.touchstone.spreadsheet.surroundings import check_text_above, check_text_among_rows
+from sfg.touchstone.spreadsheet.table import Table
+from sfg.touchstone.text import records
+from sfg.touchstone.text.numbers import FAILED_CELL, Rows, read_rows
+from sfg.touchstone.text.options import UNITS, to_hertz
+from sfg.touchstone.text.source import MAX_PORTS, Line, Source
 
 # Two columns of one sweep agree to their last printed digit, which in a larger unit comes sooner.
 _SAME_SWEEP = 1e-9

@@ -2,26 +2,20 @@
 
 from __future__ import annotations
 
-import csv
 import re
 from itertools import zip_longest
 from typing import NamedTuple
 
-from sfg.touchstone.numbers import is_number, is_numeric_row, plain_characters
-from sfg.touchstone.options import is_option_line
-from sfg.touchstone.source import Line, Source
-from sfg.touchstone.vocabulary import ENTRY, FORM_KINDS, tokens
+from sfg.touchstone.text.cells import cells, delimiter_of, names_columns
+from sfg.touchstone.text.numbers import is_number, is_numeric_row
+from sfg.touchstone.text.options import is_option_line
+from sfg.touchstone.text.source import Line, Source
+from sfg.touchstone.text.vocabulary import FORM_KINDS, tokens
 
 _LINES_ABOVE_DATA = 200
 _LINES_OF_A_HEADING = 2  # above the one that names the columns
 _LONGEST_LINE = 10_000_000  # bytes
 _LONGEST_REMARK = 1000  # characters
-# These two only find the line. What its headings mean is decided word by word, later.
-FREQUENCY = re.compile(r"fr[eé]q|stimulus|^f(?![a-z])|^f?[kmgt]?hz$", re.IGNORECASE)
-_ENTRY = re.compile(ENTRY, re.IGNORECASE)
-# The comma in S(2,1) does not end a cell, so another character holds its place meanwhile.
-_INNER_COMMA = re.compile(r"([(\[]\d{1,4} ?),( ?\d{1,4}[)\]])")
-_HELD_COMMA = "\x01"
 _FACTOR = re.compile(r"[x×*^/] ?[0-9]|[0-9][eE][-+]?[0-9]|thousand|milli")
 
 
@@ -65,7 +59,7 @@ def find_table(source: Source) -> Table | None:
         return None
 
     number, line = lines[heading_at]
-    headings, delimiter = cells(line.strip()), _delimiter(line.strip())
+    headings, delimiter = cells(line.strip()), delimiter_of(line.strip())
     comments = lines[:heading_at]
     if comments and _is_row_of_units(above := cells(comments[-1].text), len(headings)):
         headings = _joined(headings, above)
@@ -84,36 +78,6 @@ def find_table(source: Source) -> Table | None:
     beside = [line for line in comments if line.number >= number - _LINES_OF_A_HEADING]
     rows = content[starts[first_row - 1] :]
     return Table(headings, delimiter, number, kept, first_row, rows, beside)
-
-
-def cells(line: str) -> list[str]:
-    """The cells of a line of headings, which may start with a comment mark."""
-    line = _INNER_COMMA.sub(rf"\1{_HELD_COMMA}\2", plain_characters(line).lstrip("!#% "))
-    delimiter = _delimiter(line)
-    if delimiter == " ":
-        # Quotes hold a cell together, and a unit in brackets belongs to the word before it.
-        words = re.findall(r'"[^"]*"|\S+(?:(?<![)\]]) [(\[]\S*)?', line)
-        return [word.strip('"').replace(_HELD_COMMA, ",") for word in words]
-    try:
-        found = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
-    except csv.Error:
-        return []
-    found = [cell.strip().replace(_HELD_COMMA, ",") for cell in found]
-    while found and not found[-1]:
-        found.pop()
-    return found
-
-
-def _delimiter(line: str) -> str:
-    """What separates the cells, or a space if nothing else does."""
-    bare = re.sub(r"[(\[].{0,20}?[)\]]", "", line)
-    unquoted = re.sub(r'"[^"]*"', "", bare)
-    delimiter = max("\t;,", key=unquoted.count)
-    return delimiter if delimiter in unquoted else " "
-
-
-def names_columns(headings: list[str]) -> bool:
-    return any(map(FREQUENCY.search, headings)) and any(map(_ENTRY.search, headings))
 
 
 def _is_row_of_units(row: list[str], width: int) -> bool:

@@ -9,14 +9,15 @@ from itertools import groupby, takewhile
 from typing import Any
 
 from sfg.basics.errors import SfgError, listing
-from sfg.touchstone.foreign import other_sweep, refuse_by_hints
-from sfg.touchstone.header import ports_in_name, stated_options
-from sfg.touchstone.legends import Legend, split_off_legends
-from sfg.touchstone.numbers import FAILED_CELL, Rows
-from sfg.touchstone.options import FIELDS, is_option_line, parse_options
-from sfg.touchstone.source import Line, Source
-from sfg.touchstone.structure import Structure
-from sfg.touchstone.table import FREQUENCY, cells
+from sfg.touchstone.comments.legends import Legend, split_off_legends
+from sfg.touchstone.file_names import ports_in_name
+from sfg.touchstone.standard.header import stated_options
+from sfg.touchstone.standard.structure import Structure
+from sfg.touchstone.text.cells import FREQUENCY, cells
+from sfg.touchstone.text.foreign import other_sweep, refuse_by_hints
+from sfg.touchstone.text.numbers import FAILED_CELL, Rows
+from sfg.touchstone.text.options import FIELDS, is_option_line, parse_options
+from sfg.touchstone.text.source import Line, Source
 
 _DEFAULTS = {"unit": "GHz", "form": "MA", "references": "50 Ω"}
 _NAMED_UNIT = re.compile(r"(?<![0-9a-z])(?<![0-9] )([km]?hz)\b", re.IGNORECASE)  # not "10 MHz"

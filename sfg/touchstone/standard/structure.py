@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from sfg.basics.errors import suggest
-from sfg.touchstone.numbers import is_numeric_row, plain_characters
-from sfg.touchstone.source import Line, Source
+from sfg.touchstone.text.numbers import is_numeric_row, plain_characters
+from sfg.touchstone.text.source import Line, Source
 
 _KEYWORDS = (
     "Version",

@@ -6,8 +6,8 @@ import math
 import re
 from typing import NamedTuple
 
-from sfg.touchstone.numbers import plain_characters
-from sfg.touchstone.options import UNITS
+from sfg.touchstone.text.numbers import plain_characters
+from sfg.touchstone.text.options import UNITS
 
 
 class Entry(NamedTuple):

@@ -8,12 +8,13 @@ from sfg.basics.arrays import Array, Complexes, Indices, Reals
 from sfg.basics.errors import SfgError
 from sfg.basics.units import polar
 from sfg.network import NoiseParameters
-from sfg.touchstone import plausibility, records
-from sfg.touchstone.header import Header
-from sfg.touchstone.numbers import Rows
-from sfg.touchstone.options import to_complex, to_hertz
-from sfg.touchstone.records import Repeated
-from sfg.touchstone.source import Source
+from sfg.touchstone.standard import plausibility
+from sfg.touchstone.standard.header import Header
+from sfg.touchstone.text import records
+from sfg.touchstone.text.numbers import Rows
+from sfg.touchstone.text.options import to_complex, to_hertz
+from sfg.touchstone.text.records import Repeated
+from sfg.touchstone.text.source import Source
 
 
 def read_matrices(

@@ -6,7 +6,7 @@ import functools
 import re
 from dataclasses import dataclass, replace
 
-from sfg.touchstone.vocabulary import FORM_KINDS, Entry, Token, origins, tokens
+from sfg.touchstone.text.vocabulary import FORM_KINDS, Entry, Token, origins, tokens
 
 _LONGEST = 1000  # characters; the patterns below are quick on anything shorter
 _PERCENT = 1e-2

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import re
 
-from sfg.touchstone.columns import Columns
-from sfg.touchstone.headings import read_heading
-from sfg.touchstone.source import Line, Source
-from sfg.touchstone.table import Table, cells, names_columns
-from sfg.touchstone.vocabulary import ENTRY, origins, tokens
+from sfg.touchstone.spreadsheet.columns import Columns
+from sfg.touchstone.spreadsheet.headings import read_heading
+from sfg.touchstone.spreadsheet.table import Table
+from sfg.touchstone.text.cells import cells, names_columns
+from sfg.touchstone.text.source import Line, Source
+from sfg.touchstone.text.vocabulary import ENTRY, origins, tokens
 
 _LONGEST = 1000  # characters
 _ENTRY = re.compile(ENTRY, re.IGNORECASE)

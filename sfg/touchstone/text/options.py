@@ -13,7 +13,7 @@ import numpy as np
 from sfg.basics.arrays import Array, Complexes, Reals
 from sfg.basics.errors import SfgError, suggest
 from sfg.basics.units import polar
-from sfg.touchstone.numbers import plain_characters
+from sfg.touchstone.text.numbers import plain_characters
 
 UNITS = {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9, "THz": 1e12}
 FORMS = ("ri", "ma", "db")

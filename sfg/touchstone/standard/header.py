@@ -2,20 +2,18 @@
 
 from __future__ import annotations
 
-import os
 import re
 from dataclasses import dataclass
 from typing import Any
 
 from sfg.basics.errors import SfgError
 from sfg.network import mixed_mode
-from sfg.touchstone import records
-from sfg.touchstone.numbers import Rows
-from sfg.touchstone.options import FIELDS, Options, check_references, parse_options
-from sfg.touchstone.source import MAX_PORTS, Line, Source
-from sfg.touchstone.structure import Structure
-
-_EXTENSION = re.compile(r"\.[syzhg]([0-9]{1,9})p(?![a-z0-9])", re.IGNORECASE)
+from sfg.touchstone.file_names import ports_in_name
+from sfg.touchstone.standard.structure import Structure
+from sfg.touchstone.text import records
+from sfg.touchstone.text.numbers import Rows
+from sfg.touchstone.text.options import FIELDS, Options, check_references, parse_options
+from sfg.touchstone.text.source import MAX_PORTS, Line, Source
 
 
 @dataclass(frozen=True)
@@ -29,17 +27,6 @@ class Header:
     modes: tuple[str, ...]
     has_option_line: bool
     assumed: frozenset[str]  # the fields of the options that nothing gave
-
-
-def ports_in_name(name: str) -> int | None:
-    """The N of ".sNp", which may have more after it, as in "part.s2p.txt"."""
-    found = _EXTENSION.findall(os.path.basename(name))
-    return int(found[-1]) if found else None
-
-
-def is_data_name(name: str) -> bool:
-    """Whether a file is named as Touchstone or CSV."""
-    return ports_in_name(name) is not None or os.path.splitext(name)[1].lower() in (".ts", ".csv")
 
 
 def declared_count(source: Source, structure: Structure, keyword: str) -> int | None:

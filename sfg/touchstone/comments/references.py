@@ -9,8 +9,8 @@ import cmath
 import re
 from typing import Literal, NamedTuple
 
-from sfg.touchstone.numbers import plain_characters
-from sfg.touchstone.source import Line
+from sfg.touchstone.text.numbers import plain_characters
+from sfg.touchstone.text.source import Line
 
 _LONGEST = 20_000  # characters
 _SHORTEST_REMAINDER = 25  # characters; less than this is only the start of the same statement

@@ -9,8 +9,8 @@ import numpy as np
 
 from sfg.basics.arrays import Array, Indices, Reals
 from sfg.basics.units import hertz
-from sfg.touchstone.numbers import Rows
-from sfg.touchstone.source import Source
+from sfg.touchstone.text.numbers import Rows
+from sfg.touchstone.text.source import Source
 
 Repeated = Literal["first", "last", "mean"]
 NOISE_VALUES = 5

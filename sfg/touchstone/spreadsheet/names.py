@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import re
 
-from sfg.touchstone.headings import Heading, read_heading
-from sfg.touchstone.vocabulary import ENTRY, FORM_KINDS, tokens
+from sfg.touchstone.spreadsheet.headings import Heading, read_heading
+from sfg.touchstone.text.vocabulary import ENTRY, FORM_KINDS, tokens
 
 _LEADING_WORD = re.compile(r"([^\W_]+(?:-[^\W_]+)*)(?:[ _.:]+(?:- )?|-(?=S[0-9(]))")
 _ENTRY = re.compile(ENTRY, re.IGNORECASE)

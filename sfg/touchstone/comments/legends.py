@@ -10,8 +10,8 @@ import re
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from sfg.touchstone.source import Line
-from sfg.touchstone.vocabulary import ENTRY, FORM_KINDS, Entry, Token, tokens
+from sfg.touchstone.text.source import Line
+from sfg.touchstone.text.vocabulary import ENTRY, FORM_KINDS, Entry, Token, tokens
 
 _LONGEST = 100_000  # characters
 _TWO_PORT_ENTRIES = 4

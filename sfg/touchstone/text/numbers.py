@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sfg.basics.arrays import Indices, Reals
-from sfg.touchstone.source import Line, Source
+from sfg.touchstone.text.source import Line, Source
 
 _CHUNK = 1 << 16  # bytes; its tokens stay in cache
 _LOOK_ALIKES = str.maketrans(

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from sfg.basics.errors import FileFormatError
-from sfg.touchstone.source import Source
+from sfg.touchstone.text.source import Source
 
 _HEAD = 1 << 16  # bytes; a format shows itself well within this
 # Only comments, then [Version] or an option line with numbers right below it.

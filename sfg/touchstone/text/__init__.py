@@ -1,0 +1,1 @@
+"""What both readers stand on: a file's bytes, its numbers, its options and the words of headings."""
