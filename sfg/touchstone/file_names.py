@@ -16,4 +16,5 @@ def ports_in_name(name: str) -> int | None:
 
 def is_data_name(name: str) -> bool:
     """Whether a file is named as Touchstone or CSV."""
-    return ports_in_name(name) is not None or os.path.splitext(name)[1].lower() in (".ts", ".csv")
+    suffix = os.path.splitext(name)[1].lower()
+    return suffix in (".ts", ".csv") or ports_in_name(name) is not None

@@ -1,1 +1,1 @@
-"""What both readers stand on: a file's bytes, its numbers, its options and the words of headings."""
+"""What both readers stand on: a file's bytes, numbers and options, and the words of headings."""

@@ -4,14 +4,20 @@ from __future__ import annotations
 
 import csv
 import re
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from typing import Literal, TypeAlias
 
 import numpy as np
 
 from sfg.basics.arrays import Indices, Reals
-from sfg.touchstone.text.source import Line, Source
+from sfg.touchstone.text.source import Line, Source, end_of_line
+
+# What a text's commas turned out to be; "" if it has none.
+Comma: TypeAlias = Literal["", "decimal", "separator"]
 
 _CHUNK = 1 << 16  # bytes; its tokens stay in cache
+_WORDS_JUDGED = 40  # so many show whether a line is data
 _LOOK_ALIKES = str.maketrans(
     dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014", "-")
     | dict.fromkeys("\xa0\u2002\u2003\u2007\u2009\u200a\u202f\u3000", " ")
@@ -27,7 +33,12 @@ _NUMBER = re.compile(
 _SEPARATORS = re.compile(r"[\s;,|\"]+")
 _DECIMAL_COMMA = re.compile(r"(?<![^\s;])[-+]?[0-9]*,[0-9]+(?:[eE][-+]?[0-9]+)?(?![^\s;])")
 _GROUPED = r"(?<![^\s;])[-+]?[1-9][0-9]{0,2}(?:%s[0-9]{3})+(?:%s[0-9]*)?(?![^\s;])"
+# By the decimal mark: 1,500.25 and 1.500,25.
 _THOUSANDS = {".": re.compile(_GROUPED % (",", r"\.")), ",": re.compile(_GROUPED % (r"\.", ","))}
+_SPACE_BETWEEN_NUMBERS = re.compile(r"[0-9][ \t]+[-+0-9]")
+_EMPTY_CELL = re.compile(r"[0-9.][ \t]*;[ \t]*;[ \t;]*[-+0-9.]")
+_STARTS_AS_DATA = re.compile(r"[\s\"]*[-+]?[0-9.,]+(?:[eE][-+]?[0-9]+)?[\s;,\"]")
+_FORTRAN_EXPONENT = re.compile(r"[dD](?<=[0-9.,][dD])(?=[-+]?[0-9])")
 
 
 @dataclass
@@ -37,13 +48,15 @@ class Rows:
     values: Reals
     counts: Indices
     lines: Indices
-    comma: str = ""  # what commas turned out to be: "decimal" or "separator"
+    comma: Comma = ""
     captions: tuple[Line, ...] = ()  # text that stood above or below the numbers
 
     def line_of(self, value_index: int) -> int:
-        return int(self.lines[self.counts.cumsum().searchsorted(value_index, side="right")])
+        row = self.counts.cumsum().searchsorted(value_index, side="right")
+        return int(self.lines[row])
 
     def split(self, row: int) -> tuple[Rows, Rows]:
+        """The rows before this one, and the rest."""
         cut = int(self.counts[:row].sum())
         return (
             Rows(self.values[:cut], self.counts[:row], self.lines[:row], self.comma),
@@ -51,7 +64,7 @@ class Rows:
         )
 
 
-_NO_ROWS = Rows(np.empty(0), *np.empty((2, 0), dtype=np.intp))
+NO_ROWS = Rows(np.empty(0), counts=np.empty(0, np.intp), lines=np.empty(0, np.intp))
 
 
 class _NotANumberError(Exception):
@@ -70,14 +83,16 @@ def is_number(word: str) -> bool:
 
 def is_numeric_row(line: str) -> bool:
     """Whether a line is data, damaged or not, rather than a title or a heading."""
-    words = [word for word in _SEPARATORS.split(line, maxsplit=40)[:40] if word]
-    return 2 * sum(bool(_NUMBER.fullmatch(word)) for word in words) > len(words)
+    pieces = _SEPARATORS.split(line, maxsplit=_WORDS_JUDGED)[:_WORDS_JUDGED]
+    words = [piece for piece in pieces if piece]
+    numbers = [word for word in words if _NUMBER.fullmatch(word)]
+    return len(numbers) > len(words) / 2
 
 
 def read_rows(source: Source, text: bytes, first_line: int, decimal: str | None) -> Rows:
     """Parse clean text at once; repair it only if that fails."""
     if not text:
-        return _NO_ROWS
+        return NO_ROWS
     if decimal != ",":
         try:
             return _parse(text, first_line)
@@ -96,42 +111,58 @@ def read_rows(source: Source, text: bytes, first_line: int, decimal: str | None)
 def _parse(text: bytes, first_line: int) -> Rows:
     from fastnumbers import try_array
 
-    values, counts = [np.empty(0)], [np.empty(0, dtype=np.intp)]
+    values = [NO_ROWS.values]
+    counts = [NO_ROWS.counts]  # of every line, the empty ones too
     start = 0
     while start < len(text):
-        stop = text.find(b"\n", start + _CHUNK) + 1 or len(text)
+        stop = end_of_line(text, start + _CHUNK) + 1
         chunk = b"\n" + text[start:stop].removesuffix(b"\n") + b"\n"
-        codes = np.frombuffer(chunk, dtype=np.uint8)
-        ink = codes > 32
-        token_starts = (ink[1:] > ink[:-1]).nonzero()[0]
-        tokens_before = token_starts.searchsorted((codes == 10).nonzero()[0])
         tokens = chunk.split()
+        tokens_before = _tokens_before_each_break(chunk)
         try:
             values.append(try_array(tokens))
         except ValueError:
-            doubtful = np.flatnonzero(np.isnan(try_array(tokens, on_fail=np.nan)))
-            bad = next(int(k) for k in doubtful if tokens[k].lower().lstrip(b"+-") != b"nan")
-            line = sum(map(len, counts)) + int(tokens_before.searchsorted(bad, side="right")) - 1
-            raise _NotANumberError(tokens[bad], first_line + line) from None
+            bad = _first_bad_token(tokens)
+            chunk_line = first_line + sum(map(len, counts))
+            lines_down = int(tokens_before.searchsorted(bad, side="right")) - 1
+            raise _NotANumberError(tokens[bad], chunk_line + lines_down) from None
         counts.append(tokens_before[1:] - tokens_before[:-1])
         start = stop
     per_line = np.concatenate(counts)
-    filled = per_line.nonzero()[0]
+    (filled,) = per_line.nonzero()
     return Rows(np.concatenate(values), per_line[filled], filled + first_line)
+
+
+def _tokens_before_each_break(chunk: bytes) -> Indices:
+    """Counted on the bytes as an array, which is much faster than splitting line by line."""
+    codes = np.frombuffer(chunk, dtype=np.uint8)
+    is_ink = codes > ord(" ")
+    (token_starts,) = (is_ink[1:] & ~is_ink[:-1]).nonzero()
+    (line_breaks,) = (codes == ord("\n")).nonzero()
+    return np.asarray(token_starts.searchsorted(line_breaks))
+
+
+def _first_bad_token(tokens: list[bytes]) -> int:
+    from fastnumbers import try_array
+
+    failed = np.flatnonzero(np.isnan(try_array(tokens, on_fail=np.nan)))
+    # A token that says "nan" was read rightly.
+    return next(int(k) for k in failed if tokens[k].lower().lstrip(b"+-") != b"nan")
 
 
 def _repair(
     source: Source, text: str, first_line: int, decimal: str | None
-) -> tuple[str, str, tuple[Line, ...]]:
+) -> tuple[str, Comma, tuple[Line, ...]]:
+    """Text with only numbers and spaces, what its commas were, and the captions taken out."""
     plain = plain_characters(text)
     if plain != text:
         source.note("typeset digits, minus signs or spaces were read as plain ones")
     lines = plain.split("\n")
     captions = _blank_captions(source, lines, first_line)
     if '"' in plain:
-        lines = [_unquoted(line) if '"' in line else line.replace(",", ";") for line in lines]
-    text, fortran = re.subn(r"[dD](?<=[0-9.,][dD])(?=[-+]?[0-9])", "e", "\n".join(lines))
-    if fortran:
+        lines = [_unquoted(line) for line in lines]
+    text, exponents = _FORTRAN_EXPONENT.subn("e", "\n".join(lines))
+    if exponents:
         source.note("exponents written with D were read as with E")
     # How MATLAB and old Windows programs spell minus infinity.
     text = re.sub(r"-1[.,]#INF[0-9]*", "-inf", text)
@@ -141,25 +172,45 @@ def _repair(
 
 def _blank_captions(source: Source, lines: list[str], first_line: int) -> tuple[Line, ...]:
     """Take out a heading above the numbers and a word such as END below them."""
-    captions = []
-    for order in (range(len(lines)), range(len(lines) - 1, -1, -1)):
-        for k in order:
-            if _SEPARATORS.fullmatch(lines[k] + " "):
-                lines[k] = ""
-                continue
-            starts_as_data = re.match(r"[\s\"]*[-+]?[0-9.,]+(?:[eE][-+]?[0-9]+)?[\s;,\"]", lines[k])
-            if starts_as_data or re.search(FAILED_CELL, lines[k]) or is_numeric_row(lines[k]):
+    downward = range(len(lines))
+    above = _blank_until_data(lines, downward, is_data=_is_data)
+    # Below the data, text with a digit in it may be a damaged last row.
+    below = _blank_until_data(
+        lines, reversed(downward), is_data=lambda line: _is_data(line) or _has_digit(line)
+    )
+    captions = tuple(Line(first_line + k, text) for k, text in above + below)
+    for caption in captions:
+        source.note(f"skipped the text {caption.text[:60]!r}", caption.number)
+    return captions
+
+
+def _blank_until_data(
+    lines: list[str], order: Iterable[int], is_data: Callable[[str], bool]
+) -> list[tuple[int, str]]:
+    """Empty the lines up to the first that is data. The result is the index and text of each."""
+    taken = []
+    for k in order:
+        is_empty = _SEPARATORS.fullmatch(lines[k] + " ")
+        if not is_empty:
+            if is_data(lines[k]):
                 break
-            if order.step < 0 and any(map(str.isdigit, lines[k])):
-                break
-            source.note(f"skipped the text {lines[k].strip()[:60]!r}", first_line + k)
-            captions.append(Line(first_line + k, lines[k].strip()))
-            lines[k] = ""
-    return tuple(captions)
+            taken.append((k, lines[k].strip()))
+        lines[k] = ""
+    return taken
+
+
+def _is_data(line: str) -> bool:
+    return bool(_STARTS_AS_DATA.match(line) or re.search(FAILED_CELL, line) or is_numeric_row(line))
+
+
+def _has_digit(line: str) -> bool:
+    return any(map(str.isdigit, line))
 
 
 def _unquoted(line: str) -> str:
     """Commas inside quotes belong to the number; those outside separate."""
+    if '"' not in line:
+        return line.replace(",", ";")
     if ";" in line or "\t" in line:
         return line.replace('"', "")
     try:
@@ -170,36 +221,45 @@ def _unquoted(line: str) -> str:
 
 def _plain_separators(
     source: Source, text: str, first_line: int, decimal: str | None
-) -> tuple[str, str]:
-    def line_at(match: re.Match[str]) -> int:
-        return first_line + text.count("\n", 0, match.start())
-
-    comma = ""
-    if decimal is None and "," in text:
-        numbers = _DECIMAL_COMMA.findall(text)
-        grouped = _THOUSANDS["."].search(text)
-        every_comma = len(numbers) == text.count(",")
-        if every_comma and "." not in text and not all(map(_THOUSANDS["."].fullmatch, numbers)):
-            decimal = ","
-            source.note("commas were read as decimal points")
-        else:
-            doubt = grouped or _DECIMAL_COMMA.search(text) or _THOUSANDS[","].search(text)
-            spaced = grouped and re.search(r"[0-9][ \t]+[-+0-9]", text)
-            if doubt and (every_comma or ";" in text or spaced):
-                raise source.error(
-                    f"the comma in {doubt[0][:40]!r} may be a decimal point or may mark thousands; "
-                    'pass decimal="," or decimal="."',
-                    line_at(doubt),
-                )
-    if decimal and (";" in text or re.search(r"[0-9][ \t]+[-+0-9]", text)):
-        mark = "," if decimal == "." else "."
-        text = _THOUSANDS[decimal].sub(lambda match: match[0].replace(mark, ""), text)
+) -> tuple[str, Comma]:
+    """The text with decimal points and spaces alone, and what its commas were."""
+    if decimal is None and "," in text and _has_decimal_commas(source, text, first_line):
+        decimal = ","
+        source.note("commas were read as decimal points")
+    # The other mark can group thousands only if it does not separate the values.
+    if decimal and (";" in text or _SPACE_BETWEEN_NUMBERS.search(text)):
+        grouping = "," if decimal == "." else "."
+        text = _THOUSANDS[decimal].sub(lambda match: match[0].replace(grouping, ""), text)
+    comma: Comma = ""
     if decimal == ",":
         text, comma = text.replace(",", "."), "decimal"
     elif "," in text:
         text, comma = text.replace(",", ";"), "separator"
     if ";" in text:
-        if gap := re.search(r"[0-9.][ \t]*;[ \t]*;[ \t;]*[-+0-9.]", text):
-            raise source.error("a value is missing: a cell is empty", line_at(gap))
+        if gap := _EMPTY_CELL.search(text):
+            raise source.error("a value is missing: a cell is empty", _line_of(gap, first_line))
         source.note("commas or semicolons between values were read as spaces")
     return text.replace(";", " "), comma
+
+
+def _has_decimal_commas(source: Source, text: str, first_line: int) -> bool:
+    """Whether the commas are decimal marks, or else separators. A doubt is an error."""
+    with_comma = _DECIMAL_COMMA.findall(text)
+    every_comma_fits = len(with_comma) == text.count(",")
+    may_mark_thousands = all(map(_THOUSANDS["."].fullmatch, with_comma))
+    if every_comma_fits and "." not in text and not may_mark_thousands:
+        return True
+    grouped = _THOUSANDS["."].search(text)
+    doubt = grouped or _DECIMAL_COMMA.search(text) or _THOUSANDS[","].search(text)
+    has_other_separator = ";" in text or (grouped and _SPACE_BETWEEN_NUMBERS.search(text))
+    if doubt and (every_comma_fits or has_other_separator):
+        raise source.error(
+            f"the comma in {doubt[0][:40]!r} may be a decimal point or may mark thousands; "
+            'pass decimal="," or decimal="."',
+            _line_of(doubt, first_line),
+        )
+    return False
+
+
+def _line_of(match: re.Match[str], first_line: int) -> int:
+    return first_line + match.string.count("\n", 0, match.start())

@@ -9,42 +9,59 @@ import numpy as np
 
 from sfg.basics.arrays import Array, Indices, Reals
 from sfg.basics.units import hertz
-from sfg.touchstone.text.numbers import Rows
+from sfg.touchstone.text.numbers import NO_ROWS, Rows
 from sfg.touchstone.text.source import Source
 
 Repeated = Literal["first", "last", "mean"]
-NOISE_VALUES = 5
+NOISE_VALUES = 5  # the frequency, NFmin, |Γopt|, its angle and Rn
+_TWO_PORT_VALUES = 9
+
+
+def record_size(ports: int) -> int:
+    """The values of one frequency with a full matrix: itself, and a pair for each entry."""
+    return 1 + 2 * ports**2
+
+
+def has_frequency(rows: Rows) -> Array:
+    """Which rows start a record. The frequency makes their count odd, as the rest are pairs."""
+    return np.asarray(rows.counts % 2 == 1)
 
 
 def ports_by_shape(rows: Rows) -> int | None:
-    """The port count that the layout shows: a line with a frequency has an odd count."""
-    firsts = np.flatnonzero(rows.counts % 2)
-    if not len(firsts) or firsts[0]:
+    """The port count that the size of the first record shows."""
+    firsts = np.flatnonzero(has_frequency(rows))
+    if not len(firsts) or firsts[0] != 0:
         return None
-    size = int(rows.counts[: firsts[1] if len(firsts) > 1 else None].sum())
+    second_record = firsts[1] if len(firsts) > 1 else len(rows.counts)
+    size = int(rows.counts[:second_record].sum())
     ports = math.isqrt(size // 2)
-    return ports if ports and 2 * ports**2 + 1 == size else None
+    return ports if ports > 0 and record_size(ports) == size else None
 
 
 def split_off_noise(source: Source, rows: Rows) -> tuple[Rows, Rows]:
     """Version 1 has no keyword for a two-port's noise data: it is the last rows, of five values."""
     if rows.counts[-1] != NOISE_VALUES:
-        return rows.split(len(rows.counts))
-    others = np.flatnonzero(rows.counts != NOISE_VALUES)
+        return rows, NO_ROWS
+    other_rows = np.flatnonzero(rows.counts != NOISE_VALUES)
+    if not len(other_rows):
+        return rows, NO_ROWS
+    # A record may be wrapped so that it ends in a row of five, which is then no noise.
+    last_other = int(other_rows[-1])
     ends = rows.counts.cumsum()
-    last = int(others[-1]) if len(others) else len(ends) - 1
-    whole = np.flatnonzero(ends[last:] % 9 == 0)
-    if not len(whole):
-        return rows.split(len(ends))
-    network, noise = rows.split(last + int(whole[0]) + 1)
+    ending_a_record = np.flatnonzero(ends[last_other:] % _TWO_PORT_VALUES == 0)
+    if not len(ending_a_record):
+        return rows, NO_ROWS
+    network, noise = rows.split(last_other + int(ending_a_record[0]) + 1)
     if not len(noise.counts):
-        return network, noise
-    f = network.values[::9]
+        return rows, NO_ROWS
+
+    f, noise_start = network.values[::_TWO_PORT_VALUES], noise.values[0]
+    continues_upward = noise_start > f.max()
+    continues_downward = noise_start < f[-1] < f[0]
     # A sweep's last row, cut off after five values, must not pass for noise.
-    continues_sweep = noise.values[0] > f.max() or (f[-1] < f[0] and noise.values[0] < f[-1])
-    if continues_sweep and len(noise.counts) == 1:
-        return rows.split(len(ends))
-    if noise.values[0] > f.max():
+    if len(noise.counts) == 1 and (continues_upward or continues_downward):
+        return rows, NO_ROWS
+    if continues_upward:
         source.note("took the rows of five values for noise data", int(noise.lines[0]))
     return network, noise
 
@@ -53,27 +70,40 @@ def group(source: Source, rows: Rows, size: int) -> tuple[Reals, Indices]:
     """Records of ``size`` values, and the line on which each starts. Each must start a line."""
     if (rows.counts == size).all():
         return rows.values.reshape(-1, size), rows.lines
-    ends = rows.counts.cumsum()
-    boundaries = np.arange(size, int(ends[-1]) + size, size)
-    last_rows = ends.searchsorted(boundaries).clip(max=len(ends) - 1)
+    row_ends = rows.counts.cumsum()
+    record_ends = np.arange(size, int(row_ends[-1]) + size, size)
+    last_rows = row_ends.searchsorted(record_ends).clip(max=len(row_ends) - 1)
     first_rows = np.append(0, last_rows[:-1] + 1)
-    broken = np.flatnonzero(ends[last_rows] != boundaries)
+    broken = np.flatnonzero(row_ends[last_rows] != record_ends)
     if len(broken):
-        k = int(broken[0])
-        first, last = int(first_rows[k]), int(last_rows[k])
-        found = int(ends[last]) - k * size
-        if last > first and size - (found - rows.counts[last]) <= found - size:
-            found -= int(rows.counts[last])
-        # Where a record has several lines, the first record shows which of them is wrong.
-        usual = rows.counts[: first_rows[1] if k else 0]
-        these = rows.counts[first : first + len(usual)]
-        unusual = np.flatnonzero(these != usual[: len(these)])
+        record = int(broken[0])
+        first_row = int(first_rows[record])
+        found = _values_meant(rows.counts[first_row : last_rows[record] + 1], size)
+        wrong_row = first_row
+        if record > 0:
+            first_record = rows.counts[: first_rows[1]]
+            wrong_row += _first_difference(rows.counts[first_row:], first_record)
         raise source.error(
             f"{found} values where {size} are needed for one frequency; "
             "the data is damaged or cut short",
-            rows.lines[first + (unusual[0] if len(unusual) else 0)],
+            rows.lines[wrong_row],
         )
     return rows.values.reshape(-1, size), rows.lines[first_rows]
+
+
+def _values_meant(counts: Indices, size: int) -> int:
+    """The size of a broken record. Its last row is the next one's if that comes nearer to right."""
+    with_last, without_last = int(counts.sum()), int(counts[:-1].sum())
+    if len(counts) > 1 and size - without_last <= with_last - size:
+        return without_last
+    return with_last
+
+
+def _first_difference(counts: Indices, usual: Indices) -> int:
+    """The first of a record's rows whose length is not the usual one; 0 if there is none."""
+    shared = min(len(counts), len(usual))
+    unusual = np.flatnonzero(counts[:shared] != usual[:shared])
+    return int(unusual[0]) if len(unusual) else 0
 
 
 def check_finite(source: Source, rows: Rows, values: Array) -> None:
@@ -81,6 +111,14 @@ def check_finite(source: Source, rows: Rows, values: Array) -> None:
     if not np.isfinite(values).all():
         k = int(np.isfinite(values).argmin())
         raise source.error(f"{rows.values[k]} is not a finite number; correct it", rows.line_of(k))
+
+
+def check_overflow(source: Source, f: Reals, values: Array, lines: Indices) -> None:
+    """Refuse what was finite as it was written, and is not in hertz or as a magnitude."""
+    if np.isfinite(f).all() and np.isfinite(values).all():
+        return
+    is_good = np.isfinite(f) & np.isfinite(values).reshape(len(f), -1).all(axis=1)
+    raise source.error("a value is too large to be a finite number", lines[is_good.argmin()])
 
 
 def in_order(
@@ -93,18 +131,24 @@ def in_order(
     if (steps > 0).all():
         return f, columns
     if (steps < 0).any():
-        source.note(
-            "the frequencies were not rising, and were sorted", lines[(steps < 0).argmax() + 1]
-        )
+        first_fall = (steps < 0).argmax() + 1
+        source.note("the frequencies were not rising, and were sorted", lines[first_fall])
         order = f.argsort(kind="stable")
-        f, lines, columns = f[order], lines[order], [column[order] for column in columns]
+        f, lines = f[order], lines[order]
+        columns = [column[order] for column in columns]
+    return _without_repeats(source, f, lines, columns, repeated)
+
+
+def _without_repeats(
+    source: Source, f: Reals, lines: Indices, columns: list[Array], repeated: Repeated | None
+) -> tuple[Reals, list[Array]]:
     again = np.flatnonzero(np.diff(f) == 0) + 1
     if not len(again):
         return f, columns
     differs = np.zeros(len(again), dtype=bool)
     for column in columns:
         differs |= (column[again] != column[again - 1]).reshape(len(again), -1).any(axis=1)
-    k = again[differs.argmax()]
+    k = again[differs.argmax()]  # the first repeat that differs, or else the first of all
     if differs.any() and repeated is None:
         raise source.error(
             f"{hertz(f[k])} has two different rows, here and on line {lines[k - 1]}; "
@@ -114,5 +158,7 @@ def in_order(
     source.note(f"merged {len(again)} repeated rows, the first at {hertz(f[k])}", lines[k])
     unique, first, count = np.unique(f, return_index=True, return_counts=True)
     if repeated == "mean":
-        return unique, [(np.add.reduceat(column, first).T / count).T for column in columns]
-    return unique, [column[first + (count - 1) * (repeated == "last")] for column in columns]
+        sums = [np.add.reduceat(column, first) for column in columns]
+        return unique, [(total.T / count).T for total in sums]
+    kept = first + count - 1 if repeated == "last" else first
+    return unique, [column[kept] for column in columns]

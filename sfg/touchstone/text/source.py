@@ -6,16 +6,21 @@ import codecs
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import IO, Any, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, Protocol, TypeAlias
 
 from sfg.basics.errors import FileFormatError, SfgError
 from sfg.basics.storage import PathLike, as_path, check_size, marked_encoding, read_bytes
 
+if TYPE_CHECKING:
+    from typing_extensions import TypeIs
+
 MAX_BYTES = 2_000_000_000
 MAX_PORTS = 10_000
 
-Readable: TypeAlias = PathLike | bytes | IO[bytes] | IO[str]
-
+_CHUNK_BYTES = 1 << 24
+_RECENT_NOTES = 10  # a note is not repeated within so many
+_DOS_END_OF_FILE = b"\x1a"
+# The bytes that each format starts with.
 _OTHER_FORMATS = {
     b"PK\x03\x04": "a zip archive or a workbook; unpack it, or save it as CSV",
     b"\x1f\x8b": "gzip data; unpack it",
@@ -37,7 +42,18 @@ _MAGIC_NUMBERS = tuple(_OTHER_FORMATS)
 _MARKUP = re.compile(rb"\s*<(!doctype|html|head|body|\?xml|!--)", re.IGNORECASE)
 
 
+class Stream(Protocol):
+    """A file that is open for reading, as text or as bytes."""
+
+    def read(self, size: int, /) -> bytes | str: ...
+
+
+Readable: TypeAlias = PathLike | bytes | bytearray | memoryview | Stream
+
+
 class Line(NamedTuple):
+    """Some text, and the number of its line, from 1."""
+
     number: int
     text: str
 
@@ -56,7 +72,7 @@ class Source:
 
     def note(self, remark: str, line: int | None = None) -> None:
         placed = self._placed(remark, line)
-        if placed not in self.notes[-10:]:
+        if placed not in self.notes[-_RECENT_NOTES:]:
             self.notes.append(placed)
 
     def decode(self, raw: bytes) -> str:
@@ -73,11 +89,10 @@ class Source:
         return f"{self.name}: {text}" if line is None else f"{self.name}, line {line}: {text}"
 
 
-def open_source(origin: Readable, encoding: str | None) -> Source:
-    given: Any = origin
+def open_source(given: Readable, encoding: str | None) -> Source:
     if isinstance(given, bytes | bytearray | memoryview):
         source = Source("<bytes>", bytes(given))
-    elif hasattr(given, "read"):
+    elif _is_stream(given):
         name = getattr(given, "name", None)
         source = Source(name if isinstance(name, str) else "<stream>", b"")
         source.content, encoding = _drain(given, source, encoding)
@@ -91,14 +106,20 @@ def open_source(origin: Readable, encoding: str | None) -> Source:
     return source
 
 
-def _drain(stream: Any, source: Source, encoding: str | None) -> tuple[bytes, str | None]:
+def _is_stream(given: object) -> TypeIs[Stream]:
+    return hasattr(given, "read")
+
+
+def _drain(stream: Stream, source: Source, encoding: str | None) -> tuple[bytes, str | None]:
+    """All that a stream holds, and the encoding that is still to be undone."""
     parts, size = [], 0
     try:
-        while part := stream.read(1 << 24):
+        while part := stream.read(_CHUNK_BYTES):
             if isinstance(part, str):
                 if encoding:
                     source.note('encoding= has no effect on a file opened as text; use "rb"')
-                part, encoding = part.encode(errors="replace"), None
+                part = part.encode(errors="replace")
+                encoding = None
             size += len(part)
             check_size(source.name, size, MAX_BYTES)
             parts.append(part)
@@ -112,25 +133,10 @@ def _drain(stream: Any, source: Source, encoding: str | None) -> tuple[bytes, st
 
 
 def _plain(source: Source, encoding: str | None) -> bytes:
-    content = source.content
-    if content.startswith(_MAGIC_NUMBERS):
-        magic = next(filter(content.startswith, _MAGIC_NUMBERS))
+    if source.content.startswith(_MAGIC_NUMBERS):
+        magic = next(filter(source.content.startswith, _MAGIC_NUMBERS))
         raise source.error(f"not a Touchstone file: it is {_OTHER_FORMATS[magic]}")
-    marked = marked_encoding(content)
-    if encoding or marked not in (None, "utf-8-sig"):
-        try:
-            content = content.decode(encoding or marked or "").encode()
-        except LookupError:
-            raise SfgError(f"unknown encoding {encoding!r}; use a name like 'cp1251'") from None
-        except UnicodeError:
-            raise source.error(f"it is not valid {encoding or marked}; pass encoding=") from None
-    if b"\xef" in content:
-        # Files that were joined, or saved twice, have marks beyond the first.
-        content = content.replace(codecs.BOM_UTF8, b"")
-    if content[-16:].rstrip().endswith((b"\x1a", b"\0")):
-        if content.rstrip().endswith(b"\0"):
-            source.note("zero bytes at its end were dropped; the file may be cut short")
-        content = content.rstrip(b"\x1a\0 \t\r\n")
+    content = _without_padding(source, _recoded(source, encoding))
     if b"\0" in content:
         raise source.error("not a Touchstone file: it holds binary data")
     if _MARKUP.match(content):
@@ -138,3 +144,37 @@ def _plain(source: Source, encoding: str | None) -> bytes:
     if b"\r" in content:
         content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return content
+
+
+def _recoded(source: Source, encoding: str | None) -> bytes:
+    """The content in UTF-8 if its encoding is known, and without byte-order marks."""
+    content = source.content
+    if not encoding:
+        marked = marked_encoding(content)
+        encoding = None if marked == "utf-8-sig" else marked
+    if encoding:
+        try:
+            content = content.decode(encoding).encode()
+        except LookupError:
+            raise SfgError(f"unknown encoding {encoding!r}; use a name like 'cp1251'") from None
+        except UnicodeError:
+            raise source.error(f"it is not valid {encoding}; pass encoding=") from None
+    if codecs.BOM_UTF8[:1] in content:  # one byte is found much faster than three
+        # Files that were joined, or saved twice, have marks beyond the first.
+        content = content.replace(codecs.BOM_UTF8, b"")
+    return content
+
+
+def _without_padding(source: Source, content: bytes) -> bytes:
+    tail = content[-16:].rstrip()  # to strip the whole would copy it
+    if tail.endswith(b"\0"):
+        source.note("zero bytes at its end were dropped; the file may be cut short")
+    elif not tail.endswith(_DOS_END_OF_FILE):
+        return content
+    return content.rstrip(_DOS_END_OF_FILE + b"\0 \t\r\n")
+
+
+def end_of_line(text: bytes, position: int) -> int:
+    """Where the next line break is, from ``position`` on; without one, the end of the text."""
+    found = text.find(b"\n", position)
+    return len(text) if found < 0 else found

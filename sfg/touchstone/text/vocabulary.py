@@ -122,6 +122,9 @@ _SCANNER = re.compile(
     "|".join(f"(?P<p{k}>{pattern})" for k, (_, _, pattern) in enumerate(_PATTERNS)),
     re.IGNORECASE | re.DOTALL,
 )
+_MEANING_OF_GROUP: dict[str | None, tuple[str, float]] = {
+    f"p{k}": (kind, scale) for k, (kind, scale, _) in enumerate(_PATTERNS)
+}
 _LIKE_A_SIGN = re.compile(r"(?<=[\s:,])-\S|-\||(?:(?<=\b1)|(?<=\b1 ))- ?(?:\||abs|mag)", re.I)
 _ORIGIN = re.compile(
     rf"(?:{_any_of(_ORIGINS.split())}|{_alone(_any_of(_SHORT_ORIGINS.split()))})"
@@ -138,21 +141,15 @@ def tokens(text: str) -> list[Token]:
     found: list[Token] = []
     entry_end = -1
     for match in _SCANNER.finditer(text):
-        kind, scale, _ = _PATTERNS[int(str(match.lastgroup)[1:])]
-        word, entry = match[0], None
+        kind, scale = _MEANING_OF_GROUP[match.lastgroup]
         if kind == "blank":
             continue
+        word, entry = match[0], None
         if kind == "entry":
             entry, entry_end = _entry(word), match.end()
         elif kind == "word":
-            lower = word.lower()
-            kind, scale = _WORDS.get(lower) or _WORDS.get(lower[:-1]) or ("unknown", 1)
-        elif kind == "dash" and text[max(match.start() - 1, 0) : match.start()] in (
-            "",
-            "(",
-            "[",
-            "_",
-        ):
+            kind, scale = _meaning(word.lower())
+        elif kind == "dash" and _follows_an_opening(text, match.start()):
             kind = "unknown"  # a minus sign, as in S11 (-dB)
         elif kind == "dash" and _LIKE_A_SIGN.match(text, match.start()):
             scale = -1
@@ -164,12 +161,26 @@ def tokens(text: str) -> list[Token]:
 
 def origins(words: list[Token]) -> frozenset[str]:
     """The labels that tell sets of data apart, shortened so that "meas" equals "Measured"."""
-    labels = (word.text.lower() for word in words if word.kind == "label")
-    return frozenset(
-        re.sub(r"[^a-z]", "", label)[:3] + re.sub(r"[^-0-9.]", "", label)
-        for label in labels
-        if _ORIGIN.match(label)
-    )
+    labels = [word.text.lower() for word in words if word.kind == "label"]
+    return frozenset(_shortened(label) for label in labels if _ORIGIN.match(label))
+
+
+def _shortened(label: str) -> str:
+    letters = re.sub(r"[^a-z]", "", label)
+    number = re.sub(r"[^-0-9.]", "", label)
+    return letters[:3] + number
+
+
+def _meaning(word: str) -> tuple[str, float]:
+    """The kind and the scale of a word, which may be a plural."""
+    for spelling in (word, word[:-1]):
+        if spelling in _WORDS:
+            return _WORDS[spelling]
+    return "unknown", 1
+
+
+def _follows_an_opening(text: str, position: int) -> bool:
+    return position == 0 or text[position - 1] in "([_"
 
 
 def _entry(word: str) -> Entry:
