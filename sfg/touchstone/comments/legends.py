@@ -71,6 +71,7 @@ class Legend:
         return {word.kind for word in self.words}
 
     def entries(self) -> list[Entry]:
+        """The entries that it names, in order and once each."""
         return list(dict.fromkeys(word.entry for word in self.words if word.entry))
 
     def unit(self) -> Token | None:
@@ -89,9 +90,11 @@ class Legend:
 
     def beyond_touchstone(self) -> Token | None:
         """A word for something that no option line can state, such as radians or VSWR."""
-        in_frequency = self.words[:1] and self.words[0].kind == "frequency"
+        # An unknown word in the frequency's column may be its unit.
+        in_frequency = bool(self.words) and self.words[0].kind == "frequency"
         for word in self.words:
-            in_frequency = in_frequency and word.kind != "entry" and word.kind not in FORM_KINDS
+            if word.kind == "entry" or word.kind in FORM_KINDS:
+                in_frequency = False
             is_scaled = word.kind in FORM_KINDS and word.scale != 1
             is_other = word.kind in ("squared", "derived")
             if is_scaled or is_other or (in_frequency and word.kind == "unknown"):
@@ -100,6 +103,8 @@ class Legend:
 
 
 class _Scan(NamedTuple):
+    """A line's words, and whether they can start a heading or go on with one."""
+
     words: tuple[Token, ...]
     starts: bool
     continues: bool
@@ -109,7 +114,7 @@ class _Scan(NamedTuple):
         return any(word.entry for word in self.words)
 
 
-_NO_HEADING = _Scan((), False, False)
+_NO_HEADING = _Scan((), starts=False, continues=False)
 
 
 def split_off_legends(comments: list[Line]) -> tuple[list[Legend], list[Line]]:
@@ -145,15 +150,18 @@ def split_off_legends(comments: list[Line]) -> tuple[list[Legend], list[Line]]:
 
 def _units_in_words(text: str) -> tuple[Token, ...]:
     """The words of "All frequencies are in Hz" or "Angles in radians" that a heading would have."""
-    frequency = _FREQUENCY_IN.match(text)
-    radians = "rad" in text.lower() and not text.startswith("Noise") and _RADIANS.search(text)
-    if not frequency and not radians:
-        return ()
-    said = [word for match in (frequency, radians) if match for word in match.groups()]
-    return tuple(tokens(" ".join(said)))
+    said: list[str] = []
+    if frequency := _FREQUENCY_IN.match(text):
+        said += frequency.groups()
+    may_be_radians = "rad" in text.lower() and not text.startswith("Noise")
+    radians = _RADIANS.search(text) if may_be_radians else None
+    if radians:
+        said += radians.groups()
+    return tuple(tokens(" ".join(said))) if said else ()
 
 
 def _remark(text: str) -> str:
+    """What a sentence says of the columns; see `Legend`. A quick test goes before each pattern."""
     if text.startswith("Noise"):  # such a comment belongs to the noise data
         return ""
     lower = text.lower()
@@ -170,30 +178,36 @@ def _remark(text: str) -> str:
 
 @functools.lru_cache(maxsize=256)
 def _scan(text: str) -> _Scan:
-    """A line's words, and whether they can start a heading or go on with one, or are a sentence."""
     introduction = _INTRODUCTION.match(text)
-    text = _CALIBRATION.sub("", text[introduction.end() if introduction else 0 :])
+    if introduction:
+        text = text[introduction.end() :]
+    text = _CALIBRATION.sub("", text)
     text = _MDIF_NAME.sub(r"S\1", text).replace(" | ", " ")
     words = tuple(word for word in tokens(text) if word.kind not in ("dash", "slash"))
     kinds = [word.kind for word in words]
     if not kinds:
         return _NO_HEADING
     entries = kinds.count("entry")
-    forms = sum(kind in FORM_KINDS for kind in kinds)
+    has_forms = len([kind for kind in kinds if kind in FORM_KINDS]) > 1
     is_bare = set(kinds) <= FORM_KINDS | {"entry", "frequency", "hertz"}
 
     if kinds[0] not in ("frequency", "hertz"):
         continues = is_bare and entries > 0 and "frequency" not in kinds
-        starts = continues and (entries > 2 or forms > 1 or bool(introduction))
+        starts = continues and (entries > 2 or has_forms or introduction is not None)
         return _Scan(words, starts, continues)
     if not entries:
         says_unit = [kind for kind in kinds if kind != "label"] == ["frequency", "hertz"]
-        return _Scan(words, says_unit or (is_bare and forms > 1), False)
-    # In a sentence, other words follow the frequency. In a heading, only its unit does.
-    without_unit = _FREQUENCY_UNIT.sub(r"\1 ", text)
-    following = (word.kind for word in tokens(without_unit[:100]))
-    second = next((kind for kind in following if kind not in _BESIDE_FREQUENCY), "entry")
-    is_sentence = second != "entry" and second not in FORM_KINDS
+        return _Scan(words, starts=says_unit or (is_bare and has_forms), continues=False)
     has_numbers = any(word.text.isdigit() for word in words[kinds.index("entry") :])
-    is_full = entries >= _TWO_PORT_ENTRIES or (forms > 1 and not has_numbers)
-    return _Scan(words, not is_sentence and (is_full or "unknown" not in kinds), False)
+    is_full = entries >= _TWO_PORT_ENTRIES or (has_forms and not has_numbers)
+    is_understood = is_full or "unknown" not in kinds
+    return _Scan(words, starts=is_understood and not _is_sentence(text), continues=False)
+
+
+def _is_sentence(text: str) -> bool:
+    """In a sentence, other words follow the frequency. In a heading, only its unit does."""
+    without_unit = _FREQUENCY_UNIT.sub(r"\1 ", text)
+    for word in tokens(without_unit[:100]):
+        if word.kind not in _BESIDE_FREQUENCY:
+            return word.kind != "entry" and word.kind not in FORM_KINDS
+    return False

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import cmath
+from itertools import chain
 from typing import Literal
 
 from sfg.basics.errors import listing
-from sfg.touchstone.comments.references import Statement, split_off_statements
+from sfg.touchstone.comments.references import EVERY_PORT, Statement, split_off_statements
 from sfg.touchstone.text.source import Line, Source
 
 _SAME_REFERENCE = 1e-4  # relative; a comment may round to four or five digits
@@ -35,69 +36,105 @@ def follow_statements(
     ``stated`` is what the option line and the keywords give. A comment that is not followed
     is named in a warning if it disagrees.
     """
-    followed: dict[int, complex] = {}
-    counting = _counting(statements, stated)
-    mentions = [statement for statement in statements if statement.kind == "mention"]
     understood = [statement for statement in statements if statement.kind != "mention"]
-    for statement in sorted(understood, key=lambda one: _precedence(one, counting)):
+    followed = _followed(
+        source, understood, references, _counting(statements, stated), port_numbers
+    )
+    final = list(references)
+    for k, z in followed.items():
+        if not _same(z, references[k]):  # otherwise the comment only has fewer digits
+            final[k] = z
+    _note_mentions(source, statements, final)
+    is_complete = len(followed) == len(references)
+    if not is_complete and stated != "one for each":
+        _note_if_not_renormalised(source, statements, final)
+    return tuple(final), is_complete
+
+
+def _followed(
+    source: Source,
+    statements: list[Statement],
+    references: tuple[complex, ...],
+    counting: set[str],
+    port_numbers: tuple[int, ...],
+) -> dict[int, complex]:
+    """The references that the comments set, by the index of their port. The first word counts."""
+    followed: dict[int, complex] = {}
+    for statement in sorted(statements, key=lambda one: _precedence(one, counting)):
         values = _by_index(statement.values, len(references), port_numbers)
-        is_for_all = 0 in statement.values
-        is_followed = statement.kind in counting
-        new = {k: z for k, z in values.items() if is_followed and k not in followed}
-        followed |= new
-        quoted, number = f"the comment {statement.line.text[:60]!r}", statement.line.number
-        if any(not _same(z, references[k]) for k, z in new.items()):
-            waves = ", for power waves" if any(z.imag for z in new.values()) else ""
-            source.note(
-                f'took the references from {quoted}{waves}; options="R 50" overrules it', number
-            )
+        quoted, line = _quoted(statement), statement.line.number
+        if statement.kind in counting:
+            new = {k: z for k, z in values.items() if k not in followed}
+            followed |= new
+            if any(not _same(z, references[k]) for k, z in new.items()):
+                waves = ", for power waves" if any(z.imag for z in new.values()) else ""
+                source.note(
+                    f'took the references from {quoted}{waves}; options="R 50" overrules it', line
+                )
         # The ports' own statements refine what is said of all of them.
-        is_general = is_for_all and followed and statement.kind != "normalised"
+        is_general = EVERY_PORT in statement.values and statement.kind != "normalised"
+        is_refined = is_general and bool(followed)
         disagrees = any(not _same(z, followed.get(k, references[k])) for k, z in values.items())
         if not values and statement.kind != "not renormalised":
-            source.note(f"could not take references from {quoted}; {_REMEDY}", number)
-        elif disagrees and not is_general:
-            source.note(f"{quoted} gives other references than were taken; {_REMEDY}", number)
+            source.note(f"could not take references from {quoted}; {_REMEDY}", line)
+        elif disagrees and not is_refined:
+            source.note(f"{quoted} gives other references than were taken; {_REMEDY}", line)
+    return followed
 
-    final = tuple(
-        z if k not in followed or _same(followed[k], z) else followed[k]
-        for k, z in enumerate(references)
-    )
-    for line, _, impedances in mentions:
-        if not all(any(_same(z, taken) for taken in final) for z in impedances.values()):
-            quoted = f"the comment {line.text[:60]!r}"
-            source.note(f"{quoted} may give other references; if so, {_REMEDY}", line.number)
-    is_complete = len(followed) == len(references)
+
+def _note_mentions(source: Source, statements: list[Statement], taken: list[complex]) -> None:
+    def is_taken(mentioned: complex) -> bool:
+        return any(_same(mentioned, z) for z in taken)
+
     for statement in statements:
-        if statement.kind == "not renormalised" and not is_complete and stated != "one for each":
-            taken = listing(dict.fromkeys(f"{z if z.imag else z.real:g}" for z in final))
+        if statement.kind == "mention" and not all(map(is_taken, statement.values.values())):
             source.note(
-                "the data is not renormalised, and the ports' impedances are not in the file; "
-                f"{taken} Ω was taken. Export it renormalised, or {_REMEDY}",
+                f"{_quoted(statement)} may give other references; if so, {_REMEDY}",
                 statement.line.number,
             )
-    return final, is_complete
+
+
+def _note_if_not_renormalised(
+    source: Source, statements: list[Statement], taken: list[complex]
+) -> None:
+    for statement in statements:
+        if statement.kind == "not renormalised":
+            distinct = dict.fromkeys(f"{z if z.imag else z.real:g}" for z in taken)
+            source.note(
+                "the data is not renormalised, and the ports' impedances are not in the file; "
+                f"{listing(distinct)} Ω was taken. Export it renormalised, or {_REMEDY}",
+                statement.line.number,
+            )
+
+
+def _quoted(statement: Statement) -> str:
+    return f"the comment {statement.line.text[:60]!r}"
 
 
 def _counting(statements: list[Statement], stated: Stated) -> set[str]:
     """The kinds that are followed. The ports' own impedances may be from before normalising."""
-    normalised = [one.values[0] for one in statements if one.kind == "normalised"]
+    normalised = [one.values[EVERY_PORT] for one in statements if one.kind == "normalised"]
     if not normalised:
         return _COUNTING[stated]
-    exported = (z for one in statements if one.kind == "exported" for z in one.values.values())
-    agree = all(_same(z, normalised[0]) for z in exported)
-    return _COUNTING[stated] & ({"normalised", "exported"} if agree else {"normalised"})
+    exported = [one.values.values() for one in statements if one.kind == "exported"]
+    if all(_same(z, normalised[0]) for z in chain.from_iterable(exported)):
+        return _COUNTING[stated] & {"normalised", "exported"}
+    return _COUNTING[stated] & {"normalised"}
 
 
 def _precedence(statement: Statement, counting: set[str]) -> tuple[bool, bool, bool]:
     """What an instrument wrote comes first, and what is said of one port before all of them."""
-    return statement.kind not in counting, statement.kind != "exported", 0 in statement.values
+    is_ignored = statement.kind not in counting
+    is_in_words = statement.kind != "exported"
+    is_for_every_port = EVERY_PORT in statement.values
+    return is_ignored, is_in_words, is_for_every_port  # False sorts first
 
 
 def contradicting(comments: list[Line], references: list[complex]) -> list[Line]:
     """The comments that would be followed against these references in an option line."""
     found = []
-    for statement in split_off_statements(comments, len(references))[0]:
+    statements, _ = split_off_statements(comments, len(references))
+    for statement in statements:
         values = _by_index(statement.values, len(references), ())
         differs = any(not _same(z, references[k]) for k, z in values.items())
         if differs and statement.kind == "exported":
@@ -109,11 +146,11 @@ def _by_index(
     values: dict[int, complex], ports: int, port_numbers: tuple[int, ...]
 ) -> dict[int, complex]:
     """The values by the index of their port. A comment may use the analyser's port numbers."""
-    if 0 in values:
-        return dict.fromkeys(range(ports), values[0])
+    if EVERY_PORT in values:
+        return dict.fromkeys(range(ports), values[EVERY_PORT])
     if not port_numbers and len(values) == ports and max(values) > ports:
         port_numbers = tuple(values)
-    if not set(values) & set(port_numbers):
+    if values.keys().isdisjoint(port_numbers):
         port_numbers = tuple(range(1, ports + 1))
     return {k: values[number] for k, number in enumerate(port_numbers) if number in values}
 

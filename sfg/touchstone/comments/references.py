@@ -7,10 +7,13 @@ from __future__ import annotations
 
 import cmath
 import re
+from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 from sfg.touchstone.text.numbers import plain_characters
 from sfg.touchstone.text.source import Line
+
+EVERY_PORT = 0  # in place of a port's number
 
 _LONGEST = 20_000  # characters
 _SHORTEST_REMAINDER = 25  # characters; less than this is only the start of the same statement
@@ -46,10 +49,11 @@ _IN_A_SENTENCE = re.compile(
     rf"{_WHOLE_VALUE}",
     re.IGNORECASE,
 )
+_SIGNED_VALUE = re.compile(rf"-?{_VALUE}")
 _NOT_RENORMALISED = re.compile(
     rf"(?:(?:data|s-parameters) (?:is |are )?)?not renormali[sz]ed(?: to {_NUMBER} ?{_OHMS})?\.?"
 )
-_TERMINATIONS = re.compile(r"(?:< ?)?(f?term) ([-+0-9.e]+ [-+0-9.e &]+)")
+_TERMINATIONS = re.compile(r"(?:< ?)?(?P<keyword>f?term) (?P<numbers>[-+0-9.e]+ [-+0-9.e &]+)")
 _ABOUT_A_PART_OF_THE_DATA = re.compile(r"port ?[0-9]|noise|\brn\b")
 _ABOUT_PORTS = re.compile(
     r"\b(?:port ?[\[(#]?|z)(?P<port>[1-9][0-9]{0,4})\b"
@@ -65,7 +69,7 @@ Kind = Literal[
 
 
 class Statement(NamedTuple):
-    """What one comment says. ``values`` is by port number, where 0 stands for every port.
+    """What one comment says. ``values`` is by port number, or under `EVERY_PORT`.
 
     Only the "exported" form, which an instrument or a solver writes, counts against an option
     line's reference, and not if the data is said to be "normalised". That and a "firm" statement
@@ -92,50 +96,70 @@ def split_off_statements(comments: list[Line], ports: int) -> tuple[list[Stateme
             others.append(line)
             continue
         text = " ".join(plain_characters(lower[:_LONGEST]).replace('"', "").split())
-        if "TERM" in line.text and (match := _TERMINATIONS.fullmatch(text)):
-            numbers = [match[2]]
-            while numbers[-1].endswith("&"):
-                numbers.append(next(waiting, Line(0, "")).text)
-            statements.append(_terminations(line, match[1], " ".join(numbers), ports))
+        terminations = _TERMINATIONS.fullmatch(text) if "TERM" in line.text else None
+        if terminations:
+            numbers = _continued(terminations["numbers"], waiting)
+            statements.append(_terminations(line, terminations["keyword"], numbers, ports))
         elif has_variables and re.match(r"z\w* = ", text):
             others.append(line)
         elif statement := _statement(line, text, ports):
             statements.append(statement)
-        elif (match := _IN_A_SENTENCE.search(line.text)) and (match["ohms"] or match["done"]):
-            kind: Kind = "normalised" if "normali" in match[0].lower() else "firm"
-            if _ABOUT_A_PART_OF_THE_DATA.search(text):
-                kind = "loose"
-            statements.append(Statement(line, kind, {0: _impedance(match["value"])}))
+        elif statement := _in_a_sentence(line, text):
+            statements.append(statement)
             remainder = _IN_A_SENTENCE.sub("…", line.text)
             if len(remainder) >= _SHORTEST_REMAINDER:
                 others.append(Line(line.number, remainder))
         else:
             others.append(line)
             if mentioned := _mentioned(text, ports):
-                statements.append(Statement(line, "mention", dict(enumerate(mentioned, start=1))))
+                statements.append(Statement(line, "mention", _by_port(mentioned)))
     return [_checked(statement) for statement in statements], others
+
+
+def _continued(text: str, waiting: Iterator[Line]) -> str:
+    """The text, joined with the comments that follow for as long as each ends in "&"."""
+    pieces = [text]
+    while pieces[-1].endswith("&"):
+        following = next(waiting, None)
+        if following is None:
+            break
+        pieces.append(following.text)
+    return " ".join(pieces)
+
+
+def _in_a_sentence(line: Line, text: str) -> Statement | None:
+    """A phrase such as "normalised to 75 ohm" within a longer comment."""
+    match = _IN_A_SENTENCE.search(line.text)
+    if not match or not (match["ohms"] or match["done"]):
+        return None
+    values = {EVERY_PORT: _impedance(match["value"])}
+    if _ABOUT_A_PART_OF_THE_DATA.search(text):
+        return Statement(line, "loose", values)
+    return Statement(line, "normalised" if "normali" in match[0].lower() else "firm", values)
 
 
 def _mentioned(text: str, ports: int) -> list[complex]:
     """The unusual impedances in a comment that speaks of this file's ports or its reference."""
-    if not any(int(match["port"] or 1) <= ports for match in _ABOUT_PORTS.finditer(text)):
+    named_ports = [match["port"] for match in _ABOUT_PORTS.finditer(text)]
+    if not any(port is None or int(port) <= ports for port in named_ports):
         return []
-    numbers = (float(match[1] or match[2]) for match in _ANY_IMPEDANCE.finditer(text))
+    # Only one of the pattern's two groups is filled.
+    numbers = [float("".join(groups)) for groups in _ANY_IMPEDANCE.findall(text)]
     return [number for number in numbers if number not in (0, 50)]
 
 
 def _statement(line: Line, text: str, ports: int) -> Statement | None:
+    """What a comment says, if references are all that it is about."""
     if _NOT_RENORMALISED.fullmatch(text):
         return Statement(line, "not renormalised", {})
     if items := list(_FOR_ONE_PORT.finditer(text)):
         values = {int(item["port"]): _impedance(item["value"]) for item in items}
         rest = _FOR_ONE_PORT.sub(" ", text)
-        is_named = any(item["noun"] or item["symbol"] for item in items) or bool(
-            re.match(_PORT_NOUN, rest)
-        )
+        has_own_noun = any(item["noun"] or item["symbol"] for item in items)
+        is_named = has_own_noun or re.match(_PORT_NOUN, rest) is not None
         is_whole = not _BESIDE_PORTS.sub("", rest)
         if is_named and 0 in values:  # ports that count from 0
-            return Statement(line, "unreadable", {})
+            return _unreadable(line)
         if is_named and is_whole and "termination" not in text:
             return Statement(line, _kind_for_each_port(text), values)
         if is_named or (is_whole and all(item["ohms"] for item in items)):
@@ -144,7 +168,7 @@ def _statement(line: Line, text: str, ports: int) -> Statement | None:
     if match := _FOR_ALL_PORTS.fullmatch(text):
         return _listed(line, match["noun"], match["values"], ports)
     if re.match(rf"port ?z port|port ?[0-9]+ {_PORT_NOUN}{_IS}[-0-9(]", text):
-        return Statement(line, "unreadable", {})
+        return _unreadable(line)
     return None
 
 
@@ -160,23 +184,25 @@ def _kind_for_each_port(text: str) -> Kind:
 def _listed(line: Line, noun: str, text: str, ports: int) -> Statement | None:
     """One value for all the ports, or one for each, or a real and an imaginary part for each."""
     is_bare = noun in ("r", "reference", "references", "z0", "zo")
-    value = re.compile(rf"-?{_VALUE}")
-    if re.sub(rf"{_OHMS}|[ ,;()\[\].]", "", value.sub("", text)):
-        return None if is_bare else Statement(line, "unreadable", {})
-    if noun.startswith("reference") and is_bare and not re.search(_OHMS, text):
+    other_words = re.sub(rf"{_OHMS}|[ ,;()\[\].]", "", _SIGNED_VALUE.sub("", text))
+    if other_words:
+        return None if is_bare else _unreadable(line)
+    if noun in ("reference", "references") and not re.search(_OHMS, text):
         return None  # such as an order's number
-    numbers = [_impedance(word) for word in value.findall(text)]
+    numbers = [_impedance(word) for word in _SIGNED_VALUE.findall(text)]
     is_in_pairs = len(numbers) == 2 * ports and noun.startswith("port")
     if is_in_pairs:
         numbers = [real + 1j * imag for real, imag in zip(numbers[::2], numbers[1::2], strict=True)]
     if len(numbers) not in (1, ports):
-        return Statement(line, "unreadable", {})
-    values = {0: numbers[0]} if len(numbers) == 1 else dict(enumerate(numbers, start=1))
+        return _unreadable(line)
     if is_in_pairs and noun == "port impedance" and re.fullmatch(r"[-+0-9.e ]+", text):
-        return Statement(line, "exported", dict(enumerate(numbers, start=1)))
+        return Statement(line, "exported", _by_port(numbers))
+    values = {EVERY_PORT: numbers[0]} if len(numbers) == 1 else _by_port(numbers)
     if noun == "[reference]":
         return Statement(line, "loose", values)
-    return Statement(line, "symbol" if noun in ("z0", "zo") and 0 in values else "firm", values)
+    if noun in ("z0", "zo") and EVERY_PORT in values:
+        return Statement(line, "symbol", values)
+    return Statement(line, "firm", values)
 
 
 def _terminations(line: Line, keyword: str, text: str, ports: int) -> Statement:
@@ -185,12 +211,24 @@ def _terminations(line: Line, keyword: str, text: str, ports: int) -> Statement:
     try:
         numbers = [float(word) for word in text.replace("&", " ").split()]
     except ValueError:
-        numbers = []
-    groups = [numbers[k : k + size] for k in range(0, len(numbers), size)]
-    if len(numbers) != size * ports or any(any(group[2:]) for group in groups):
-        return Statement(line, "unreadable", {})
-    values = {port: complex(*group[:2]) for port, group in enumerate(groups, start=1)}
-    return Statement(line, "exported", values)
+        return _unreadable(line)
+    if len(numbers) != size * ports:
+        return _unreadable(line)
+    impedances = []
+    for start in range(0, len(numbers), size):
+        resistance, reactance, *inductance_and_capacitance = numbers[start : start + size]
+        if any(inductance_and_capacitance):
+            return _unreadable(line)
+        impedances.append(complex(resistance, reactance))
+    return Statement(line, "exported", _by_port(impedances))
+
+
+def _by_port(impedances: list[complex]) -> dict[int, complex]:
+    return dict(enumerate(impedances, start=1))
+
+
+def _unreadable(line: Line) -> Statement:
+    return Statement(line, "unreadable", {})
 
 
 def _impedance(text: str) -> complex:
@@ -205,4 +243,4 @@ def _impedance(text: str) -> complex:
 def _checked(statement: Statement) -> Statement:
     if all(cmath.isfinite(z) and z.real > 0 for z in statement.values.values()):
         return statement
-    return Statement(statement.line, "unreadable", {})
+    return _unreadable(statement.line)

@@ -3,100 +3,135 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from sfg.basics.arrays import Complexes, Indices
-from sfg.touchstone.text.numbers import plain_characters
+from sfg.touchstone.text.numbers import Comma, plain_characters
 from sfg.touchstone.text.source import Line, Source
 
 DEFINITION = "S-parameter uses the {} definition"
 
 _DEFINITION = re.compile(DEFINITION.format("(power|pseudo|traveling)"))
-_BLOCK = re.compile(r"(port\s*impedances?|gamma)[\s!:=,;]*(.*)", re.IGNORECASE)
-_OWN_NAME = re.compile(r"Port\[([0-9]{1,6})\]\s*=\s*(.*)", re.IGNORECASE)
-_OTHER_NAME = re.compile(r"Port\s*([0-9]{1,6})\s*(?:=|::?)\s*(.+)", re.IGNORECASE)
+_BLOCK = re.compile(r"(?P<name>port\s*impedances?|gamma)[\s!:=,;]*(?P<values>.*)", re.IGNORECASE)
+_OWN_NAME = re.compile(r"Port\[(?P<port>[0-9]{1,6})\]\s*=\s*(?P<name>.*)", re.IGNORECASE)
+_OTHER_NAME = re.compile(r"Port\s*(?P<port>[0-9]{1,6})\s*(?:=|::?)\s*(?P<name>.+)", re.IGNORECASE)
+_WIDEST_GAP = 2  # lines; the numbers of one comment may go on so far below
 
 
 @dataclass
 class Remarks:
-    comments: list[Line] = field(default_factory=list)
+    """The comments that are left, and what the others said."""
+
+    comments: list[Line]
     port_names: tuple[str, ...] = ()
-    z0: Complexes | None = None
+    z0: Complexes | None = None  # shaped (frequencies, ports)
     s_def: str | None = None  # only if a comment names it
 
 
+class _Block(NamedTuple):
+    """The numbers of one "Port Impedance" comment, and the line on which it starts."""
+
+    line: int
+    values: list[float]
+
+
 def read_remarks(
-    source: Source, comments: list[Line], ports: int, records: Indices, comma: str
+    source: Source, comments: list[Line], ports: int, record_lines: Indices, comma: Comma
 ) -> Remarks:
-    """``records`` holds the line on which each frequency starts."""
-    remarks = Remarks()
+    """``record_lines`` holds the line on which each frequency starts."""
+    blocks, others = _split_off_blocks(source, comments, int(record_lines[0]), comma)
+    remarks = Remarks(comments=[])
     names: dict[int, str] = {}
-    impedances: list[tuple[int, list[float]]] = []
-    block: list[float] | None = None
-    previous, first_record = 0, int(records[0])
-    for number, text in comments:
-        if block is not None and number <= previous + 2 and (more := _numbers(text, comma)):
-            block += more
-            previous = number
-            continue
-        block, previous = None, number
-        if match := _BLOCK.match(text):
-            is_impedance = match[1].lower() != "gamma"
-            values = _numbers(match[2], comma)
-            if values is not None and number >= first_record:
-                block = values
-                impedances += [(number, block)] * is_impedance
-                continue
-            if is_impedance and re.search("[0-9]", text) and number >= first_record:
-                source.note("ignored a Port Impedance comment that is not one frequency's", number)
-                continue
-        if (match := _OWN_NAME.match(text)) and 1 <= int(match[1]) <= ports:
-            names[int(match[1])] = match[2]
-        elif match := _DEFINITION.search(text):
-            remarks.s_def = match[1]
+    for line in others:
+        named = _OWN_NAME.match(line.text)
+        if named and 1 <= int(named["port"]) <= ports:
+            names[int(named["port"])] = named["name"]
+        elif definition := _DEFINITION.search(line.text):
+            remarks.s_def = definition[1]
         else:
-            if match := _OTHER_NAME.match(text):
-                names.setdefault(int(match[1]), match[2])
-            remarks.comments.append(Line(number, text))
+            remarks.comments.append(line)
+            if named := _OTHER_NAME.match(line.text):
+                names.setdefault(int(named["port"]), named["name"])
     if any(1 <= port <= ports for port in names):
         remarks.port_names = tuple(names.get(port, "") for port in range(1, ports + 1))
-    if impedances:
-        remarks.z0 = _port_impedances(source, impedances, ports, records)
+    if blocks:
+        remarks.z0 = _port_impedances(source, blocks, ports, record_lines)
     return remarks
 
 
-def _numbers(text: str, comma: str) -> list[float] | None:
+def _split_off_blocks(
+    source: Source, comments: list[Line], first_record: int, comma: Comma
+) -> tuple[list[_Block], list[Line]]:
+    """The "Port Impedance" comments among the data, and the others. "Gamma" ones are dropped."""
+    blocks, others = [], []
+    values: list[float] | None = None  # of the comment that is being read
+    previous = 0
+    for line in comments:
+        is_near = line.number <= previous + _WIDEST_GAP
+        previous = line.number
+        if values is not None and is_near:
+            more = _numbers(line.text, comma)
+            if more:
+                values.extend(more)
+                continue
+        values = None
+        match = _BLOCK.match(line.text)
+        if not match or line.number < first_record:
+            others.append(line)
+            continue
+        is_impedance = match["name"].lower() != "gamma"
+        values = _numbers(match["values"], comma)
+        if values is not None:
+            if is_impedance:
+                blocks.append(_Block(line.number, values))
+        elif is_impedance and re.search("[0-9]", line.text):
+            source.note("ignored a Port Impedance comment that is not one frequency's", line.number)
+        else:
+            others.append(line)
+    return blocks, others
+
+
+def _numbers(text: str, comma: Comma) -> list[float] | None:
+    """The numbers in some text, or None if it holds anything else."""
     text = plain_characters(text).replace(",", " " if comma == "separator" else ".")
+    words = re.sub("[dD]", "e", text).replace(";", " ").split()
     try:
-        return [float(word) for word in re.sub("[dD]", "e", text.replace(";", " ")).split()]
+        return [float(word) for word in words]
     except ValueError:
         return None
 
 
 def _port_impedances(
-    source: Source, blocks: list[tuple[int, list[float]]], ports: int, records: Indices
+    source: Source, blocks: list[_Block], ports: int, record_lines: Indices
 ) -> Complexes:
-    owners = records.searchsorted([number for number, _ in blocks], side="right") - 1
-    counts = np.bincount(owners, minlength=len(records))
+    # Each comment belongs to the record above it.
+    owners = record_lines.searchsorted([block.line for block in blocks], side="right") - 1
+    counts = np.bincount(owners, minlength=len(record_lines))
     if (counts != 1).any():
         k = int((counts != 1).argmax())
         raise source.error(
-            f"this frequency has {counts[k]} Port Impedance comments; each needs one", records[k]
+            f"this frequency has {counts[k]} Port Impedance comments; each needs one",
+            record_lines[k],
         )
-    z0 = np.empty((len(records), ports), dtype=complex)
-    for k, (number, values) in enumerate(blocks):
+    z0 = np.empty((len(record_lines), ports), dtype=complex)
+    for k, (line, values) in enumerate(blocks):
         if len(values) not in (2 * ports, 2 * ports**2):
             raise source.error(
                 f"the Port Impedance comment has {len(values)} values where {2 * ports} are needed",
-                number,
+                line,
             )
-        pairs = np.array(values).view(complex)
-        z0[k] = pairs if len(pairs) == ports else pairs[:: ports + 1]
-        if np.count_nonzero(pairs) > ports:
+        impedances = np.array(values).view(complex)
+        if len(impedances) == ports:
+            z0[k] = impedances
+            continue
+        z0[k] = impedances.reshape(ports, ports).diagonal()
+        if np.count_nonzero(impedances) > ports:
             source.note("the port impedances are coupled; only the matrix's diagonal was kept")
-    bad = ~(np.isfinite(z0) & (z0 != 0)).all(axis=1)
-    if bad.any():
-        raise source.error("a port impedance is zero or not finite", blocks[bad.argmax()][0])
+    is_usable = (np.isfinite(z0) & (z0 != 0)).all(axis=1)
+    if not is_usable.all():
+        first_bad = blocks[is_usable.argmin()]
+        raise source.error("a port impedance is zero or not finite", first_bad.line)
     return z0
