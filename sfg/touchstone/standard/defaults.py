@@ -6,7 +6,6 @@ import os
 import re
 from collections.abc import Iterator
 from itertools import groupby, takewhile
-from typing import Any
 
 from sfg.basics.errors import SfgError, listing
 from sfg.touchstone.comments.legends import Legend, split_off_legends
@@ -16,7 +15,15 @@ from sfg.touchstone.standard.structure import Structure
 from sfg.touchstone.text.cells import FREQUENCY, cells
 from sfg.touchstone.text.foreign import other_sweep, refuse_by_hints
 from sfg.touchstone.text.numbers import FAILED_CELL, Rows
-from sfg.touchstone.text.options import FIELDS, is_option_line, parse_options
+from sfg.touchstone.text.options import (
+    ENOUGH_TO_JUDGE,
+    FIELDS,
+    Fields,
+    Options,
+    conflicts,
+    is_option_line,
+    parse_options,
+)
 from sfg.touchstone.text.source import Line, Source
 
 _DEFAULTS = {"unit": "GHz", "form": "MA", "references": "50 Ω"}
@@ -35,13 +42,19 @@ _OTHER_PARAMETERS = re.compile(
 _S_PARAMETERS = re.compile(r"\bs[ -]?(?:par|matri)|s[12][12]|\bto s\b|scattering", re.IGNORECASE)
 _SYMBOL = re.compile(r"[a-z][0-9]?(?: ?[(\[].*)?", re.IGNORECASE)  # V, I2 or t (ns)
 _SWEEP_UNIT = re.compile(r"[\w #%\"]{1,20}[(\[](?:dBm|[pnuµm]?s|m?[VA])[)\]]")
+_LONGEST_HEADING = 10_000  # characters
+# Which number of a pair each kind of word heads.
+_HALVES = {
+    **dict.fromkeys(("re", "mag", "linear", "log", "db"), "first"),
+    **dict.fromkeys(("im", "angle", "deg"), "second"),
+}
 _PASS_OPTIONS = 'pass options= like "MHz S RI R 50"'
 
 
-def set_aside_remarks(source: Source, structure: Structure, given: dict[str, Any]) -> None:
+def set_aside_remarks(source: Source, structure: Structure, given: Fields) -> None:
     """Take lines that start with a # but are no option line for comments, where that is safe."""
     lines = structure.option_lines
-    proper = [line for line in lines if is_option_line(line.text[:200])]
+    proper = [line for line in lines if is_option_line(line.text[:ENOUGH_TO_JUDGE])]
     if not any(line.text.strip("# ") for line in lines):
         proper = lines  # a bare # asks for every default
     if not proper and not structure.keywords:
@@ -56,23 +69,24 @@ def set_aside_remarks(source: Source, structure: Structure, given: dict[str, Any
         if not proper and (sweep := other_sweep(text)):
             raise source.error(f"not a Touchstone file: it is {sweep}", number)
     is_other_table = not proper and re.match(rb'[\s"]*[A-Za-z]', structure.network.text)
-    if set(given) >= FIELDS or (is_other_table and not structure.keywords):
+    needs_no_option_line = set(given) >= FIELDS
+    if needs_no_option_line or (is_other_table and not structure.keywords):
         structure.comments = sorted(structure.comments + remarks)
         structure.option_lines = proper
 
 
 def settle_options(
-    source: Source, structure: Structure, rows: Rows, given: dict[str, Any]
-) -> tuple[dict[str, Any], list[Legend], list[Line]]:
+    source: Source, structure: Structure, rows: Rows, given: Fields
+) -> tuple[Fields, list[Legend], list[Line]]:
     """The fields of the options that are known, the headings above the data, and other comments.
 
     The caller's word comes first, then the option line's, and then that of the comments.
     """
     has_option_line = bool(structure.option_lines)
     fields = stated_options(source, structure.option_lines, rows, given)
-    comments = (
-        sorted([*structure.comments, *rows.captions]) if rows.captions else structure.comments
-    )
+    comments = structure.comments
+    if rows.captions:
+        comments = sorted([*comments, *rows.captions])
     if not has_option_line:
         commented_out, comments = _options_in_comments(source, comments, given)
         fields = commented_out | fields
@@ -90,9 +104,7 @@ def settle_options(
     return fields, legends, comments
 
 
-def _doubts_about_defaults(
-    comments: list[Line], rows: Rows, known: dict[str, Any]
-) -> Iterator[Line]:
+def _doubts_about_defaults(comments: list[Line], rows: Rows, known: Fields) -> Iterator[Line]:
     """What the comments say against GHz and S-parameters, where nothing states these."""
     if "unit" not in known:
         for number, text in comments:
@@ -101,74 +113,85 @@ def _doubts_about_defaults(
             if unit := _NAMED_UNIT.search(text):
                 yield Line(number, f"a comment speaks of {unit[1]}")
             for start in _FIRST_FREQUENCY.finditer(text):
-                if float(start["number"]) == rows.values[0] != 0:
+                number_in_comment = float(start["number"])
+                if number_in_comment != 0 and number_in_comment == rows.values[0]:
                     yield Line(number, f"a comment gives the sweep in {start['unit']}")
     if "parameter" not in known:
-        for number, text in takewhile(lambda line: line.number < rows.lines[0], comments):
+        for number, text in _above_the_data(comments, rows):
             if _OTHER_PARAMETERS.search(text) and not _S_PARAMETERS.search(text):
                 yield Line(number, f"the comment {text[:60]!r} names other parameters than S")
 
 
+def _above_the_data(comments: list[Line], rows: Rows) -> Iterator[Line]:
+    first_row = int(rows.lines[0])
+    return takewhile(lambda line: line.number < first_row, comments)
+
+
 def _options_in_comments(
-    source: Source, comments: list[Line], given: dict[str, Any]
-) -> tuple[dict[str, Any], list[Line]]:
+    source: Source, comments: list[Line], given: Fields
+) -> tuple[Fields, list[Line]]:
     """The fields of an option line that was commented out, and the other comments."""
-    found: dict[str, Any] = {}
+    found = Fields()
     others = []
     for line in comments:
         fields = _as_option_line(line.text)
         if not fields:
             others.append(line)
             continue
-        for field, value in fields.items():
-            if found.setdefault(field, value) != value and field not in given:
-                raise source.error(
-                    f"it has no option line, and two different ones in comments; {_PASS_OPTIONS}",
-                    line.number,
-                )
+        if any(field not in given for field in conflicts(found, fields)):
+            raise source.error(
+                f"it has no option line, and two different ones in comments; {_PASS_OPTIONS}",
+                line.number,
+            )
+        found = fields | found
         if set(fields) - set(given):
             source.note("it has no option line, so the one in a comment was used", line.number)
     return found, others
 
 
-def _as_option_line(text: str) -> dict[str, Any]:
+def _as_option_line(text: str) -> Fields:
     text = text.lstrip("! ")
-    if not is_option_line("#" + text[:200]):
+    if not is_option_line("#" + text[:ENOUGH_TO_JUDGE]):
         return {}
     try:
         fields = parse_options(text)
     except SfgError:
         return {}
+    # Without its #, it takes three fields to tell an option line from a remark.
     return fields if text.startswith("#") or len(fields) > 2 else {}
 
 
-def _options_in_legends(
-    source: Source, legends: list[Legend], stated: dict[str, Any]
-) -> dict[str, Any]:
+def _options_in_legends(source: Source, legends: list[Legend], stated: Fields) -> Fields:
     """The unit and the form that the headings give, where ``stated`` lacks them."""
-    found: dict[str, Any] = {}
+    found = Fields()
+    defaults = Options()
     for legend in legends:
         unit, forms = legend.unit(), legend.forms()
-        # "Magnitude" is the default form, but does not rule out dB.
-        said = {"unit": unit and unit.scale, "form": forms[0] if len(forms) == 1 else None}
-        for field, value in said.items():
-            if not value or field in stated:
-                continue
-            is_doubtful = field == "unit" and unit is not None and unit.text == "mHz"
-            if found.setdefault(field, value) != value or is_doubtful:
-                raise source.error(
-                    f"the headings leave the {field} in doubt; {_PASS_OPTIONS}", legend.line
-                )
-            if value not in (1e9, "ma"):
-                source.note(f"no option line gives the {field}; took the heading's", legend.line)
+        if unit and "unit" not in stated:
+            is_doubtful = found.setdefault("unit", unit.scale) != unit.scale or unit.text == "mHz"
+            _report_heading(source, legend, "unit", is_doubtful, unit.scale == defaults.unit)
+        # "Magnitude" allows two forms: the default, and dB.
+        if len(forms) == 1 and "form" not in stated:
+            (form,) = forms
+            is_doubtful = found.setdefault("form", form) != form
+            _report_heading(source, legend, "form", is_doubtful, form == defaults.form)
     return found
+
+
+def _report_heading(
+    source: Source, legend: Legend, field: str, is_doubtful: bool, is_default: bool
+) -> None:
+    if is_doubtful:
+        raise source.error(f"the headings leave the {field} in doubt; {_PASS_OPTIONS}", legend.line)
+    if not is_default:
+        source.note(f"no option line gives the {field}; took the heading's", legend.line)
 
 
 def _check_axis(
     source: Source,
     comments: list[Line],
     rows: Rows,
-    fields: dict[str, Any],
+    fields: Fields,
     *,
     has_option_line: bool,
 ) -> None:
@@ -176,15 +199,15 @@ def _check_axis(
 
     ``comments`` are those that were not understood as a heading.
     """
-    first_row = int(rows.lines[0])
-    above = takewhile(lambda line: line.number < first_row, comments)
+    above = [line for line in _above_the_data(comments, rows) if line.text]
     # The heading is the last line of text, or stands above a rule or a row of units.
-    for number, text in [line for line in above if line.text][-2:]:
+    for number, text in above[-2:]:
         if has_option_line and not _SWEEP_UNIT.match(text):
             continue
-        headings, sweep = cells(text[:10_000]), other_sweep(text)
+        headings, sweep = cells(text[:_LONGEST_HEADING]), other_sweep(text)
         is_heading = len(headings) == rows.counts[0] or "S11" in text.upper()
-        if not is_heading or re.search(r"[\s=:][-+]?[0-9]", text):
+        has_a_value = re.search(r"[\s=:][-+]?[0-9]", text)
+        if not is_heading or has_a_value:
             continue
         if sweep:
             raise source.error(
@@ -204,8 +227,8 @@ def _check_axis(
 def _check_without_option_line(
     source: Source,
     legends: list[Legend],
-    known: dict[str, Any],
-    given: dict[str, Any],
+    known: Fields,
+    given: Fields,
 ) -> None:
     """Refuse a file whose text speaks against the defaults, and say which of them were taken.
 
@@ -220,27 +243,26 @@ def _check_without_option_line(
             "not a Touchstone file: it is a plain table of numbers, with no option line and no "
             f"headings; if its columns are in Touchstone's order, {_PASS_OPTIONS}"
         )
-    if assumed := [word for field, word in _DEFAULTS.items() if field not in known]:
-        assumed += ["S-parameters"] * ("parameter" not in known)
+    assumed = [word for field, word in _DEFAULTS.items() if field not in known]
+    if assumed:
+        if "parameter" not in known:
+            assumed.append("S-parameters")
         source.note(
             f"it has no option line, so these were assumed: {listing(assumed)}; "
             f"if that is wrong, {_PASS_OPTIONS}"
         )
 
 
-def _check_legend(
-    source: Source, legend: Legend, known: dict[str, Any], given: dict[str, Any]
-) -> None:
+def _check_legend(source: Source, legend: Legend, known: Fields, given: Fields) -> None:
     """With no option line, the heading is all that there is, so it must be understood whole."""
     parameter = known.get("parameter", "s")
     is_settled = "unit" in given and "form" in given
-    unclear = [
-        word
-        for word in legend.words
-        if word.kind == "loss"
-        or (word.kind == "unknown" and not is_settled)
-        or (word.entry and word.entry.letter != parameter)
-    ]
+    unclear = []
+    for word in legend.words:
+        is_unknown = word.kind == "unknown" and not is_settled
+        is_other_parameter = word.entry is not None and word.entry.letter != parameter
+        if word.kind == "loss" or is_unknown or is_other_parameter:
+            unclear.append(word)
     beyond = legend.beyond_touchstone()
     if beyond and (beyond.kind != "derived" or parameter == "s"):
         unclear.append(beyond)
@@ -256,13 +278,13 @@ def _check_legend(
 
 def _has_odd_pairs(legend: Legend) -> bool:
     """Whether the columns are not in like pairs, each with its real part or magnitude first."""
-    halves = {"re": 0, "mag": 0, "linear": 0, "log": 0, "db": 0, "im": 1, "angle": 1, "deg": 1}
     kinds = legend.kinds()
     if kinds & {"re", "im"} and kinds & {"mag", "angle", "deg"}:
         return True
-    named = (halves[word.kind] for word in legend.words if word.kind in halves)
-    sequence = [half for half, _ in groupby(named)]  # "Log Mag (dB)" is one half
-    entries = len(legend.entries())
-    if len(sequence) < 2:
+    named = [_HALVES[word.kind] for word in legend.words if word.kind in _HALVES]
+    halves = [half for half, _ in groupby(named)]  # "Log Mag (dB)" is one half
+    if len(halves) < 2:
         return False
-    return sequence[0] == 1 or (entries > 0 and len(sequence) != 2 * entries)
+    entries = len(legend.entries())
+    is_miscounted = entries > 0 and len(halves) != 2 * entries
+    return halves[0] == "second" or is_miscounted

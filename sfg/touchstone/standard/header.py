@@ -4,26 +4,27 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
-from typing import Any
 
 from sfg.basics.errors import SfgError
 from sfg.network import mixed_mode
 from sfg.touchstone.file_names import ports_in_name
 from sfg.touchstone.standard.structure import Structure
 from sfg.touchstone.text import records
-from sfg.touchstone.text.numbers import Rows
-from sfg.touchstone.text.options import FIELDS, Options, check_references, parse_options
+from sfg.touchstone.text.numbers import Comma, Rows
+from sfg.touchstone.text.options import FIELDS, Fields, Options, check_references, parse_options
 from sfg.touchstone.text.source import MAX_PORTS, Line, Source
 
 
 @dataclass(frozen=True)
 class Header:
+    """All that is known of the data before it is read."""
+
     version: int
     ports: int
     options: Options
-    references: tuple[complex, ...]
-    matrix: str
-    order: str | None
+    references: tuple[complex, ...]  # one for each port
+    matrix: str  # "full", "lower" or "upper"
+    order: str | None  # of a two-port's entries, if a keyword gives it
     modes: tuple[str, ...]
     has_option_line: bool
     assumed: frozenset[str]  # the fields of the options that nothing gave
@@ -43,8 +44,11 @@ def declared_ports(source: Source, structure: Structure, given: int | None) -> i
     keyword = declared_count(source, structure, "Number of Ports")
     named = ports_in_name(source.name)
     line = structure.keywords["Number of Ports"].number if keyword is not None else None
-    ports = next((count for count in (keyword, given, named) if count is not None), None)
-    if ports is not None and not 1 <= ports <= MAX_PORTS:
+    counts = [count for count in (keyword, given, named) if count is not None]
+    if not counts:
+        return None
+    ports = counts[0]
+    if not 1 <= ports <= MAX_PORTS:
         raise source.error(
             f"{ports:,} ports is outside the limit of 1 to {MAX_PORTS:,} ports", line
         )
@@ -60,44 +64,66 @@ def read_header(
     structure: Structure,
     rows: Rows,
     ports: int | None,
-    fields: dict[str, Any],
-    given: dict[str, Any],
+    fields: Fields,
+    given: Fields,
 ) -> Header:
     """``fields`` are all the options that are known, and ``given`` those that the caller gave."""
     keywords = structure.keywords
     version = _version(source, keywords)
     options = Options(**fields)
-    if "Number of Ports" not in keywords:
+    if ports is None or "Number of Ports" not in keywords:
         ports = _ports_that_fit(source, rows, ports)
-    assert ports is not None
 
-    references, line = options.references, next((n for n, _ in structure.option_lines), None)
-    try:
-        if "Reference" in keywords and "references" not in given:
-            line, text = keywords["Reference"]
-            words = text.replace(",", " " if rows.comma == "separator" else ".").split()
-            references = check_references([word.rstrip(".") for word in words])
-        elif len(references) == 1:
+    # An error names the line that gave the references.
+    if "Reference" in keywords and "references" not in given:
+        line: int | None = keywords["Reference"].number
+        references = _keyword_references(source, keywords["Reference"], rows.comma)
+    else:
+        line = structure.option_lines[0].number if structure.option_lines else None
+        references = options.references
+        if len(references) == 1:
             references *= ports
-        if len(references) != ports:
-            raise SfgError(f"{len(references)} references are given for {ports} ports")
-        if options.parameter in "hg" and ports != 2:
-            raise SfgError(f"{options.parameter.upper()}-parameters need two ports, not {ports}")
-        modes: tuple[str, ...] = ()
-        if "Mixed-Mode Order" in keywords:
-            line, text = keywords["Mixed-Mode Order"]
-            modes = tuple(text.upper().split())
-            if len(modes) != ports:
-                raise SfgError(f"{len(modes)} modes are given for {ports} ports")
-            mixed_mode.places(modes)
+    if len(references) != ports:
+        raise source.error(f"{len(references)} references are given for {ports} ports", line)
+    if options.parameter in ("h", "g") and ports != 2:
+        letter = options.parameter.upper()
+        raise source.error(f"{letter}-parameters need two ports, not {ports}", line)
+
+    modes = _modes(source, keywords, ports)
+    matrix = _choice(source, keywords, "Matrix Format", ("full", "lower", "upper"))
+    return Header(
+        version=version,
+        ports=ports,
+        options=options,
+        references=references,
+        matrix=matrix or "full",
+        order=_choice(source, keywords, "Two-Port Data Order", ("12_21", "21_12")),
+        modes=modes,
+        has_option_line=bool(structure.option_lines),
+        assumed=FIELDS.difference(fields),
+    )
+
+
+def _keyword_references(source: Source, line: Line, comma: Comma) -> tuple[complex, ...]:
+    words = line.text.replace(",", " " if comma == "separator" else ".").split()
+    try:
+        return check_references([word.rstrip(".") for word in words])
+    except SfgError as error:
+        raise source.error(str(error), line.number) from None
+
+
+def _modes(source: Source, keywords: dict[str, Line], ports: int) -> tuple[str, ...]:
+    if "Mixed-Mode Order" not in keywords:
+        return ()
+    line, text = keywords["Mixed-Mode Order"]
+    modes = tuple(text.upper().split())
+    if len(modes) != ports:
+        raise source.error(f"{len(modes)} modes are given for {ports} ports", line)
+    try:
+        mixed_mode.places(modes)  # which checks them
     except SfgError as error:
         raise source.error(str(error), line) from None
-    matrix = _choice(source, keywords, "Matrix Format", ("full", "lower", "upper")) or "full"
-    order = _choice(source, keywords, "Two-Port Data Order", ("12_21", "21_12"))
-    has_option_line, assumed = bool(structure.option_lines), FIELDS.difference(fields)
-    return Header(
-        version, ports, options, references, matrix, order, modes, has_option_line, assumed
-    )
+    return modes
 
 
 def _version(source: Source, keywords: dict[str, Line]) -> int:
@@ -112,9 +138,7 @@ def _version(source: Source, keywords: dict[str, Line]) -> int:
     return int(text[0])
 
 
-def stated_options(
-    source: Source, lines: list[Line], rows: Rows, given: dict[str, Any]
-) -> dict[str, Any]:
+def stated_options(source: Source, lines: list[Line], rows: Rows, given: Fields) -> Fields:
     """The fields that the option line sets, with the caller's laid over them."""
     first = None
     for number, text in lines:
@@ -142,15 +166,21 @@ def _ports_that_fit(source: Source, rows: Rows, stated: int | None) -> int:
             )
         source.note(f"the name has no port count; read as a {shown}-port from its rows")
         return shown
-    if shown not in (None, stated):
-        size = 2 * shown**2 + 1
-        firsts = (rows.counts.cumsum() - rows.counts)[rows.counts % 2 == 1]
-        if len(rows.values) == size * len(firsts) and not (firsts % size).any():
-            raise source.error(
-                f"the rows are a {shown}-port's, but the name or ports= says {stated}; "
-                f"rename it to .s{shown}p or pass ports={shown}"
-            )
+    if shown is not None and shown != stated and _has_records_of(rows, shown):
+        raise source.error(
+            f"the rows are a {shown}-port's, but the name or ports= says {stated}; "
+            f"rename it to .s{shown}p or pass ports={shown}"
+        )
     return stated
+
+
+def _has_records_of(rows: Rows, ports: int) -> bool:
+    """Whether every record, and not just the first, has the size for so many ports."""
+    size = records.record_size(ports)
+    row_starts = rows.counts.cumsum() - rows.counts
+    record_starts = row_starts[records.has_frequency(rows)]
+    is_whole = len(rows.values) == size * len(record_starts)
+    return is_whole and bool((record_starts % size == 0).all())
 
 
 def _choice(

@@ -5,17 +5,20 @@ What is stated formally stands, with a warning. With no option line, the heading
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
 from sfg.basics.arrays import Complexes
 from sfg.touchstone.comments.legends import Legend
 from sfg.touchstone.standard.header import Header
+from sfg.touchstone.text.options import Fields
 from sfg.touchstone.text.source import Source
 
-_MODE_NAMES = {"d": "differential", "c": "common", "s": "single-ended"}
+_MODE_NAMES = {"dd": "differential", "cc": "common", "ss": "single-ended"}
 
+# The row and column of each pair of values in a record, counted from 0.
 Places = list[tuple[int, int]]
 
 
@@ -32,7 +35,7 @@ def check_layout(
     legends: list[Legend],
     header: Header,
     values: Complexes,
-    given: dict[str, Any],
+    given: Fields,
     order: str | None,
     *,
     order_given: bool,
@@ -45,16 +48,10 @@ def check_layout(
     for legend in legends:
         entries = legend.entries()
         if entries and len(entries) != len(places):
-            if not header.has_option_line:
-                raise source.error(
-                    f"the heading names {len(entries)} of the {len(places)} entries of a "
-                    f"{header.ports}-port; to read it as a table, take away its comment mark",
-                    legend.line,
-                )
-            if len(entries) == 2 * len(places):  # a column for each entry, where a pair belongs
-                _not_a_matrix(source, legend, header)
-            continue  # otherwise it heads some other table
-        _check_options(source, legend, header, values, given)
+            _check_other_table(source, legend, header, len(places))
+            continue
+        _check_options(source, legend, header, given)
+        _check_beyond_touchstone(source, legend, header, values)
         if header.modes:
             continue
         if legend.remark == "mixed-mode" or any(entry.modes for entry in entries):
@@ -65,26 +62,38 @@ def check_layout(
             names = tuple(f"port {number}" for number in numbers)
             layout = layout._replace(port_numbers=numbers, port_names=names)
         if headed != places and not order_given:
-            layout = layout._replace(
-                values=_reordered(source, legend, header, values, places, headed)
-            )
+            reordered = _reordered(source, legend, header, values, places, headed)
+            layout = layout._replace(values=reordered)
     return layout
 
 
 def _places(header: Header, order: str | None) -> Places:
-    """The row and column of each pair of values in a record, counted from 0."""
-    every = range(header.ports)
-    places = [(row, column) for row in every for column in every]
+    places = [(row, column) for row in range(header.ports) for column in range(header.ports)]
     if header.matrix == "lower":
         return [(row, column) for row, column in places if row >= column]
     if header.matrix == "upper":
         return [(row, column) for row, column in places if row <= column]
-    return [place[::-1] for place in places] if order == "21_12" else places
+    return _transposed(places) if order == "21_12" else places
 
 
-def _check_options(
-    source: Source, legend: Legend, header: Header, values: Complexes, given: dict[str, Any]
-) -> None:
+def _transposed(places: Places) -> Places:
+    return [(column, row) for row, column in places]
+
+
+def _check_other_table(source: Source, legend: Legend, header: Header, needed: int) -> None:
+    """A heading with too few or too many entries is taken to head some other table."""
+    named = len(legend.entries())
+    if not header.has_option_line:
+        raise source.error(
+            f"the heading names {named} of the {needed} entries of a {header.ports}-port; "
+            "to read it as a table, take away its comment mark",
+            legend.line,
+        )
+    if named == 2 * needed:  # a column for each entry, where a pair belongs
+        _not_a_matrix(source, legend, header)
+
+
+def _check_options(source: Source, legend: Legend, header: Header, given: Fields) -> None:
     options = header.options
     unit, forms = legend.unit(), legend.forms()
     letters = {entry.letter for entry in legend.entries()}
@@ -93,20 +102,26 @@ def _check_options(
         "form": bool(forms) and options.form not in forms and "unknown" not in legend.kinds(),
         "parameter": bool(letters) and letters != {options.parameter},
     }
-    for field in differs:
-        if differs[field] and field not in given:
+    for field, is_different in differs.items():
+        if is_different and field not in given:
             source.note(
                 f"the heading {legend.text[:60]!r} and the option line disagree on the {field}; "
                 "the option line was followed, and options= overrules it",
                 legend.line,
             )
+
+
+def _check_beyond_touchstone(
+    source: Source, legend: Legend, header: Header, values: Complexes
+) -> None:
     word = legend.beyond_touchstone()
-    if word is None and "loss" in legend.kinds():
+    if word is None and "loss" in legend.kinds() and abs(values).max() > 1:
         # A loss that is written as a positive number reads as a gain.
-        losses = (word for word in legend.words if word.kind == "loss")
-        word = next(losses) if abs(values).max() > 1 else None
-    is_unit_of_z_or_y = word and word.kind == "derived" and options.parameter != "s"
-    if word and not is_unit_of_z_or_y:
+        word = next(word for word in legend.words if word.kind == "loss")
+    if word is None:
+        return
+    is_unit_of_z_or_y = word.kind == "derived" and header.options.parameter != "s"
+    if not is_unit_of_z_or_y:
         source.note(
             f"the heading has {word.text!r}, which a Touchstone file cannot state; "
             "the numbers were read as the option line says, so check them",
@@ -115,6 +130,7 @@ def _check_options(
 
 
 def _mixed_mode(source: Source, legend: Legend, header: Header) -> tuple[str, ...]:
+    """Warn of a mixed-mode heading. The result is a name for each port, if it gives them all."""
     cause = "the heading names mixed-mode parameters, and there is no [Mixed-Mode Order]"
     if not header.has_option_line:
         raise source.error(f"{cause}; export single-ended data", legend.line)
@@ -122,12 +138,12 @@ def _mixed_mode(source: Source, legend: Legend, header: Header) -> tuple[str, ..
         f"{cause}; the modes were read as ordinary ports, whose references may be wrong",
         legend.line,
     )
-    diagonal = [
-        f"{_MODE_NAMES[entry.modes[0]]} {entry.row}"
-        for entry in legend.entries()
-        if entry.modes and entry.modes[0] == entry.modes[1] and entry.row == entry.column
-    ]
-    return tuple(diagonal) if len(diagonal) == header.ports else ()
+    names = []
+    for entry in legend.entries():
+        is_reflection = entry.row == entry.column and entry.modes in _MODE_NAMES
+        if is_reflection:
+            names.append(f"{_MODE_NAMES[entry.modes]} {entry.row}")
+    return tuple(names) if len(names) == header.ports else ()
 
 
 def _headed_places(
@@ -140,18 +156,19 @@ def _headed_places(
         if not legend.remark or header.matrix != "full":
             return usual, places
         by_rows = sorted(places)
-        return usual, by_rows if legend.remark == "by rows" else [p[::-1] for p in by_rows]
-    numbers = tuple(sorted({port for entry in entries for port in (entry.row, entry.column)}))
+        return usual, by_rows if legend.remark == "by rows" else _transposed(by_rows)
+    named = [(entry.row, entry.column) for entry in entries]
+    numbers = tuple(sorted(set(chain.from_iterable(named))))
     if len(numbers) != header.ports:
         _not_a_matrix(source, legend, header)
         return usual, places
     index = {number: k for k, number in enumerate(numbers)}
-    headed = [(index[entry.row], index[entry.column]) for entry in entries]
+    headed = [(index[row], index[column]) for row, column in named]
     # An analyser may save its ports in any order, as in S22 S12 S21 S11.
-    diagonal = tuple(entry.row for entry in entries if entry.row == entry.column)
+    diagonal = tuple(row for row, column in named if row == column)
     if diagonal != numbers and len(diagonal) == header.ports and header.has_option_line:
         renumbered = [(diagonal[row], diagonal[column]) for row, column in places]
-        if renumbered == [(entry.row, entry.column) for entry in entries]:
+        if renumbered == named:
             source.note(
                 f"the heading has the ports in the order {', '.join(map(str, diagonal))}; "
                 "they are numbered from 1 as they come, and select() reorders them",
@@ -179,7 +196,9 @@ def _reordered(
     places: Places,
     headed: Places,
 ) -> Complexes:
-    (rows, columns), (headed_rows, headed_columns) = np.transpose(places), np.transpose(headed)
+    """The values as the heading has them, if it decides; otherwise as they were read."""
+    rows, columns = np.transpose(places)
+    headed_rows, headed_columns = np.transpose(headed)
     as_headed = np.empty_like(values)
     as_headed[:, headed_rows, headed_columns] = values[:, rows, columns]
     if np.array_equal(as_headed, values):
@@ -188,8 +207,9 @@ def _reordered(
     if not header.has_option_line and not legend.remark:  # a sentence is too easily misread
         source.note(f"{cause}; the heading was followed", legend.line)
         return as_headed
-    if header.ports == 2 and headed == [place[::-1] for place in places]:
-        remedy = f'pass order="{"12_21" if headed[1] == (0, 1) else "21_12"}"'
+    if header.ports == 2 and headed == _transposed(places):
+        is_s12_second = headed[1] == (0, 1)
+        remedy = 'pass order="12_21"' if is_s12_second else 'pass order="21_12"'
     else:
         remedy = "reorder the entries of its matrices"
     source.note(f"{cause}; the format was followed. If the heading is right, {remedy}", legend.line)

@@ -30,19 +30,22 @@ def check_assumed_form(source: Source, header: Header, first: Array, second: Arr
     """Doubt numbers that do not look like magnitudes and degrees. Each row is one record's."""
     if "form" not in header.assumed or header.options.parameter != "s":
         return
+    # The columns of the reflections. Of a triangle, only S11 is looked at.
     diagonal = slice(None, None, header.ports + 1) if header.matrix == "full" else slice(1)
-    largest = abs(second[:, diagonal]).max()
+    reflection_angle = abs(second[:, diagonal]).max()
     # Reflections with no angle at all say nothing, so the transmissions must be as small.
-    bound = _MOST_GAIN if largest else _MOST_REFLECTION
-    fits_ri = second.any() and largest <= _MOST_REFLECTION and abs(second).max() <= bound
+    bound = _MOST_GAIN if reflection_angle > 0 else _MOST_REFLECTION
+    fits_ri = reflection_angle <= _MOST_REFLECTION and 0 < abs(second).max() <= bound
     remedy = 'pass options="RI", "DB" or "MA"'
     if fits_ri:
         cause = "it gives no form, and its angles are as small as imaginary parts would be"
         if not header.has_option_line:
             raise source.error(f"{cause}; {remedy}")
         source.note(f"{cause}; MA was taken, as the default. To settle it, {remedy}")
-    elif not header.has_option_line and np.median(first[:, diagonal], 0).max() > _MOST_REFLECTION:
-        raise source.error(
-            "it has no option line, and read as magnitudes its reflections are above 1; "
-            f"if it holds S-parameters, {remedy}"
-        )
+    elif not header.has_option_line:
+        typical_reflections = np.median(first[:, diagonal], axis=0)
+        if typical_reflections.max() > _MOST_REFLECTION:
+            raise source.error(
+                "it has no option line, and read as magnitudes its reflections are above 1; "
+                f"if it holds S-parameters, {remedy}"
+            )

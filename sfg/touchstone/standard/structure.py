@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -9,7 +10,7 @@ from typing import NamedTuple
 
 from sfg.basics.errors import suggest
 from sfg.touchstone.text.numbers import is_numeric_row, plain_characters
-from sfg.touchstone.text.source import Line, Source
+from sfg.touchstone.text.source import Line, Source, end_of_line
 
 _KEYWORDS = (
     "Version",
@@ -26,11 +27,22 @@ _KEYWORDS = (
     "Noise Data",
     "End",
 )
+_STATE_AFTER = {
+    "Network Data": "Network Data",
+    "Noise Data": "Noise Data",
+    "Begin Information": "Begin Information",
+    "End Information": "Network Data",
+    "End": "End",
+}
+# What may stand around a keyword or its argument, once a spreadsheet has saved the file.
+_PADDING = ' \t",;'
 _INDENT = re.compile(rb"(?:[ \t\"]|\xc2?\xa0){0,200}")
 _CONTENT = re.compile(rb"[^\s,;\"]")
 
 
 class Section(NamedTuple):
+    """A stretch of the file, and the line on which it starts."""
+
     first_line: int
     text: bytes
 
@@ -40,6 +52,8 @@ _EMPTY = Section(1, b"")
 
 @dataclass
 class Structure:
+    """A file's parts. ``keywords`` holds the argument of each, under its name in `_KEYWORDS`."""
+
     comments: list[Line] = field(default_factory=list)
     option_lines: list[Line] = field(default_factory=list)
     keywords: dict[str, Line] = field(default_factory=dict)
@@ -54,86 +68,131 @@ def _squeezed(keyword: str) -> str:
 _BY_SPELLING = {_squeezed(keyword): keyword for keyword in _KEYWORDS}
 
 
+class _Mark(NamedTuple):
+    """A line that begins with # or [, and all that follows it up to the next such line."""
+
+    number: int
+    text: bytes
+    below: bytes
+
+
 def split_file(source: Source) -> Structure:
-    structure = Structure()
-    text = _without_comments(source, structure.comments)
-    marks = list(_marked_lines(text))
-    if not marks:
+    text, comments = _without_comments(source)
+    structure = Structure(comments)
+    spans = _marked_spans(text)
+    if not spans:
         structure.network = Section(1, text)
         return structure
 
-    _keep_title(source, Section(1, text[: marks[0][0]]), structure)
+    first_mark, _ = spans[0]
+    _keep_title(source, Section(1, text[:first_mark]), structure)
     blocks: dict[str, list[Section]] = {"Network Data": [], "Noise Data": []}
-    state, number, counted = "Network Data", 1, 0
-    for (start, stop), (following, _) in zip(marks, [*marks[1:], (len(text), 0)], strict=True):
-        number, counted = number + text.count(b"\n", counted, start), start
-        line = Line(number, plain_characters(source.decode(text[start:stop])).strip(' \t",;'))
-        below = Section(number, text[stop:following])
-        name, _, argument = line.text[1:].partition("]")
-        keyword = _BY_SPELLING.get(_squeezed(name)) if line.text[:1] == "[" else None
+    state = "Network Data"  # the keyword that opened the part of the file that is being read
+    for mark in _marks(text, spans):
+        line = Line(mark.number, plain_characters(source.decode(mark.text)).strip(_PADDING))
+        below = Section(mark.number, mark.below)
+        keyword = _keyword(line)
         if state == "Begin Information" and keyword != "End Information":
-            _keep_text(source, Section(number, text[start:following]), structure)
+            _keep_text(source, Section(mark.number, mark.text + mark.below), structure)
             continue
         if state == "End":
-            raise source.error("there is more after [End]; split the file", number)
-        if line.text[:1] == "#":
+            raise source.error("there is more after [End]; split the file", line.number)
+
+        if line.text.startswith("#"):
             structure.option_lines.append(line)
         elif keyword is None:
-            hint = suggest(name[:40], _KEYWORDS)
-            raise source.error(f"unknown keyword [{name[:40]}]; {hint}", number)
-        elif keyword in structure.keywords and "Information" not in keyword:
-            raise source.error(f"[{keyword}] appears twice; keep one", number)
+            name = _name_in_brackets(line)[:40]
+            raise source.error(f"unknown keyword [{name}]; {suggest(name, _KEYWORDS)}", line.number)
         else:
-            if keyword in ("Reference", "Mixed-Mode Order"):
-                argument, below = _continued(source, argument, below, structure)
-            elif keyword in (*blocks, "End") and argument.strip():
-                below = Section(number, argument.encode() + below.text)
-            structure.keywords[keyword] = Line(number, argument.strip(' \t",;'))
-            if keyword in (*blocks, "Begin Information", "End"):
-                state = keyword
-            elif keyword == "End Information":
-                state = "Network Data"
-        if state not in blocks:
-            _keep_title(source, below, structure, quietly=state != "End")
+            below = _keep_keyword(source, keyword, line, below, structure)
+            state = _STATE_AFTER.get(keyword, state)
+
+        if state == "Begin Information":
+            _keep_text(source, below, structure)
+        elif state == "End":
+            _keep_title(source, below, structure)
         elif _CONTENT.search(below.text):
             blocks[state].append(below)
     if state == "Begin Information":
         raise source.error("[End Information] is missing", structure.keywords[state].number)
-    structure.network, structure.noise = map(_joined, blocks.values())
+    structure.network = _joined(blocks["Network Data"])
+    structure.noise = _joined(blocks["Noise Data"])
     structure.comments.sort()
     return structure
 
 
-def _without_comments(source: Source, comments: list[Line]) -> bytes:
+def _without_comments(source: Source) -> tuple[bytes, list[Line]]:
+    """The text with its lines in place, and the comments that were cut from them."""
     content = source.content
-    kept, number, position = [], 1, 0
-    while (start := content.find(b"!", position)) >= 0:
-        stop = content.find(b"\n", start)
-        stop = len(content) if stop < 0 else stop
-        kept.append(memoryview(content)[position:start])
+    view = memoryview(content)  # its slices copy nothing
+    kept, comments = [], []
+    number, position = 1, 0
+    start = content.find(b"!")
+    while start >= 0:
+        stop = end_of_line(content, start)
+        kept.append(view[position:start])
         number += content.count(b"\n", position, start)
         comments.append(Line(number, source.decode(content[start + 1 : stop]).strip()))
         position = stop
-    return b"".join([*kept, memoryview(content)[position:]]) if kept else content
+        start = content.find(b"!", position)
+    if not comments:
+        return content, comments
+    return b"".join([*kept, view[position:]]), comments
 
 
-def _marked_lines(text: bytes) -> Iterator[tuple[int, int]]:
+def _marked_spans(text: bytes) -> list[tuple[int, int]]:
     """The start and end of each line that begins with # or [."""
     spans = []
-    for mark in (b"#", b"["):
-        stop = 0
-        while (at := text.find(mark, stop)) >= 0:
+    for sign in (b"#", b"["):
+        at = text.find(sign)
+        while at >= 0:
             start = text.rfind(b"\n", 0, at) + 1
-            stop = text.find(b"\n", at)
-            stop = len(text) if stop < 0 else stop
+            stop = end_of_line(text, at)
             if _INDENT.fullmatch(text, start, at):
                 spans.append((start, stop))
-    yield from sorted(spans)
+            at = text.find(sign, stop)
+    return sorted(spans)
+
+
+def _marks(text: bytes, spans: list[tuple[int, int]]) -> Iterator[_Mark]:
+    next_starts = [start for start, _ in spans[1:]] + [len(text)]
+    number, counted_to = 1, 0
+    for (start, stop), next_start in zip(spans, next_starts, strict=True):
+        number += text.count(b"\n", counted_to, start)
+        counted_to = start
+        yield _Mark(number, text[start:stop], text[stop:next_start])
+
+
+def _name_in_brackets(line: Line) -> str:
+    name, _, _ = line.text[1:].partition("]")
+    return name
+
+
+def _keyword(line: Line) -> str | None:
+    """The keyword on a line, as `_KEYWORDS` spells it."""
+    if not line.text.startswith("["):
+        return None
+    return _BY_SPELLING.get(_squeezed(_name_in_brackets(line)))
+
+
+def _keep_keyword(
+    source: Source, keyword: str, line: Line, below: Section, structure: Structure
+) -> Section:
+    """Note a keyword's argument. The result is what lies below and is no part of that."""
+    if keyword in structure.keywords and "Information" not in keyword:
+        raise source.error(f"[{keyword}] appears twice; keep one", line.number)
+    _, _, argument = line.text.partition("]")
+    if keyword in ("Reference", "Mixed-Mode Order"):
+        argument, below = _continued(source, argument, below, structure)
+    elif keyword in ("Network Data", "Noise Data", "End") and argument.strip():
+        below = Section(line.number, argument.encode() + below.text)
+    structure.keywords[keyword] = Line(line.number, argument.strip(_PADDING))
+    return below
 
 
 def _lines(source: Source, section: Section) -> Iterator[Line]:
     for k, text in enumerate(source.decode(section.text).split("\n")):
-        if text.strip(' \t",;\xa0'):
+        if text.strip(_PADDING + "\xa0"):
             yield Line(section.first_line + k, text.strip())
 
 
@@ -141,16 +200,14 @@ def _keep_text(source: Source, section: Section, structure: Structure) -> None:
     structure.comments.extend(_lines(source, section))
 
 
-def _keep_title(
-    source: Source, section: Section, structure: Structure, *, quietly: bool = False
-) -> None:
+def _keep_title(source: Source, section: Section, structure: Structure) -> None:
     """Keep text that lies outside the data as comments. Numbers there would be lost data."""
     for line in _lines(source, section):
-        if not quietly:
-            if is_numeric_row(line.text) and len(re.split(r"[\s;,]+", line.text, maxsplit=3)) > 2:
-                where = "above the option line" if section.first_line == 1 else "after [End]"
-                raise source.error(f"there are numbers {where}; move or remove them", line.number)
-            source.note(f"took the text {line.text[:60]!r} for a comment", line.number)
+        has_three_words = len(re.split(r"[\s;,]+", line.text, maxsplit=3)) >= 3
+        if has_three_words and is_numeric_row(line.text):
+            where = "above the option line" if section.first_line == 1 else "after [End]"
+            raise source.error(f"there are numbers {where}; move or remove them", line.number)
+        source.note(f"took the text {line.text[:60]!r} for a comment", line.number)
         structure.comments.append(line)
 
 
@@ -158,13 +215,12 @@ def _continued(
     source: Source, argument: str, below: Section, structure: Structure
 ) -> tuple[str, Section]:
     """Read on into the lines below a keyword, until it has a word for each port."""
-    declared = structure.keywords.get("Number of Ports", Line(0, "")).text
-    needed = int(declared) if re.fullmatch("[0-9]{1,9}", declared) else float("inf")
+    ports = structure.keywords.get("Number of Ports")
+    needed = int(ports.text) if ports and re.fullmatch("[0-9]{1,9}", ports.text) else math.inf
     words = argument.replace(";", " ").split()
     position, number = 0, below.first_line
     while len(words) < needed and position < len(below.text):
-        stop = below.text.find(b"\n", position + 1)
-        stop = len(below.text) if stop < 0 else stop
+        stop = end_of_line(below.text, position + 1)
         words += source.decode(below.text[position:stop]).replace(";", " ").split()
         position, number = stop, number + 1
     return " ".join(words), Section(number, below.text[position:])
