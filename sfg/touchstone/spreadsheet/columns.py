@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from dataclasses import dataclass, field
-from itertools import combinations
+from itertools import chain, combinations
 
 from sfg.basics.errors import FileFormatError
 from sfg.touchstone.spreadsheet.headings import Heading
@@ -27,6 +27,14 @@ class Columns:
     entries: dict[tuple[int, int], dict[str, int]] = field(default_factory=dict)
     skipped: list[int] = field(default_factory=list)
 
+    def used_indices(self) -> list[int]:
+        """The columns that hold a part of an S-parameter."""
+        return [k for forms in self.entries.values() for k in forms.values()]
+
+    def used(self) -> list[Heading]:
+        """The headings of those columns."""
+        return [self.headings[k] for k in self.used_indices()]
+
 
 def assign_columns(source: Source, table: Table) -> Columns:
     headings, name = read_headings(table.headings)
@@ -48,20 +56,25 @@ def assign_columns(source: Source, table: Table) -> Columns:
             entry = None  # a further "Re" and "Im" may be those of an impedance
         if entry is None or heading.form is None:
             columns.skipped.append(k)
-        elif columns.entries.setdefault(entry, {}).setdefault(heading.form, k) != k:
+            continue
+        forms = columns.entries.setdefault(entry, {})
+        if heading.form in forms:
             raise source.error(f"two columns hold {heading.text[:60]!r}; keep one", table.line)
+        forms[heading.form] = k
     _check_skipped(source, table, columns)
     _check_origins(source, table, columns)
-    titles = sorted(
-        {headings[k].title for forms in columns.entries.values() for k in forms.values()}
-    )
-    if len([title for title in titles if title]) > 1:
+    _check_titles(source, table, columns)
+    return columns
+
+
+def _check_titles(source: Source, table: Table, columns: Columns) -> None:
+    titles = sorted({heading.title for heading in columns.used() if heading.title})
+    if len(titles) > 1:
         raise source.error(
             f"the columns are of different designs or variations, {titles[-2][:40]!r} and "
             f"{titles[-1][:40]!r}; export one at a time",
             table.line,
         )
-    return columns
 
 
 def _is_complete(forms: Collection[str]) -> bool:
@@ -72,8 +85,10 @@ def _is_complete(forms: Collection[str]) -> bool:
 def _check_origins(source: Source, table: Table, columns: Columns) -> None:
     """Do not join a measured magnitude to a simulated phase."""
     for forms in columns.entries.values():
-        for one, other in combinations((columns.headings[k] for k in forms.values()), 2):
-            if one.origins - other.origins and other.origins - one.origins:
+        headings = [columns.headings[k] for k in forms.values()]
+        for one, other in combinations(headings, 2):
+            are_alike = one.origins <= other.origins or other.origins <= one.origins
+            if not are_alike:
                 raise source.error(
                     f"the columns {one.text[:40]!r} and {other.text[:40]!r} are of different "
                     "data; export one set at a time, or label them alike",
@@ -84,20 +99,23 @@ def _check_origins(source: Source, table: Table, columns: Columns) -> None:
 def _frequency_columns(source: Source, table: Table, headings: list[Heading]) -> list[int]:
     """The columns that must all hold the same sweep; those with a unit come first."""
     found = [k for k, heading in enumerate(headings) if heading.form == "frequency"]
+    if not found:
+        likely = (heading for heading in headings if FREQUENCY.search(heading.text))
+        remedy = "give the frequency itself, headed like Freq (GHz)"
+        raise _refusal(source, table, next(likely, headings[0]), remedy)
     # A column that is headed only "Hz" or "F" may be something else, such as a noise factor.
     named = [k for k in found if "frequency" in headings[k].kinds and len(headings[k].text) > 1]
-    if not found:
-        heading = next(
-            (heading for heading in headings if FREQUENCY.search(heading.text)), headings[0]
-        )
-        raise _refusal(source, table, heading, "give the frequency itself, headed like Freq (GHz)")
-    return sorted(named or found[:1], key=lambda k: not headings[k].scale)
+    if not named:
+        return found[:1]
+    with_unit = [k for k in named if headings[k].scale]
+    without_unit = [k for k in named if not headings[k].scale]
+    return with_unit + without_unit
 
 
 def _check_skipped(source: Source, table: Table, columns: Columns) -> None:
     """A column may be left out only if no S-parameter is lost with it."""
     remedy = "export single-ended S-parameters, and head them like S21(dB), S21(deg)"
-    last_port = max((port for entry in columns.entries for port in entry), default=0)
+    last_port = max(chain.from_iterable(columns.entries), default=0)
     skipped = [columns.headings[k] for k in columns.skipped]
     for heading in skipped:
         entry = heading.entry
@@ -110,8 +128,8 @@ def _check_skipped(source: Source, table: Table, columns: Columns) -> None:
                 raise _refusal(source, table, heading, remedy)
         source.note(f"skipped the column {heading.text[:60]!r}", table.line)
     if not columns.entries:
-        named = [heading for heading in skipped if heading.entry] or columns.headings
-        raise _refusal(source, table, named[0], remedy)
+        with_entry = (heading for heading in skipped if heading.entry)
+        raise _refusal(source, table, next(with_entry, columns.headings[0]), remedy)
 
 
 def _refusal(source: Source, table: Table, heading: Heading, remedy: str) -> FileFormatError:

@@ -75,6 +75,7 @@ def _loss_as_gain(source: Source, name: str, loss: Array, line: int) -> Array:
 def _agrees(values: Complexes, form: str, column: Array) -> bool:
     """Whether a column fits the values, in any of the meanings that its form leaves open."""
     size = abs(values)
+    ratio = 10 ** (column / 20)  # if the column is in decibels
     errors: list[Array]
     if form in ("re", "im"):
         errors = [column - (values.real if form == "re" else values.imag)]
@@ -83,9 +84,11 @@ def _agrees(values: Complexes, form: str, column: Array) -> bool:
         errors = [to_complex(size, degrees, "ma") - values for degrees in angles]
     elif form == "squared":
         errors = [np.sqrt(abs(column)) - size]
-    else:
-        gain = 10 ** (column / 20)
-        meanings = {"db": [gain], "mag": [column, gain]}.get(form, [gain, 1 / gain])
-        errors = [meaning - size for meaning in meanings]
+    elif form == "db":
+        errors = [ratio - size]
+    elif form == "mag":  # which some programs say of decibels
+        errors = [column - size, ratio - size]
+    else:  # a loss, of either sign
+        errors = [ratio - size, 1 / ratio - size]
     allowed = _ROUNDED_DECIMALS + _ROUNDED_DECIBELS * size
     return any((abs(error) <= allowed).all() for error in errors)

@@ -10,6 +10,7 @@ from sfg.touchstone.text.vocabulary import FORM_KINDS, Entry, Token, origins, to
 
 _LONGEST = 1000  # characters; the patterns below are quick on anything shorter
 _PERCENT = 1e-2
+_DB10 = 2  # the scale of 10·log10|S|
 
 # Programs put names of the user's own in fixed places, where any word is only a name.
 _TRACE_NAME = re.compile(  # re:MyTrace_S11
@@ -40,7 +41,9 @@ _LOGARITHM_OF = re.compile(r"(?<![0-9*·])(?<![0-9*·] )log ?(?:[(\[{|]|abs)", r
 
 @dataclass(frozen=True)
 class Heading:
-    """``form`` is "frequency", "re", "im", "mag", "squared", "db", "loss", "match", "deg", "rad",
+    """What a column holds, or the ``problem`` with its heading.
+
+    ``form`` is "frequency", "re", "im", "mag", "squared", "db", "loss", "match", "deg", "rad",
     "angle" (with no unit) or None. The column times ``scale`` is in Hz, degrees, dB or a plain
     ratio; a frequency with no unit has the scale 0.
     """
@@ -95,7 +98,8 @@ def _with_unit_of_title(head: str, title: str) -> tuple[str, str]:
     if not match:
         return head, title
     forms = {word.kind for word in tokens(head)} & FORM_KINDS
-    if forms == ({"mag"} if match["size"] else {"angle"}):
+    form_in_need = "mag" if match["size"] else "angle"
+    if forms == {form_in_need}:
         head += match[0]
     return head, title[: match.start()]
 
@@ -116,7 +120,7 @@ def _without_names(text: str) -> tuple[str, str]:
 
 
 def _check_words(words: list[Token]) -> None:
-    """Refuse unknown words, and arithmetic such as S21/Mem or S21 - Thru."""
+    """Refuse unknown words, arithmetic, and all but one single-ended S-parameter."""
     entries = [word.entry for word in words if word.entry]
     for word in words:
         if word.kind == "derived":
@@ -127,37 +131,48 @@ def _check_words(words: list[Token]) -> None:
     signs = {"dash", "slash"} & {word.kind for word in words}
     if len(set(entries)) > 1 or (len(entries) > 1 and signs):
         raise _UnclearError("it names more than one parameter")
-    before: set[str] = set()
-    for word, following in zip(words, [*words[1:], Token("", "")], strict=False):
-        is_unit = following.kind in FORM_KINDS | {"hertz", "unwrapped", "power"}
-        is_operand = following.kind == "label" and "entry" in before and not before & FORM_KINDS
-        is_sign = word.scale < 0 and following.kind != "label"
-        is_before_square = "entry" not in before and any(w.kind == "squared" for w in words)
-        is_minus = word.kind == "dash" and (is_operand or is_sign or is_before_square)
-        if is_minus or (word.kind == "slash" and not is_unit):
-            raise _UnclearError(f"{word.text!r} may stand for arithmetic on the trace")
-        before.add(word.kind)
+    _check_signs(words)
     if entries and entries[0].letter != "s":
         raise _UnclearError("only S-parameters are read from a table")
     if entries and entries[0].modes:
         raise _UnclearError("it is mixed-mode, and a table does not say which ports are paired")
 
 
+def _check_signs(words: list[Token]) -> None:
+    """Refuse a dash or a slash that may be arithmetic, as in S21/Mem or S21 - Thru."""
+    kinds = [word.kind for word in words]
+    for k, word in enumerate(words):
+        if word.kind not in ("dash", "slash"):
+            continue
+        before = set(kinds[:k])
+        following = kinds[k + 1] if k + 1 < len(kinds) else ""
+        if word.kind == "slash":
+            is_arithmetic = following not in FORM_KINDS | {"hertz", "unwrapped", "power"}
+        else:
+            subtracts = following == "label" and "entry" in before and not before & FORM_KINDS
+            negates = word.scale < 0 and following != "label"
+            is_before_square = "entry" not in before and "squared" in kinds
+            is_arithmetic = subtracts or negates or is_before_square
+        if is_arithmetic:
+            raise _UnclearError(f"{word.text!r} may stand for arithmetic on the trace")
+
+
 def _frequency_unit(words: list[Token]) -> float:
     for word in words:
         if word.kind not in ("frequency", "hertz", "label", "dash", "slash"):
             raise _UnclearError(f"{word.text!r} does not belong with a frequency")
-    return _only_scale(words, {"hertz"}) or 0.0
+    return _only_scale(words, {"hertz"}, default=0.0)
 
 
-def _only_scale(words: list[Token], kinds: set[str]) -> float | None:
+def _only_scale(words: list[Token], kinds: set[str], default: float = 1.0) -> float:
     scales = {word.scale for word in words if word.kind in kinds}
     if len(scales) > 1:
         raise _UnclearError("it has two different units")
-    return scales.pop() if scales else None
+    return scales.pop() if scales else default
 
 
 def _form(words: list[Token]) -> tuple[str | None, float]:
+    """The form and the scale of a column; see `Heading`."""
     kinds = {word.kind for word in words}
 
     def allow_only(*allowed: str) -> None:
@@ -167,15 +182,16 @@ def _form(words: list[Token]) -> tuple[str | None, float]:
 
     if kinds & {"angle", "deg", "rad"}:
         allow_only("angle", "deg", "rad", "unwrapped", "loss", "power")
-        form = next(kind for kind in ("rad", "deg", "angle") if kind in kinds)
-        return form, _only_scale(words, {"deg", "rad"}) or 1.0
+        form: str = next(kind for kind in ("rad", "deg", "angle") if kind in kinds)
+        return form, _only_scale(words, {"deg", "rad"})
     if kinds & {"db", "log"}:
         allow_only("db", "log", "mag", "loss", "power", "squared")
         losses = {word.text.lower() for word in words if word.kind == "loss"}
-        if losses == {"match"}:
-            return "match", _decibel_scale(words)
-        return "loss" if losses else "db", _decibel_scale(words)
-    scale = _only_scale(words, {"ratio"}) or 1.0
+        if not losses:
+            return "db", _decibel_scale(words)
+        form = "match" if losses == {"match"} else "loss"
+        return form, _decibel_scale(words)
+    scale = _only_scale(words, {"ratio"})
     for part in ("re", "im"):
         if part in kinds:
             allow_only(part, "linear", "ratio")
@@ -184,7 +200,8 @@ def _form(words: list[Token]) -> tuple[str | None, float]:
         allow_only("mag", "linear", "ratio", "squared")
         if scale == _PERCENT and not kinds & {"mag", "linear"}:
             raise _UnclearError("a percentage may be of the wave or of the power")
-        return "squared" if "squared" in kinds else "mag", scale
+        form = "squared" if "squared" in kinds else "mag"
+        return form, scale
     return None, 1.0
 
 
@@ -195,8 +212,8 @@ def _decibel_scale(words: list[Token]) -> float:
     if "db" not in kinds and before_entry[:1] == ["log"] and "mag" not in kinds:
         raise _UnclearError("a logarithm is not decibels")
     # A plain "dB" beside "dB10" or "mdB" only repeats that the column is in decibels.
-    scale = _only_scale([word for word in words if word.scale != 1], {"db"}) or 1.0
-    if scale == 2 and {"squared", "power"} & set(kinds):
+    scale = _only_scale([word for word in words if word.scale != 1], {"db"})
+    if scale == _DB10 and {"squared", "power"} & set(kinds):
         return 1.0
     if "squared" in kinds and "db" in before_entry:
         raise _UnclearError("the decibels of a square may be 10·log or 20·log")

@@ -27,24 +27,30 @@ def read_headings(texts: list[str]) -> tuple[list[Heading], str]:
     of_entries = [k for k, one in enumerate(headings) if one.entry and one.kinds & FORM_KINDS]
     if not of_entries or not all(headings[k].problem for k in of_entries):
         return headings, ""
-    split = {k: _split_off_name(texts[k]) for k in of_entries}
-    name, *others = {name for name, _ in split.values()}
-    if others or not name:
+    names, remainders = set(), {}
+    for k in of_entries:
+        name, remainders[k] = _split_off_name(texts[k])
+        names.add(name)
+    if len(names) > 1 or "" in names:
         return headings, ""
-    for k, (_, rest) in split.items():
-        headings[k] = read_heading(rest)
-    return headings, name
+    for k, remainder in remainders.items():
+        headings[k] = read_heading(remainder)
+    return headings, names.pop()
 
 
 def _split_off_name(text: str) -> tuple[str, str]:
     """The leading words that are not in the vocabulary, and the heading without them."""
     name: list[str] = []
     known, position = "", 0
-    while (match := _LEADING_WORD.match(text, position)) and not _ENTRY.match(text, position):
+    while not _ENTRY.match(text, position):
+        match = _LEADING_WORD.match(text, position)
+        if not match:
+            break
         word, position = match[1], match.end()
+        numbers_a_name = bool(name) and word.isdigit()  # as in "Patch 2"
         if all(token.kind != "unknown" for token in tokens(word)):
             known += match[0]
-        elif _CHANGES_MEANING.search(word) and not (name and word.isdigit()):  # but "Patch 2"
+        elif _CHANGES_MEANING.search(word) and not numbers_a_name:
             return "", text
         else:
             name.append(word)

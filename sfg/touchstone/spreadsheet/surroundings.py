@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from sfg.touchstone.spreadsheet.columns import Columns
-from sfg.touchstone.spreadsheet.headings import read_heading
+from sfg.touchstone.spreadsheet.headings import Heading, read_heading
 from sfg.touchstone.spreadsheet.table import Table
 from sfg.touchstone.text.cells import cells, names_columns
 from sfg.touchstone.text.source import Line, Source
@@ -29,11 +29,9 @@ def check_text_above(source: Source, table: Table, columns: Columns, form: str |
 
     ``form`` is the caller's, and settles a doubt about it. The result says whether it did.
     """
-    used = [columns.headings[k] for forms in columns.entries.values() for k in forms.values()]
+    used = columns.used()
     forms = {heading.form for heading in used}
-    has_bare_size = "db" not in forms and any(
-        heading.form == "mag" and not heading.kinds & {"linear", "ratio"} for heading in used
-    )
+    has_bare_size = "db" not in forms and any(map(_is_bare_magnitude, used))
     has_settled = False
     for number, text in table.comments:
         if _CHANGED_TRACE.search(text):
@@ -60,12 +58,16 @@ def check_text_above(source: Source, table: Table, columns: Columns, form: str |
     return has_settled
 
 
+def _is_bare_magnitude(heading: Heading) -> bool:
+    return heading.form == "mag" and not heading.kinds & {"linear", "ratio"}
+
+
 def _check_row_beside(source: Source, line: Line, columns: Columns) -> None:
     """A row with "Impedance (ohm)" over a column is a part of that column's heading."""
     is_a_row = re.search(r"[,;\t]", line.text)
     if not is_a_row or _NUMBER.search(line.text):  # a setting, such as "Reference,50,Ohm"
         return
-    used = {k for forms in columns.entries.values() for k in forms.values()}
+    used = set(columns.used_indices())
     for k, cell in enumerate(cells(line.text[:_LONGEST])):
         words = tokens(cell)
         kinds = {word.kind for word in words}
@@ -84,21 +86,25 @@ def check_text_among_rows(
 ) -> None:
     """Refuse to append a block of rows that a comment heads differently."""
     last_row = max(row_lines)
-    headed = [(one.entry, one.form, one.scale) for one in columns.headings]
     for number, text in remarks:
         if number in row_lines or number > last_row or not _ENTRY.search(text):
             continue
         row = cells(text[:_LONGEST])
-        meanings = [(one.entry, one.form, one.scale) for one in map(read_heading, row)]
-        is_heading = names_columns(row) and all(form for _, form, _ in meanings[:2])
+        headings = [read_heading(cell) for cell in row]
+        is_heading = names_columns(row) and all(heading.form for heading in headings[:2])
+        is_repeat = _meanings(headings) == _meanings(columns.headings[: len(headings)])
         entries = [word.entry for word in tokens(text[:_LONGEST]) if word.entry]
         names_another = any(
             entry.letter == "s" and (entry.row, entry.column) not in columns.entries
             for entry in entries
         )
-        if names_another or (is_heading and meanings != headed[: len(meanings)]):
+        if names_another or (is_heading and not is_repeat):
             raise source.error(
                 f"{text[:60]!r} heads a second table; keep one table in a file, "
                 "or delete this line if it is only a remark",
                 number,
             )
+
+
+def _meanings(headings: list[Heading]) -> list[object]:
+    return [(heading.entry, heading.form, heading.scale) for heading in headings]

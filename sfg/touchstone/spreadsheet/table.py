@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from sfg.touchstone.text.cells import cells, delimiter_of, names_columns
 from sfg.touchstone.text.numbers import is_number, is_numeric_row
-from sfg.touchstone.text.options import is_option_line
+from sfg.touchstone.text.options import ENOUGH_TO_JUDGE, is_option_line
 from sfg.touchstone.text.source import Line, Source
 from sfg.touchstone.text.vocabulary import FORM_KINDS, tokens
 
@@ -34,38 +34,29 @@ class Table(NamedTuple):
     beside: list[Line]
 
 
+class _Top(NamedTuple):
+    """The lines above the numbers. ``starts`` has the offset of each, and of the one after them."""
+
+    lines: list[Line]
+    starts: list[int]
+    heading: Line  # the last that names a frequency and an entry
+
+
 def find_table(source: Source) -> Table | None:
     """The file's headings, if it has them and no option line that makes it a Touchstone file."""
-    content, position = source.content, 0
-    lines: list[Line] = []
-    starts = [0]
-    heading_at = None
-    for number in range(1, _LINES_ABOVE_DATA):
-        stop = content.find(b"\n", position)
-        if stop < 0:
-            break
-        line = source.decode(content[position : min(stop, position + _LONGEST_LINE)])
-        position = stop + 1
-        bare = line.strip().lstrip('"').partition("!")[0]
-        if bare[:9].lower() == "[version]" or is_option_line(bare[:200]):
-            return None
-        if bare and is_numeric_row(bare):
-            break
-        if bare and names_columns(cells(line.strip())):
-            heading_at = len(lines)
-        lines.append(Line(number, line.strip(" ")))  # a tab may stand for an empty cell
-        starts.append(position)
-    if heading_at is None:
+    top = _top_of_table(source)
+    if top is None:
         return None
-
-    number, line = lines[heading_at]
-    headings, delimiter = cells(line.strip()), delimiter_of(line.strip())
-    comments = lines[:heading_at]
-    if comments and _is_row_of_units(above := cells(comments[-1].text), len(headings)):
-        headings = _joined(headings, above)
-        comments.pop()
+    number, text = top.heading.number, top.heading.text.strip()
+    headings, delimiter = cells(text), delimiter_of(text)
+    comments = top.lines[: number - 1]
+    if comments:
+        above = cells(comments[-1].text)
+        if _is_row_of_units(above, len(headings)):
+            headings = _joined(headings, above)
+            comments.pop()
     first_row = number + 1
-    for below in lines[heading_at + 1 :]:
+    for below in top.lines[number:]:
         row = cells(below.text)
         if not below.text.startswith("!") and any(map(is_number, row)):
             break
@@ -74,10 +65,40 @@ def find_table(source: Source) -> Table | None:
         elif re.search(r"\w", below.text):
             comments.append(below)
         first_row += 1
-    kept = [Line(at, text.strip().lstrip("!#% ")) for at, text in comments if text.strip(',;" \t')]
-    beside = [line for line in comments if line.number >= number - _LINES_OF_A_HEADING]
-    rows = content[starts[first_row - 1] :]
-    return Table(headings, delimiter, number, kept, first_row, rows, beside)
+    filled = [line for line in comments if line.text.strip(',;" \t')]
+    return Table(
+        headings=headings,
+        delimiter=delimiter,
+        line=number,
+        comments=[Line(line.number, line.text.strip().lstrip("!#% ")) for line in filled],
+        first_row=first_row,
+        rows=source.content[top.starts[first_row - 1] :],
+        beside=[line for line in comments if line.number >= number - _LINES_OF_A_HEADING],
+    )
+
+
+def _top_of_table(source: Source) -> _Top | None:
+    """None if no line above the numbers names the columns, or one marks the file as Touchstone."""
+    content = source.content
+    lines, starts, heading = [], [0], None
+    for number in range(1, _LINES_ABOVE_DATA):
+        start = starts[-1]
+        stop = content.find(b"\n", start)
+        if stop < 0:
+            break
+        text = source.decode(content[start : min(stop, start + _LONGEST_LINE)])
+        bare, _, _ = text.strip().lstrip('"').partition("!")
+        beginning = bare[:ENOUGH_TO_JUDGE]
+        if beginning.lower().startswith("[version]") or is_option_line(beginning):
+            return None
+        if bare and is_numeric_row(bare):
+            break
+        line = Line(number, text.strip(" "))  # a tab may stand for an empty cell
+        if bare and names_columns(cells(text.strip())):
+            heading = line
+        lines.append(line)
+        starts.append(stop + 1)
+    return None if heading is None else _Top(lines, starts, heading)
 
 
 def _is_row_of_units(row: list[str], width: int) -> bool:
@@ -91,7 +112,8 @@ def _continues_headings(
     source: Source, line: Line, row: list[str], width: int, delimiter: str
 ) -> bool:
     """Whether a line between the headings and the numbers says more about each column."""
-    if line.text.startswith("!") or not re.search(r"[^-=_#\s,;\"]", line.text):
+    is_a_rule = not re.search(r"[^-=_#\s,;\"]", line.text)
+    if line.text.startswith("!") or is_a_rule:
         return _is_row_of_units(row, width)
     kinds = {word.kind for word in tokens(line.text[:_LONGEST_REMARK])}
     has_unit = bool(kinds & (FORM_KINDS | {"hertz"}) or _FACTOR.search(line.text))
@@ -108,6 +130,9 @@ def _continues_headings(
 
 
 def _joined(headings: list[str], more: list[str]) -> list[str]:
-    # A lone dash under a heading says that it has no unit.
-    pairs = zip_longest(headings, more, fillvalue="")
-    return [f"{heading} {unit if unit.strip('-') else ''}".strip() for heading, unit in pairs]
+    joined = []
+    for heading, addition in zip_longest(headings, more, fillvalue=""):
+        if addition.strip("-"):  # a lone dash under a heading says that it has no unit
+            heading = f"{heading} {addition}"
+        joined.append(heading.strip())
+    return joined
