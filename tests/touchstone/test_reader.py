@@ -291,3 +291,14 @@ def test_csv_layouts(table):
 def test_csv_refusals(table, message):
     with pytest.raises(FileFormatError, match=message):
         read_touchstone(table.encode())
+
+
+@pytest.mark.parametrize("ports", ["3", np.int64(3)])
+def test_the_port_count_may_be_text_or_a_numpy_integer(ports):
+    close(read_touchstone(text(3).encode(), ports=ports).s, matrices(3))
+
+
+@pytest.mark.parametrize("ports", [2.5, "two", [2]])
+def test_a_port_count_must_be_a_whole_number(ports):
+    with pytest.raises(sfg.SfgError, match="^ports"):
+        read_touchstone(text().encode(), ports=ports)

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
 from sfg.network import Network
@@ -12,32 +10,27 @@ from sfg.touchstone.comments.precedence import follow_statements
 from sfg.touchstone.comments.references import split_off_statements
 from sfg.touchstone.spreadsheet.sheet import read_table
 from sfg.touchstone.spreadsheet.table import Table
-from sfg.touchstone.standard.matrices import (
-    check_overflow,
-)
 from sfg.touchstone.text import records
-from sfg.touchstone.text.records import Repeated
+from sfg.touchstone.text.request import Request
 from sfg.touchstone.text.source import Source
 
 
-def network_from_table(
-    source: Source,
-    table: Table,
-    given: dict[str, Any],
-    ports: int | None,
-    decimal: str | None,
-    repeated: Repeated | None,
-) -> Network:
-    sheet = read_table(source, table, given, ports, decimal)
-    check_overflow(source, sheet.f, sheet.s, sheet.lines)
-    f, (s,) = records.in_order(source, sheet.f, sheet.lines, [sheet.s], repeated)
-    count = s.shape[1]
-    statements, comments = split_off_statements(split_off_legends(table.comments)[1], count)
-    statements += split_off_statements(sheet.remarks_in_rows, count)[0]
-    references = given.get("references")
+def network_from_table(source: Source, table: Table, request: Request) -> Network:
+    if request.order:
+        source.note("order= has no effect on a CSV, whose headings name each column")
+    sheet = read_table(source, table, request)
+    records.check_overflow(source, sheet.f, sheet.s, sheet.lines)
+    f, (s,) = records.in_order(source, sheet.f, sheet.lines, [sheet.s], request.repeated)
+    ports = s.shape[1]
+
+    _, comments = split_off_legends(table.comments)
+    statements_above, comments = split_off_statements(comments, ports)
+    statements_among_rows, _ = split_off_statements(sheet.remarks_in_rows, ports)
+    references = request.options.get("references")
     if references is None:
+        statements = statements_above + statements_among_rows
         references, is_complete = follow_statements(
-            source, statements, (50,) * count, "nothing", sheet.port_numbers
+            source, statements, (50,) * ports, "nothing", sheet.port_numbers
         )
         if not is_complete:
             source.note(

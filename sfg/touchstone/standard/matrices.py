@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from sfg.basics.arrays import Array, Complexes, Indices, Reals
+from sfg.basics.arrays import Complexes, Indices, Reals
 from sfg.basics.errors import SfgError
 from sfg.basics.units import polar
 from sfg.network import NoiseParameters
@@ -12,7 +12,7 @@ from sfg.touchstone.standard import plausibility
 from sfg.touchstone.standard.header import Header
 from sfg.touchstone.text import records
 from sfg.touchstone.text.numbers import Rows
-from sfg.touchstone.text.options import to_complex, to_hertz
+from sfg.touchstone.text.options import FLOOR_DB, to_complex, to_hertz
 from sfg.touchstone.text.records import Repeated
 from sfg.touchstone.text.source import Source
 
@@ -20,18 +20,15 @@ from sfg.touchstone.text.source import Source
 def read_matrices(
     source: Source, rows: Rows, header: Header, *, trust_form: bool
 ) -> tuple[Reals, Complexes, Indices]:
+    """The frequencies in hertz, their matrices filled row by row, and the line of each."""
     ports, form = header.ports, header.options.form
     entries = ports**2 if header.matrix == "full" else ports * (ports + 1) // 2
     table, lines = records.group(source, rows, 1 + 2 * entries)
-    if header.version == 1 and np.count_nonzero(rows.counts % 2) != len(table):
-        # Lines that split a pair are legal only in version 2; here they may be damage.
-        if not (np.diff(table[:, 0]) > 0).all():
-            odd = np.setdiff1d(rows.lines[rows.counts % 2 == 1], lines)
-            raise source.error("values are missing or out of step", odd[0] if len(odd) else None)
-        source.note("some lines end in the middle of a pair of values; they were joined")
+    if header.version == 1:
+        _check_pairs_are_whole(source, rows, table[:, 0], lines)
     first, second = table[:, 1::2], table[:, 2::2]
     if form == "db":
-        np.maximum(first, -1e4, out=first)  # −inf dB is zero
+        np.maximum(first, FLOOR_DB, out=first)
     records.check_finite(source, rows, rows.values)
     plausibility.check_assumed_unit(source, header, table[:, 0])
     if form == "ma" and first.min() < 0 and not trust_form:
@@ -42,20 +39,31 @@ def read_matrices(
         )
     plausibility.check_assumed_form(source, header, first, second)
     f = to_hertz(table[:, 0], header.options.unit)
+    # A pair of real and imaginary parts lies in memory as a complex number does.
     flat = table[:, 1:].copy().view(complex) if form == "ri" else to_complex(first, second, form)
-    check_overflow(source, f, flat, lines)
-    if header.matrix == "full":
-        return f, flat.reshape(-1, ports, ports), lines
-    row, column = (np.tril_indices if header.matrix == "lower" else np.triu_indices)(ports)
-    values = np.empty((len(f), ports, ports), dtype=complex)
-    values[:, row, column] = values[:, column, row] = flat
-    return f, values, lines
+    records.check_overflow(source, f, flat, lines)
+    return f, _as_matrices(flat, ports, header.matrix), lines
 
 
-def check_overflow(source: Source, f: Reals, values: Array, lines: Indices) -> None:
-    if not (np.isfinite(f).all() and np.isfinite(values).all()):
-        good = np.isfinite(f) & np.isfinite(values).reshape(len(f), -1).all(axis=1)
-        raise source.error("a value is too large to be a finite number", lines[good.argmin()])
+def _check_pairs_are_whole(source: Source, rows: Rows, f: Reals, record_lines: Indices) -> None:
+    """Lines that split a pair are legal only in version 2; in version 1 they may be damage."""
+    odd_lines = rows.lines[records.has_frequency(rows)]
+    if len(odd_lines) == len(record_lines):
+        return
+    if not (np.diff(f) > 0).all():
+        strays = np.setdiff1d(odd_lines, record_lines)
+        raise source.error("values are missing or out of step", strays[0] if len(strays) else None)
+    source.note("some lines end in the middle of a pair of values; they were joined")
+
+
+def _as_matrices(flat: Complexes, ports: int, matrix: str) -> Complexes:
+    if matrix == "full":
+        return flat.reshape(-1, ports, ports)
+    row, column = np.tril_indices(ports) if matrix == "lower" else np.triu_indices(ports)
+    values = np.empty((len(flat), ports, ports), dtype=complex)
+    values[:, row, column] = flat
+    values[:, column, row] = flat
+    return values
 
 
 def two_port_order(
@@ -67,13 +75,18 @@ def two_port_order(
             what = "a triangular matrix" if header.ports == 2 else f"a {header.ports}-port"
             source.note(f"order= has no effect on {what}; it is for a full two-port")
         return None
-    order = given or header.order or ("21_12" if header.version == 1 else None)
-    if order is None and (values[:, 0, 1] != values[:, 1, 0]).any():
+    if given:
+        return given
+    if header.order:
+        return header.order
+    if header.version == 1:
+        return "21_12"
+    if (values[:, 0, 1] != values[:, 1, 0]).any():
         raise source.error(
             "[Two-Port Data Order] is missing, so S12 and S21 cannot be told apart; "
             'pass order="21_12" (S21 first) or order="12_21"'
         )
-    return order
+    return None
 
 
 def read_noise(
@@ -87,17 +100,12 @@ def read_noise(
     records.check_finite(source, rows, rows.values)
     # Γopt is against the option line's reference, whatever [Reference] says.
     z0 = header.options.references[0].real
-    f, (nf_min_db, gamma_opt, rn) = records.in_order(
-        source,
-        to_hertz(table[:, 0], header.options.unit),
-        lines,
-        [
-            table[:, 1],
-            polar(table[:, 2], table[:, 3]),
-            table[:, 4] * (z0 if header.version == 1 else 1),
-        ],
-        repeated,
-    )
+    frequency, nf_min_db, magnitude, degrees, rn = table.T
+    if header.version == 1:  # which normalises it
+        rn = rn * z0
+    f = to_hertz(frequency, header.options.unit)
+    columns = [nf_min_db, polar(magnitude, degrees), rn]
+    f, (nf_min_db, gamma_opt, rn) = records.in_order(source, f, lines, columns, repeated)
     try:
         return NoiseParameters(f, nf_min_db, gamma_opt, rn, z0)
     except SfgError as error:

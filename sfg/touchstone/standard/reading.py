@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import re
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from sfg.basics.arrays import Complexes
+from sfg.basics.arrays import Complexes, Reals
 from sfg.basics.errors import FileFormatError
 from sfg.network import Network, mixed_mode, parameters, waves
 from sfg.network.network import adopt, derive
 from sfg.touchstone.comments.precedence import Stated, follow_statements
-from sfg.touchstone.comments.references import Statement, split_off_statements
+from sfg.touchstone.comments.references import EVERY_PORT, Statement, split_off_statements
 from sfg.touchstone.comments.solvers import Remarks, read_remarks
 from sfg.touchstone.standard import defaults
 from sfg.touchstone.standard.header import Header, declared_count, declared_ports, read_header
@@ -25,85 +25,109 @@ from sfg.touchstone.standard.matrices import (
 from sfg.touchstone.standard.structure import Structure, split_file
 from sfg.touchstone.text import foreign, records
 from sfg.touchstone.text.numbers import Rows, read_rows
-from sfg.touchstone.text.records import Repeated
+from sfg.touchstone.text.request import Request
 from sfg.touchstone.text.source import Source
 
 
-def network_from_touchstone(
-    source: Source,
-    given: dict[str, Any],
-    ports: int | None,
-    order: str | None,
-    decimal: str | None,
-    repeated: Repeated | None,
-) -> Network:
+class _References(NamedTuple):
+    """What the values are measured against. The arrays are shaped (frequencies, ports)."""
+
+    stated: Complexes  # by the option line and the keywords
+    z0: Complexes  # the same array, unless comments overrule it
+    s_def: str
+
+
+def network_from_touchstone(source: Source, request: Request) -> Network:
+    given = request.options
+
+    # What the file says of itself.
     structure = split_file(source)
     defaults.set_aside_remarks(source, structure, given)
-    source.content = b""
-    ports = declared_ports(source, structure, ports)
-    rows = _network_rows(source, structure, decimal)
+    source.content = b""  # to free its memory
+    ports = declared_ports(source, structure, request.ports)
+    rows = _network_rows(source, structure, request.decimal)
     captions = rows.captions
     fields, legends, comments = defaults.settle_options(source, structure, rows, given)
     header = read_header(source, structure, rows, ports, fields, given)
-    ports, options = header.ports, header.options
-    noise_decimal = "," if rows.comma == "decimal" else decimal
-    noise_rows = read_rows(source, structure.noise.text, structure.noise.first_line, noise_decimal)
-    if ports == 2 and header.matrix == "full" and not len(noise_rows.values):
-        rows, noise_rows = records.split_off_noise(source, rows)
 
+    # Its numbers, each in its place.
+    rows, noise_rows = _with_noise_rows(source, structure, header, rows, request.decimal)
     f, values, lines = read_matrices(source, rows, header, trust_form="form" in given)
     _check_counts(source, structure, header, len(f), len(noise_rows.counts))
-    order_read = two_port_order(source, header, order, values)
-    if order_read == "21_12":
+    order = two_port_order(source, header, request.order, values)
+    if order == "21_12":
         values[:, 0, 1], values[:, 1, 0] = values[:, 1, 0], values[:, 0, 1].copy()
-    is_order_given = bool(order and order_read)
+    order_given = request.order is not None and order is not None
     values, port_numbers, headed_names = check_layout(
-        source, legends, header, values, given, order_read, order_given=is_order_given
+        source, legends, header, values, given, order, order_given=order_given
     )
-    remarks = read_remarks(source, comments, ports, lines, rows.comma)
-    statements, comments = split_off_statements(remarks.comments, ports)
 
-    stated = z0 = _at_each_frequency(header.references, header, len(f))
-    s_def = remarks.s_def or ("power" if remarks.z0 is None else "traveling")
+    # What they are measured against.
+    remarks = read_remarks(source, comments, header.ports, lines, rows.comma)
+    statements, comments = split_off_statements(remarks.comments, header.ports)
+    stated = _at_each_frequency(header.references, header, len(f))
+    z0 = None
     if "references" not in given:
-        solved = _port_impedances(source, remarks, statements)
-        if solved is not None:
-            z0 = solved
-        elif statements:
-            how = _how_references_are_stated(structure, header)
-            followed, _ = follow_statements(
-                source, statements, header.references, how, port_numbers
-            )
-            if followed != header.references:
-                z0 = _at_each_frequency(followed, header, len(f))
-    waves.check_references(z0, s_def)
+        z0 = _port_impedances(source, remarks, statements)
+        if z0 is None and statements:
+            z0 = _followed_references(source, structure, header, statements, port_numbers, len(f))
+    references = _References(stated, stated if z0 is None else z0, _wave_definition(remarks))
+    waves.check_references(references.z0, references.s_def)
 
-    if options.parameter != "s" and header.version == 1:
-        # Normalised values are those of the same network scaled to references of 1 Ω.
-        if stated.imag.any():
-            raise source.error("values cannot be normalised to a complex reference")
-        values = parameters.to_s(options.parameter, values, np.ones(z0.shape), "power", f)
-        if z0 is not stated:
-            values = waves.scattering(
-                *waves.voltages_and_currents(values, stated, "power"), z0, s_def, f
-            )
-    else:
-        values = parameters.to_s(options.parameter, values, z0, s_def, f)
-    f, (s, z0) = records.in_order(source, f, lines, [values, z0], repeated)
+    values = _as_scattering(source, header, f, values, references)
+    f, (s, z0) = records.in_order(source, f, lines, [values, references.z0], request.repeated)
     if header.modes:
         comments = [line for line in comments if not line.text.startswith(mixed_mode.COMMENT)]
     network = adopt(
         f,
         np.ascontiguousarray(s),
         z0,
-        s_def=s_def,
-        noise=read_noise(source, noise_rows, header, repeated),
+        s_def=references.s_def,
+        noise=read_noise(source, noise_rows, header, request.repeated),
         comments=tuple(line.text for line in comments if line not in captions),
         modes=header.modes,
     )
     if header.modes:
-        network = network.select(*(np.argsort(mixed_mode.places(header.modes)) + 1))
+        usual_order = np.argsort(mixed_mode.places(header.modes)) + 1
+        network = network.select(*usual_order)
     return derive(network, port_names=remarks.port_names or headed_names)
+
+
+def _with_noise_rows(
+    source: Source, structure: Structure, header: Header, rows: Rows, decimal: str | None
+) -> tuple[Rows, Rows]:
+    """The network's rows and those of its noise, which follow a keyword or end the others."""
+    if rows.comma == "decimal":
+        decimal = ","
+    noise_rows = read_rows(source, structure.noise.text, structure.noise.first_line, decimal)
+    if header.ports == 2 and header.matrix == "full" and not len(noise_rows.values):
+        return records.split_off_noise(source, rows)
+    return rows, noise_rows
+
+
+def _wave_definition(remarks: Remarks) -> str:
+    if remarks.s_def:
+        return remarks.s_def
+    # A field solver that lists its ports' impedances works in traveling waves.
+    return "power" if remarks.z0 is None else "traveling"
+
+
+def _as_scattering(
+    source: Source, header: Header, f: Reals, values: Complexes, references: _References
+) -> Complexes:
+    parameter = header.options.parameter
+    stated, z0, s_def = references
+    is_normalised = parameter != "s" and header.version == 1
+    if not is_normalised:
+        return parameters.to_s(parameter, values, z0, s_def, f)
+    if stated.imag.any():
+        raise source.error("values cannot be normalised to a complex reference")
+    # Normalised values are those of the same network scaled to references of 1 Ω.
+    s = parameters.to_s(parameter, values, np.ones(z0.shape), "power", f)
+    if z0 is stated:
+        return s
+    voltages, currents = waves.voltages_and_currents(s, stated, "power")
+    return waves.scattering(voltages, currents, z0, s_def, f)
 
 
 def _at_each_frequency(references: tuple[complex, ...], header: Header, points: int) -> Complexes:
@@ -119,7 +143,8 @@ def _port_impedances(
         return None
     for line, kind, values in statements:
         # A writer that names the wave definition has put the true references in the comments.
-        if kind == "normalised" and not remarks.s_def and (remarks.z0 != values[0]).any():
+        overrules = kind == "normalised" and not remarks.s_def
+        if overrules and (remarks.z0 != values[EVERY_PORT]).any():
             source.note(
                 f"the comment {line.text[:60]!r} counts, and not the Port Impedance comments; "
                 "options= sets the references",
@@ -131,6 +156,20 @@ def _port_impedances(
     return remarks.z0
 
 
+def _followed_references(
+    source: Source,
+    structure: Structure,
+    header: Header,
+    statements: list[Statement],
+    port_numbers: tuple[int, ...],
+    points: int,
+) -> Complexes | None:
+    """The references that other comments give, if they overrule the header's."""
+    how = _how_references_are_stated(structure, header)
+    followed, _ = follow_statements(source, statements, header.references, how, port_numbers)
+    return None if followed == header.references else _at_each_frequency(followed, header, points)
+
+
 def _how_references_are_stated(structure: Structure, header: Header) -> Stated:
     if "Reference" in structure.keywords or len(header.options.references) > 1:
         return "one for each"
@@ -140,19 +179,19 @@ def _how_references_are_stated(structure: Structure, header: Header) -> Stated:
 
 
 def _network_rows(source: Source, structure: Structure, decimal: str | None) -> Rows:
-    marked = structure.option_lines or structure.keywords
+    is_marked = bool(structure.option_lines or structure.keywords)  # as Touchstone
     text = structure.network.text
     try:
         rows = read_rows(source, text, structure.network.first_line, decimal)
     except FileFormatError:
-        if marked or re.match(rb"\s*[0-9]", text):
+        if is_marked or re.match(rb"\s*[0-9]", text):
             raise
         raise foreign.unknown_table(source, text) from None
-    if not marked and rows.captions:
+    if not is_marked and rows.captions:
         raise foreign.unknown_table(source, text)
     if not len(rows.values):
         raise source.error("there is no data in it")
-    structure.network = structure.network._replace(text=b"")
+    structure.network = structure.network._replace(text=b"")  # to free its memory
     return rows
 
 
