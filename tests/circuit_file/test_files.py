@@ -1,4 +1,5 @@
 import shutil
+import tomllib
 
 import numpy as np
 import pytest
@@ -214,3 +215,53 @@ def test_a_default_given_on_purpose_is_saved(tmp_path):
     cable = blocks.Line(length=0.1, f0=1e9, loss_db=0)
     sfg.save_circuit(sfg.cascade(cable), tmp_path / "cable.toml")
     assert sfg.load_circuit(tmp_path / "cable.toml").blocks["block1"] == cable
+
+
+AS_ON_A_SCHEMATIC = """
+format = 1
+sweep = { start = "1G", stop = "3 GHz", points = 3 }
+
+[blocks]
+tap = { type = "DirectionalCoupler", coupling_db = "10 dB" }
+bleed = { type = "Resistor", resistance = "4.7k", shunt = true }
+stub = { type = "Microstrip", width = "43 mil", length = "0.5 in", height = "20 mil", er = 3.66 }
+
+[wiring]
+connect = [["tap.coupled", "bleed.1"], ["tap.through", "stub.1"]]
+terminate = ["tap.isolated", { port = "stub.2", z = "open" }]
+expose = ["tap.input", { port = "bleed.2", z0 = "0.075k" }]
+"""
+
+
+def test_roles_and_text_mean_what_numbers_do(load):
+    parts = {
+        "tap": blocks.DirectionalCoupler(10),
+        "bleed": blocks.Resistor(4700, shunt=True),
+        "stub": blocks.Microstrip(width=1.0922e-3, length=12.7e-3, height=0.508e-3, er=3.66),
+    }
+    expected = wired(parts, ["tap.4 bleed.1", "tap.2 stub.1"], ["tap.1"], f=[1e9, 2e9, 3e9])
+    expected.expose("bleed.2", z0=75)
+    expected.terminate("tap.3")
+    expected.terminate("stub.2", gamma=1)
+    found = load(AS_ON_A_SCHEMATIC).solve()
+    close(found.f, expected.f, 0)
+    close(found.s, expected.solve().s)
+
+
+def test_saving_writes_numbers_for_roles_and_text(load, tmp_path):
+    circuit = load(AS_ON_A_SCHEMATIC)
+    sfg.save_circuit(circuit, path := tmp_path / "copy.toml")
+    written = tomllib.loads(path.read_text())
+    assert written["blocks"]["bleed"]["resistance"] == 4700
+    assert written["blocks"]["stub"]["width"] == 1.0922e-3
+    assert written["wiring"] == {
+        "connect": [["tap.4", "bleed.1"], ["tap.2", "stub.1"]],
+        "terminate": [{"port": "tap.3"}, {"port": "stub.2", "z": np.inf}],
+        "expose": ["tap.1", {"port": "bleed.2", "z0": 75}],
+    }
+    close(sfg.load_circuit(path).solve().s, circuit.solve().s, 0)
+
+
+def test_a_misspelt_role_names_its_key(load):
+    with pytest.raises(sfg.FileFormatError, match=r"connect\[1\].*did you mean 'coupled'"):
+        load(AS_ON_A_SCHEMATIC.replace("tap.coupled", "tap.copled"))
