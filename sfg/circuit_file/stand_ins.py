@@ -22,7 +22,7 @@ from sfg.circuit.block_noise import block_emission, has_own_noise
 from sfg.circuit.sampling import port_references
 from sfg.circuit_file.flatness import constant_matrix
 from sfg.circuit_file.schema import has_a_name_in_files, is_of_antennas
-from sfg.network.emission import UnknownNoiseError
+from sfg.network.noise.emission import UnknownNoiseError
 
 # A subclass may have its own of these, and still give the answers of its base.
 _HARMLESS = {

@@ -27,12 +27,11 @@ from sfg.cli.arguments import (
     tolerance,
 )
 from sfg.cli.messages import in_shell_words
-from sfg.cli.output import as_json, in_shell_words
+from sfg.cli.output import as_json
 from sfg.cli.status import FAILED, NOT_DONE, SUCCESS
-from sfg.network.emission import MEASURED_TOLERANCE
 from sfg.network.noise.emission import MEASURED_TOLERANCE
 from sfg.touchstone import is_data_name
-from sfg.touchstone.header import is_data_name
+from sfg.touchstone.file_names import is_data_name
 
 
 @dataclass(frozen=True)

@@ -10,30 +10,13 @@ import numpy as np
 
 from sfg.basics.errors import FileFormatError, SfgError, TooLargeError, one_of, warn
 from sfg.basics.quantities import whole_number
-from sfg.network import Network, mixed_mode, parameters, waves
-from sfg.network.building import adopt, derive
-from sfg.network.network import derive
-from sfg.touchstone import defaults, foreign, records, spreadsheet
-from sfg.touchstone.comments import Remarks, read_remarks
-from sfg.touchstone.header import Header, declared_count, declared_ports, read_header
-from sfg.touchstone.layout import check_layout
-from sfg.touchstone.legends import split_off_legends
-from sfg.touchstone.matrices import check_overflow, read_matrices, read_noise, two_port_order
-from sfg.touchstone.numbers import Rows, read_rows
-from sfg.touchstone.options import parse_options
-from sfg.touchstone.precedence import Stated, follow_statements
-from sfg.touchstone.records import Repeated
-from sfg.touchstone.references import Statement, split_off_statements
-from sfg.touchstone.source import Readable, Source, open_source
+from sfg.network import Network
+from sfg.network.building import derive
 from sfg.touchstone.spreadsheet.reading import network_from_table
 from sfg.touchstone.spreadsheet.table import find_table
 from sfg.touchstone.standard.reading import network_from_touchstone
-from sfg.touchstone.structure import Structure, split_file
-from sfg.touchstone.table import Table, find_table
-from sfg.touchstone.text import foreign
 from sfg.touchstone.text.foreign import refuse_other_formats
 from sfg.touchstone.text.options import Fields, parse_options
-from sfg.touchstone.text.records import Repeated
 from sfg.touchstone.text.request import Request
 from sfg.touchstone.text.source import Readable, Source, open_source
 

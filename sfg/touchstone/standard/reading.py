@@ -10,7 +10,7 @@ import numpy as np
 from sfg.basics.arrays import Complexes, Reals
 from sfg.basics.errors import FileFormatError
 from sfg.network import Network, mixed_mode, parameters, waves
-from sfg.network.network import adopt, derive
+from sfg.network.building import adopt, derive
 from sfg.touchstone.comments.precedence import Stated, follow_statements
 from sfg.touchstone.comments.references import EVERY_PORT, Statement, split_off_statements
 from sfg.touchstone.comments.solvers import Remarks, read_remarks
