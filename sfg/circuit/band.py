@@ -4,18 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from sfg.basics.arrays import Reals
-from sfg.basics.errors import SfgError, without_warnings
+from sfg.basics.errors import SfgError, warn
 from sfg.basics.frequencies import frequencies
 from sfg.circuit.block import Block
+from sfg.circuit.flatness import constant_matrix, has_a_flat_base, looks_flat
 from sfg.circuit.layout import Layout, Leaf
-from sfg.circuit.sampling import sample
 from sfg.network import Network
 from sfg.network.interpolation import shared_sweep
-
-_PROBES = np.concatenate([[0], np.geomspace(1, 1e13, 27)])
 
 
 def measured_data(layout: Layout, leaves: Sequence[Leaf]) -> dict[str, Network]:
@@ -42,23 +38,14 @@ def own_frequencies(layout: Layout, leaves: Sequence[Leaf]) -> Reals:
 
 
 def needs_no_frequency(block: Block) -> bool:
-    return block.is_flat or proves_flat(block)
-
-
-def proves_flat(block: Block) -> bool:
-    """Whether the block, or a class that it inherits from, says it is flat, and a trial agrees.
-
-    A subclass inherits no promise, but many leave the S-matrix flat, and those need no frequency.
-    """
-    if not any(vars(base).get("is_flat") for base in type(block).__mro__):
+    """A subclass inherits no promise, but many leave the S-matrix flat, and those need none."""
+    if block.is_flat:
+        return True
+    if not has_a_flat_base(block) or not looks_flat(block):
         return False
-    sweeps = [_PROBES[k : k + 1] for k in range(len(_PROBES))]
-    if not block.holds_symbols:
-        sweeps.append(_PROBES)
-    try:
-        with without_warnings():
-            first, *others = (sample(block, f, "block").s for f in sweeps)
-    except Exception:  # whatever refuses a frequency depends on it
-        return False
-    # A formula in f gives an array over the sweep, even where a notch lies between the probes.
-    return all(np.array_equal(s, first) for s in others)
+    if not block.holds_symbols and constant_matrix(block) is None:
+        warn(
+            f"{type(block).__name__} is solved at 0 Hz, as it was the same at each frequency "
+            "tried; give the frequencies, or set is_flat = True in its class"
+        )
+    return True

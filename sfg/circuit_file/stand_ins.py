@@ -19,8 +19,8 @@ from sfg.blocks import Matrix
 from sfg.circuit import Block, Composite
 from sfg.circuit.arguments import is_from_library
 from sfg.circuit.block_noise import block_emission, has_own_noise
+from sfg.circuit.flatness import constant_matrix, has_a_flat_base
 from sfg.circuit.sampling import port_references
-from sfg.circuit_file.flatness import constant_matrix
 from sfg.circuit_file.schema import has_a_name_in_files, is_of_antennas
 from sfg.network.noise.emission import UnknownNoiseError
 
@@ -108,7 +108,7 @@ def _may_be_flat(block: Block) -> bool:
     """Whether it says so, or a class that it inherits from does."""
     if is_from_library(block):
         return block.is_flat
-    return block.is_flat or any(getattr(base, "is_flat", False) for base in type(block).__mro__)
+    return block.is_flat or has_a_flat_base(block)
 
 
 def _beyond_a_matrix(block: Block, s: Complexes) -> str:

@@ -223,14 +223,20 @@ def test_promises_are_not_inherited():
         assert not getattr(SixDbPad(), promise)
 
 
-@pytest.mark.parametrize("pad", [SlopedPad(6), NotchedPad(6)])
-def test_a_subclass_that_varies_needs_frequencies(pad):
+def test_a_subclass_that_varies_needs_frequencies():
     with pytest.raises(SfgError, match="depends on frequency"):
-        sfg.insertion_loss_db(pad)
+        sfg.insertion_loss_db(SlopedPad(6))
+    with pytest.warns(SfgWarning, match="NotchedPad is solved at 0 Hz"):
+        sfg.insertion_loss_db(NotchedPad(6))
 
 
 def test_a_subclass_that_is_still_flat_needs_none():
+    class OneWay(SixDbPad):
+        def scattering(self, f):
+            return [[0, 0], [np.full_like(f, 0.1), 0]]
+
     close(sfg.insertion_loss_db(SixDbPad()), [6])
+    close(sfg.insertion_loss_db(OneWay()), [20])
 
 
 def test_a_formula_for_the_loss_is_not_inherited_with_another_matrix():

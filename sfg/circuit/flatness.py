@@ -28,6 +28,21 @@ _OF_SHAPE_ALONE: set[object] = {
 }
 
 
+def has_a_flat_base(block: Block) -> bool:
+    """Whether a class that it inherits from is flat, always or for some arguments."""
+    return any(vars(base).get("is_flat") for base in type(block).__mro__[1:])
+
+
+def looks_flat(block: Block) -> bool:
+    """Whether the S-matrix is the same at frequencies from DC to 10 THz, each asked alone."""
+    try:
+        with without_warnings():
+            first, *others = (sample(block, np.array([f]), "block").s for f in _SWEEP)
+    except Exception:  # whatever refuses a frequency depends on it
+        return False
+    return all(np.array_equal(s, first) for s in others)
+
+
 def constant_matrix(block: Block) -> Complexes | None:
     """The block's one S-matrix, or None if it cannot be shown to have just one."""
     unknown = np.full(len(_SWEEP), _Secret()).view(_UnknownSweep)
