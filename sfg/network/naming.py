@@ -36,6 +36,13 @@ def of_modes(names: tuple[str, ...], modes: tuple[str, ...]) -> tuple[str, ...]:
     return tuple(found)
 
 
+def in_a_file(names: tuple[str, ...], modes: tuple[str, ...]) -> tuple[str, ...]:
+    """The names of a file's ports. It names the single-ended ones, unless it names the modes."""
+    if not modes or any(map(_PAIR.fullmatch, names)):
+        return names
+    return of_modes(names, modes)
+
+
 def of_single_ended(names: tuple[str, ...], modes: tuple[str, ...]) -> tuple[str, ...]:
     """The inverse of `of_modes`. A line has no name unless both its modes give it the same."""
     if not names:

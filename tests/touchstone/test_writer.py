@@ -122,3 +122,14 @@ def test_prose_about_impedances_is_written(tmp_path):
     assert "! Port 2 impedance = 75" in path.read_text()
     with pytest.warns(SfgWarning, match="other references"):
         assert read_touchstone(path).z0.tolist() == [[50, 50]]
+
+
+def test_the_names_in_a_mixed_mode_file_stay_with_their_lines(tmp_path):
+    file = tmp_path / "pair.s2p"
+    sfg.write_touchstone(sfg.Network(1e9, [[0.1, 0.2], [0.3, 0.4]]).mixed_mode((1, 2)), file)
+    file.write_text("! Port[1] = p\n! Port[2] = n\n" + file.read_text())
+    for _ in range(2):
+        pair = sfg.read_touchstone(file)
+        assert pair.port_names == ("d(p,n)", "c(p,n)")
+        assert pair.single_ended().port_names == ("p", "n")
+        sfg.write_touchstone(pair, file)

@@ -9,7 +9,7 @@ import numpy as np
 
 from sfg.basics.arrays import Complexes, Reals
 from sfg.basics.errors import FileFormatError
-from sfg.network import Network, mixed_mode, parameters, waves
+from sfg.network import Network, mixed_mode, naming, parameters, waves
 from sfg.network.building import adopt, derive
 from sfg.touchstone.comments.precedence import Stated, follow_statements
 from sfg.touchstone.comments.references import EVERY_PORT, Statement, split_off_statements
@@ -90,7 +90,8 @@ def network_from_touchstone(source: Source, request: Request) -> Network:
     if header.modes:
         usual_order = np.argsort(mixed_mode.places(header.modes)) + 1
         network = network.select(*usual_order)
-    return derive(network, port_names=remarks.port_names or headed_names)
+    names = naming.in_a_file(remarks.port_names, network.modes)
+    return derive(network, port_names=names or headed_names)
 
 
 def _with_noise_rows(
