@@ -25,6 +25,7 @@ from sfg.circuit.layout import Leaf, Terminal
 from sfg.circuit.sweep import Sweep, evaluate
 from sfg.flow.graph import Topology
 from sfg.flow.rule.strongest import strongest_loops as rank_loops
+from sfg.flow.solver.strongest import strongest_loops as rank_loops
 
 _MOST_LOOPS = 1000
 _MOST_NAMES_PRINTED = 4

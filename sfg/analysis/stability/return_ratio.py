@@ -23,8 +23,9 @@ from sfg.basics.errors import without_warnings
 from sfg.basics.frequencies import frequencies
 from sfg.circuit.cache import reevaluate
 from sfg.circuit.sweep import Sweep
+from sfg.flow import pivoted
 from sfg.flow.graph import Gains
-from sfg.flow.solver import engine, pivoted
+from sfg.flow.solver import engine
 
 # Added to what is only watched, so that a mode with no loss at all has a finite logarithm.
 _SLIGHT_LOSS = 1e-9

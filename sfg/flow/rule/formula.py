@@ -18,12 +18,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sfg.basics.arrays import Array, Complexes
+from sfg.basics.arrays import Array
 from sfg.basics.errors import TooLargeError
 from sfg.basics.resources import require_memory
 from sfg.basics.spelling import for_stdout
-from sfg.flow.graph import Gains, Topology
-from sfg.flow.solver.plan import RISK_LIMIT
+from sfg.flow.pivoted import RISK_LIMIT
 
 MAX_NODES = 1_000
 MAX_ROUTES = 10_000
@@ -217,26 +216,3 @@ def numeric_gain(paths: Iterable[Route], determinants: Determinants) -> Any:
         )
         total = total + np.divide(path.gain * product(above), product(below))
     return total
-
-
-def solve_by_formula(
-    topology: Topology, gains: Gains, sources: Sequence[int], sinks: Sequence[int], out: Complexes
-) -> Array:
-    """Fill ``out`` (trials, points, sinks, sources), and return the lanes that need pivoting."""
-    branches = [
-        Branch(tail, head, gains.matrices[matrix][:, :, row, column])
-        for tail, head, (matrix, row, column) in zip(
-            topology.tails.tolist(), topology.heads.tolist(), topology.cells.tolist(), strict=True
-        )
-    ]
-    with np.errstate(all="ignore"):
-        paths, loops = find_routes(branches, sources, sinks)
-        determinants = Determinants(loops)
-        by_ends: dict[tuple[Hashable, Hashable], list[Route]] = {}
-        for path in paths:
-            by_ends.setdefault((path.nodes[-1], path.nodes[0]), []).append(path)
-        for (row, sink), (column, source) in itertools.product(
-            enumerate(sinks), enumerate(sources)
-        ):
-            out[:, :, row, column] = numeric_gain(by_ends.get((sink, source), []), determinants)
-        return np.flatnonzero(near_singular(determinants) | ~np.isfinite(out).all(axis=(2, 3)))

@@ -15,6 +15,7 @@ from sfg.basics.arrays import complex_array
 from sfg.basics.errors import OscillationError, SfgError, listing, suggest
 from sfg.basics.symbols import is_symbolic, tidy
 from sfg.basics.text import Printable
+from sfg.flow import pivoted
 from sfg.flow.graph import UnboundedError, from_branches
 from sfg.flow.rule.formula import (
     Branch,
@@ -28,7 +29,6 @@ from sfg.flow.rule.formula import (
 )
 from sfg.flow.rule.steps import Reduction, reduce_stepwise
 from sfg.flow.rule.working import Working
-from sfg.flow.solver import pivoted
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -11,9 +11,9 @@ import numpy as np
 from sfg.basics.arrays import Array, Complexes
 from sfg.basics.errors import one_of
 from sfg.basics.resources import ALWAYS_FITS, require_memory
+from sfg.flow import pivoted
 from sfg.flow.graph import Gains, Topology
-from sfg.flow.rule.formula import solve_by_formula
-from sfg.flow.solver import pivoted
+from sfg.flow.solver.by_formula import solve_by_formula
 from sfg.flow.solver.plan import Goal, Plan, make_plan
 from sfg.flow.solver.runner import Advance, run
 

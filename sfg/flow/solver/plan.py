@@ -25,9 +25,6 @@ from sfg.flow.solver.ordering import Ordering, order_nodes
 SLOT, OUTPUT, MATRIX, ROW, COLUMN, SCALE, TERMS_END = range(7)
 NONE, UNIT, INVERT = -1, -2, -2
 
-# A lane is not trusted once Σ 1/|1 − self-loop|² passes this: a divisor is then below about 1e-4.
-RISK_LIMIT = 1e8
-
 Goal = Literal["gains", "waves", "divisors"]
 
 

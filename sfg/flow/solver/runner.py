@@ -14,7 +14,8 @@ import numpy as np
 from sfg.basics.arrays import Array, Complexes, power
 from sfg.basics.resources import cores
 from sfg.flow.graph import Gains
-from sfg.flow.solver.plan import INVERT, RISK_LIMIT, UNIT, Plan
+from sfg.flow.pivoted import RISK_LIMIT
+from sfg.flow.solver.plan import INVERT, UNIT, Plan
 
 # Loading numba takes about this long, so numpy serves until it has cost as much.
 _KERNEL_LOAD_SECONDS = 0.4
