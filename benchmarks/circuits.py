@@ -16,7 +16,9 @@ from skrf.circuit import Circuit as PeerCircuit
 from timing import best_time, ms, print_table, require_agreement
 
 import sfg
-import sfg.flow.solver.kernel  # a warm process: small jobs would otherwise start in numpy
+from sfg.flow.solver.backend import force_backend
+
+force_backend("kernel")  # a warm process: small jobs would otherwise start in numpy
 
 
 def wire(case, networks):

@@ -8,7 +8,9 @@ from circuits import wire
 from timing import alone, ms, peak_mb, print_table
 
 import sfg
-import sfg.flow.solver.kernel  # a warm process, with numba among its libraries
+from sfg.flow.solver.backend import force_backend
+
+force_backend("kernel")  # a warm process, with numba among its libraries
 
 JOBS = {
     "chain of 100, 1,001 points": (cases.chain, 100, 1001),

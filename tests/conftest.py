@@ -3,7 +3,7 @@ import pytest
 from hypothesis import settings
 
 import sfg
-from sfg.flow.solver import runner
+from sfg.flow.solver.backend import force_backend
 from tests.helpers import SAMPLES
 
 matplotlib.use("agg")
@@ -17,9 +17,8 @@ def fet():
 
 
 @pytest.fixture(params=["numpy", "kernel"])
-def backend(request, monkeypatch):
+def backend(request):
     """Run every plan in one back end, whatever has been loaded so far."""
-    if request.param == "kernel":
-        runner._kernel()
-    else:
-        monkeypatch.setattr(runner, "run_in_kernel", lambda *job: runner.run_in_numpy(*job[:4]))
+    force_backend(request.param)
+    yield
+    force_backend(None)

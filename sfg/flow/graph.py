@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from functools import cached_property
 
 import numpy as np
 
 from sfg.basics.arrays import Array, Complexes, Indices
+from sfg.basics.kinds import Operand
+
+# The parts of an `address`, which are the columns of `Gains.addresses`. All are in bytes.
+_ADDRESS_PARTS = 5
+START, TRIAL_STRIDE, POINT_STRIDE, ROW_STRIDE, COLUMN_STRIDE = range(_ADDRESS_PARTS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,6 +22,7 @@ class Topology:
 
     Branch e takes its gain from ``cells[e]`` = (matrix, row, column) of a `Gains`.
     ``inputs`` and ``outputs`` are where the outside can drive the graph and watch it.
+    The solver keeps in ``plans`` what it has worked out for this shape.
     """
 
     size: int
@@ -25,16 +31,12 @@ class Topology:
     cells: Indices
     inputs: tuple[int, ...]
     outputs: tuple[int, ...]
-    plans: dict[Any, Any] = field(default_factory=dict, repr=False)
+    plans: dict[Hashable, object] = field(default_factory=dict, repr=False)
 
+    @cached_property
     def reversed(self) -> Topology:
         """Every branch turned round: its gain from y to x is this graph's from x to y."""
-        if "reversed" not in self.plans:
-            self.plans["reversed"] = Topology(
-                self.size, self.heads, self.tails, self.cells, self.outputs, self.inputs
-            )
-        turned: Topology = self.plans["reversed"]
-        return turned
+        return Topology(self.size, self.heads, self.tails, self.cells, self.outputs, self.inputs)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,8 +53,8 @@ class Gains:
 
     @classmethod
     def of(cls, matrices: Sequence[Array], trials: int, points: int) -> Gains:
-        rows = np.array([address(matrix) for matrix in matrices], dtype=np.int64)
-        return cls(matrices, rows.reshape(-1, 5), trials, points)
+        addresses = np.array([address(matrix) for matrix in matrices], dtype=np.int64)
+        return cls(matrices, addresses.reshape(-1, _ADDRESS_PARTS), trials, points)
 
     @property
     def lanes(self) -> int:
@@ -60,44 +62,54 @@ class Gains:
 
     def window(self, start: int, stop: int) -> Gains:
         """The same gains over a run of points."""
-        cut = [m if m.shape[1] == 1 else m[:, start:stop] for m in self.matrices]
+        cut = [
+            matrix if matrix.shape[1] == 1 else matrix[:, start:stop] for matrix in self.matrices
+        ]
         return Gains.of(cut, self.trials, min(stop, self.points) - start)
 
     def on_branches(self, topology: Topology, lanes: Indices) -> Complexes:
         """The gain of every branch in the given lanes, shaped (lanes, branches)."""
         trial, point = np.divmod(lanes, self.points)
-        picked = [
-            np.broadcast_to(m, (self.trials, self.points, *m.shape[2:]))[trial, point]
-            for m in self.matrices
-        ]
-        starts = np.cumsum([0] + [m[0].size for m in picked])
-        widths = np.array([m.shape[2] for m in picked], dtype=int)
-        flat = [np.empty((len(lanes), 0), complex), *(m.reshape(len(lanes), -1) for m in picked)]
-        matrix, row, column = topology.cells.T
-        return np.hstack(flat)[:, starts[matrix] + row * widths[matrix] + column]
+        # For each lane, lay the entries of all the matrices end to end.
+        pieces = [np.empty((len(lanes), 0), dtype=complex)]
+        starts, widths = [0], []
+        for matrix in self.matrices:
+            rows, columns = matrix.shape[2:]
+            in_every_lane = np.broadcast_to(matrix, (self.trials, self.points, rows, columns))
+            pieces.append(in_every_lane[trial, point].reshape(len(lanes), rows * columns))
+            starts.append(starts[-1] + rows * columns)
+            widths.append(columns)
+        which, row, column = topology.cells.T
+        start, width = np.array(starts)[which], np.array(widths, dtype=int)[which]
+        return np.hstack(pieces)[:, start + row * width + column]
 
 
 def address(matrix: Array) -> tuple[int, int, int, int, int]:
     """Where a matrix lies in memory, and its four strides; 0 along an axis that repeats."""
     trials, points = matrix.shape[:2]
     by_trial, by_point, by_row, by_column = matrix.strides
-    return matrix.ctypes.data, by_trial * (trials > 1), by_point * (points > 1), by_row, by_column
+    if trials <= 1:
+        by_trial = 0
+    if points <= 1:
+        by_point = 0
+    return matrix.ctypes.data, by_trial, by_point, by_row, by_column
 
 
 def from_branches(
     size: int,
-    branches: Sequence[tuple[int, int, Any]],
+    branches: Sequence[tuple[int, int, Operand]],
     inputs: tuple[int, ...],
     outputs: tuple[int, ...],
 ) -> tuple[Topology, Gains]:
     """A graph from (tail, head, gain) triples; a gain is a number or one value for each point."""
-    ends = np.array([branch[:2] for branch in branches], dtype=np.intp).reshape(-1, 2)
+    tails = np.array([tail for tail, _, _ in branches], dtype=np.intp)
+    heads = np.array([head for _, head, _ in branches], dtype=np.intp)
+    # Each branch has a 1 × 1 matrix of its own.
+    matrices = [np.asarray(gain, dtype=complex).reshape(1, -1, 1, 1) for _, _, gain in branches]
     cells = np.zeros((len(branches), 3), dtype=np.intp)
     cells[:, 0] = range(len(branches))
-    matrices = [np.asarray(branch[2], dtype=complex).reshape(1, -1, 1, 1) for branch in branches]
     points = max((matrix.shape[1] for matrix in matrices), default=1)
-    topology = Topology(size, ends[:, 0], ends[:, 1], cells, inputs, outputs)
-    return topology, Gains.of(matrices, 1, points)
+    return Topology(size, tails, heads, cells, inputs, outputs), Gains.of(matrices, 1, points)
 
 
 class UnboundedError(Exception):

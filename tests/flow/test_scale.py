@@ -62,7 +62,9 @@ def test_a_solved_circuit_can_be_sent_to_another_process():
 
 
 LONG_CHAIN = """
-    import os, signal, threading, numpy as np, sfg, sfg.flow.solver.kernel
+    import os, signal, threading, numpy as np, sfg
+    from sfg.flow.solver.backend import force_backend
+    force_backend("kernel")
     f = np.linspace(0, 1e9, 20_000)
     chain = sfg.cascade(*[sfg.blocks.Line(60, 1, 1e9).at(f)] * 200)
 """
@@ -106,7 +108,7 @@ def test_the_kernel_runs_where_nothing_can_be_cached(tmp_path):
 
     # Files in place of the cache folders stop even root from writing there.
     shutil.copytree(ROOT / "sfg", tmp_path / "sfg", ignore=shutil.ignore_patterns("__pycache__"))
-    (blocked := tmp_path / "sfg/flow/__pycache__").touch()
+    (blocked := tmp_path / "sfg/flow/solver/__pycache__").touch()
     env = os.environ | dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(blocked))
     code = "    print(os.path.dirname(sfg.__file__), bool(sfg.check_lossless(chain)))"
     assert python(LONG_CHAIN + code, cwd=tmp_path, env=env) == f"{tmp_path / 'sfg'} True"

@@ -45,7 +45,7 @@ def solve(
         once = solve(topology, gains, columns.tolist(), rows.tolist(), method, advance)
         return once[:, :, row[:, None], column]
     if _few(len(ends), len(starts)):
-        return solve(topology.reversed(), gains, ends, starts, method, advance).swapaxes(2, 3)
+        return solve(topology.reversed, gains, ends, starts, method, advance).swapaxes(2, 3)
 
     out = allocate(gains.trials, gains.points, len(ends), len(starts))
     if method == "reduce":
@@ -95,11 +95,14 @@ def _few(these: int, those: int) -> bool:
 
 
 def _plan(topology: Topology, sources: tuple[int, ...], sinks: tuple[int, ...], goal: Goal) -> Plan:
-    plan: Plan | None = topology.plans.get((sources, sinks, goal))
-    if plan is None:
-        if len(topology.plans) >= _MOST_PLANS:
-            topology.plans.clear()
-        plan = topology.plans[sources, sinks, goal] = make_plan(topology, sources, sinks, goal)
+    question = (sources, sinks, goal)
+    known = topology.plans.get(question)
+    if isinstance(known, Plan):
+        return known
+    if len(topology.plans) >= _MOST_PLANS:
+        topology.plans.clear()
+    plan = make_plan(topology, sources, sinks, goal)
+    topology.plans[question] = plan
     return plan
 
 

@@ -1,106 +1,126 @@
-"""Running a plan: in numpy when the job is small, otherwise in the kernel, on threads."""
+"""Running a plan, in numpy or in the kernel on threads. `plan` says what a step means."""
 
 from __future__ import annotations
 
 import functools
+import math
 import os
-import sys
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any
 
 import numpy as np
 
-from sfg.basics.arrays import Array, Complexes, power
+from sfg.basics.arrays import Complexes, Indices, Reals, power
+from sfg.basics.kinds import Operand
 from sfg.basics.resources import cores
-from sfg.flow.graph import Gains
+from sfg.flow.graph import COLUMN_STRIDE, POINT_STRIDE, ROW_STRIDE, START, TRIAL_STRIDE, Gains
 from sfg.flow.pivoted import RISK_LIMIT
-from sfg.flow.solver.plan import INVERT, UNIT, Plan
+from sfg.flow.solver.backend import choose_backend, load_kernel
+from sfg.flow.solver.plan import INVERT, NONE, UNIT, Plan
 
-# Loading numba takes about this long, so numpy serves until it has cost as much.
-_KERNEL_LOAD_SECONDS = 0.4
-_numpy_seconds = 0.0
-
-# In products of one tile, each about 6 ns. A batch is short enough for Ctrl-C to feel prompt.
+# Work is counted in products of one tile, each about 6 ns.
+_WORK_OF_A_STEP = 3
 _WORTH_THREADS = 60_000
-_LARGEST_BATCH = 5_000_000
+_LARGEST_BATCH = 5_000_000  # short enough for Ctrl-C to feel prompt
+_BATCHES_PER_THREAD = 4  # so that a slow thread does not hold up the rest
 
+_TRIALS_AND_POINTS_SWAPPED = [START, POINT_STRIDE, TRIAL_STRIDE, ROW_STRIDE, COLUMN_STRIDE]
+
+# Told how many more lanes are done, to move a progress bar.
 Advance = Callable[[int], None]
 
 
-def run(plan: Plan, gains: Gains, out: Complexes, advance: Advance) -> Array:
-    """Fill ``out`` (trials, points, entries), and return the lanes that cannot be trusted."""
-    global _numpy_seconds
+def run(plan: Plan, gains: Gains, out: Complexes, advance: Advance) -> Indices:
+    """Fill ``out`` (trials, points, entries), and return the lanes that cannot be trusted.
+
+    A lane's risk is Σ 1/|1 − self-loop|² over its divisors, or NaN if an output is not finite.
+    """
     risk = np.zeros((gains.trials, gains.points))
-    # Trials always take the kernel: their last digit must not depend on what ran before.
-    if "sfg.flow.solver.kernel" not in sys.modules and gains.trials == 1:
-        _numpy_seconds += (len(plan.steps) + len(plan.terms)) * (2e-6 + 4e-9 * gains.lanes)
-        if _numpy_seconds < _KERNEL_LOAD_SECONDS:
-            run_in_numpy(plan, gains, out, risk)
-            advance(gains.lanes)
-            return _untrusted(risk)
-    run_in_kernel(plan, gains, out, risk, advance)
-    return _untrusted(risk)
+    if choose_backend(plan, gains) == "numpy":
+        _run_in_numpy(plan, gains, out, risk)
+        advance(gains.lanes)
+    else:
+        _run_in_kernel(plan, gains, out, risk, advance)
+    is_trusted = risk.ravel() < RISK_LIMIT  # false for NaN too
+    (untrusted,) = (~is_trusted).nonzero()
+    return untrusted
 
 
-def _untrusted(risk: Array) -> Array:
-    return (~(risk.ravel() < RISK_LIMIT)).nonzero()[0]
-
-
-def run_in_numpy(plan: Plan, gains: Gains, out: Complexes, risk: Array) -> None:
-    slots: list[Any] = [None] * plan.slots
+def _run_in_numpy(plan: Plan, gains: Gains, out: Complexes, risk: Reals) -> None:
+    zero, one = np.complex128(0), np.complex128(1)
+    slots: list[Operand] = [zero] * plan.slots
     terms = plan.terms.tolist()
     # numpy's quickest loops are for flat arrays, so one trial loses its axis.
     trials = 0 if gains.trials == 1 else slice(None)
-    start, one = 0, np.complex128(1)
+    next_term = 0
     with np.errstate(all="ignore"):
-        for slot, output, matrix, row, column, scale, end in plan.steps.tolist():
-            value: Any
-            if matrix >= 0:
+        for slot, output, matrix, row, column, scale, terms_end in plan.steps.tolist():
+            if matrix == UNIT:
+                value: Operand = one
+            elif matrix != NONE:
                 value = gains.matrices[matrix][trials, :, row, column]
-            elif matrix == UNIT or start == end:
-                value = one * (matrix == UNIT)
+            elif next_term == terms_end:
+                value = zero
             else:
-                value, start = slots[terms[start][0]] * slots[terms[start][1]], start + 1
-            for left, right in terms[start:end]:
+                # Starting from the first product saves adding it to zero.
+                left, right = terms[next_term]
+                value = slots[left] * slots[right]
+                next_term += 1
+
+            for left, right in terms[next_term:terms_end]:
                 value = value + slots[left] * slots[right]
-            start = end
-            if scale >= 0:
-                value = value * slots[scale]
-            elif scale == INVERT:
+            next_term = terms_end
+
+            if scale == INVERT:
                 value = np.reciprocal(one - value)
                 risk += power(value)
-            if slot >= 0:
+            elif scale != NONE:
+                value = value * slots[scale]
+
+            if slot != NONE:
                 slots[slot] = value
-            if output >= 0:
+            if output != NONE:
                 out[:, :, output] = value
-        risk += 0 * out.sum(axis=2).real
+        risk += 0 * out.sum(axis=2).real  # NaN unless every output is finite
 
 
-def run_in_kernel(plan: Plan, gains: Gains, out: Complexes, risk: Array, advance: Advance) -> None:
-    kernel = _kernel()
+def _run_in_kernel(plan: Plan, gains: Gains, out: Complexes, risk: Reals, advance: Advance) -> None:
+    kernel = load_kernel()
     addresses = gains.addresses
     if gains.points < kernel.WIDTH and gains.trials > gains.points:
         # Too few points to fill a tile: run the tiles across the trials.
-        addresses = np.ascontiguousarray(addresses[:, [0, 2, 1, 3, 4]])
+        addresses = np.ascontiguousarray(addresses[:, _TRIALS_AND_POINTS_SWAPPED])
         out, risk = out.swapaxes(0, 1), risk.T
-    tiles = len(out) * -(-out.shape[1] // kernel.WIDTH)
-    work = 3 * len(plan.steps) + len(plan.terms) + 1
+    outer, inner = risk.shape
+    tiles = outer * math.ceil(inner / kernel.WIDTH)
+    work_of_a_tile = _WORK_OF_A_STEP * len(plan.steps) + len(plan.terms) + 1
     job = (plan.steps, plan.terms, plan.slots, addresses, out, risk)
-    if tiles * work < _WORTH_THREADS:
+    if tiles * work_of_a_tile < _WORTH_THREADS:
         kernel.run_tiles(*job, (0, tiles))
         advance(gains.lanes)
         return
 
+    def run_batch(start: int, stop: int) -> None:
+        kernel.run_tiles(*job, (start, stop))
+        lanes_before = start * gains.lanes // tiles
+        lanes_after = stop * gains.lanes // tiles
+        advance(lanes_after - lanes_before)
+
+    _share_among_threads(run_batch, tiles, work_of_a_tile)
+
+
+def _share_among_threads(
+    run_batch: Callable[[int, int], None], tiles: int, work_of_a_tile: int
+) -> None:
+    """This thread and its helpers each take the next batch of tiles, until none is left."""
     threads = min(cores(), tiles)
-    batch = max(1, min(tiles // (4 * threads), _LARGEST_BATCH // work))
+    even_share = tiles // (_BATCHES_PER_THREAD * threads)
+    batch = max(1, min(even_share, _LARGEST_BATCH // work_of_a_tile))
     starts = iter(range(0, tiles, batch))
 
     def take_batches() -> None:
         for start in starts:
-            stop = min(start + batch, tiles)
-            kernel.run_tiles(*job, (start, stop))
-            advance(stop * gains.lanes // tiles - start * gains.lanes // tiles)
+            run_batch(start, min(start + batch, tiles))
 
     helpers = [_pool().submit(take_batches) for _ in range(threads - 1)]
     try:
@@ -111,13 +131,6 @@ def run_in_kernel(plan: Plan, gains: Gains, out: Complexes, risk: Array, advance
         for helper in helpers:
             if not helper.cancel():
                 helper.result()
-
-
-@functools.cache
-def _kernel() -> Any:
-    from sfg.flow.solver import kernel
-
-    return kernel
 
 
 @functools.cache

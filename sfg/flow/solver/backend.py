@@ -1,0 +1,67 @@
+"""The one place that decides whether numpy or the compiled kernel runs a plan.
+
+The kernel is far quicker, but loading numba takes a while. So numpy serves until it has cost as
+much as loading would, and from then on the kernel does.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from types import ModuleType
+from typing import Literal
+
+from sfg.flow.graph import Gains
+from sfg.flow.solver.plan import Plan
+
+Backend = Literal["numpy", "kernel"]
+
+_KERNEL_LOAD_SECONDS = 0.4
+# numpy's time is estimated, not clocked, so a program makes the same choices on every run.
+_NUMPY_SECONDS_PER_CALL = 2e-6
+_NUMPY_SECONDS_PER_LANE = 4e-9
+
+
+@dataclass
+class State:
+    """What this process has done so far."""
+
+    numpy_seconds: float = 0.0
+    kernel: ModuleType | None = None  # until it is loaded
+    forced: Backend | None = None
+
+
+_state = State()
+
+
+def choose_backend(plan: Plan, gains: Gains) -> Backend:
+    """What should run this job. A job that could go to numpy is added to numpy's time."""
+    if _state.forced is not None:
+        return _state.forced
+    if _state.kernel is not None:
+        return "kernel"
+    # The last digit of a trial must not depend on what ran before it.
+    if gains.trials > 1:
+        return "kernel"
+    calls = len(plan.steps) + len(plan.terms)
+    seconds_per_call = _NUMPY_SECONDS_PER_CALL + _NUMPY_SECONDS_PER_LANE * gains.lanes
+    _state.numpy_seconds += calls * seconds_per_call
+    return "numpy" if _state.numpy_seconds < _KERNEL_LOAD_SECONDS else "kernel"
+
+
+def force_backend(backend: Backend | None) -> None:
+    """Run every plan in one back end, as a test or a benchmark needs; None ends that.
+
+    The kernel is loaded at once, so that no timing includes its loading.
+    """
+    if backend == "kernel":
+        load_kernel()
+    _state.forced = backend
+
+
+def load_kernel() -> ModuleType:
+    """The module `kernel`. Importing it loads numba, and compiles the kernel or reads its cache."""
+    if _state.kernel is None:
+        from sfg.flow.solver import kernel
+
+        _state.kernel = kernel
+    return _state.kernel
