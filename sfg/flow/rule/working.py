@@ -10,8 +10,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from sfg.basics.latex import latex_name, latex_text
 from sfg.basics.spelling import for_stdout
-from sfg.basics.symbols import formula_latex, formula_text, is_symbolic, latex_name, latex_text
+from sfg.basics.symbols import is_symbolic
 from sfg.basics.text import printable
 from sfg.basics.units import polar_text
 from sfg.flow.rule.formula import Determinants, Route
@@ -23,6 +24,8 @@ _MOST_TERMS = 12
 def value_text(value: Any) -> str:
     """A gain in a few characters; of an array, its first point."""
     if is_symbolic(value):
+        from sfg.basics.printers import formula_text
+
         return formula_text(value)
     number = complex(np.ravel(value)[0])
     return polar_text(number) if abs(number.imag) > 1e-12 * abs(number) else f"{number.real:.4g}"
@@ -30,6 +33,8 @@ def value_text(value: Any) -> str:
 
 def value_latex(value: Any) -> str:
     if is_symbolic(value):
+        from sfg.basics.printers import formula_latex
+
         return formula_latex(value)
     text = re.sub(r"e([-+]\d+)", lambda m: rf"\times 10^{{{int(m[1])}}}", value_text(value))
     return text.replace("∠", r"\angle{").replace("°", r"}^\circ")
