@@ -76,10 +76,10 @@ from .circuit.netlist import Port as Port
 from .circuit.termination import Termination as Termination
 from .circuit_file import load_circuit as load_circuit
 from .circuit_file import save_circuit as save_circuit
-from .flow.rule.formula import Branch as Branch
-from .flow.rule.formula import Route as Route
-from .flow.rule.mason import Derivation as Derivation
+from .flow.rule.derivation import Derivation as Derivation
 from .flow.rule.mason import mason as mason
+from .flow.rule.routes import Branch as Branch
+from .flow.rule.routes import Route as Route
 from .flow.rule.steps import Reduction as Reduction
 from .flow.rule.steps import Step as Step
 from .network import Network as Network

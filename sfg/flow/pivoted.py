@@ -10,8 +10,9 @@ import numpy as np
 from sfg.basics.arrays import Array, Complexes, Indices
 from sfg.flow.graph import Gains, Topology, UnboundedError
 
-# A lane is solved again here once Σ 1/|divisor|² passes this: a divisor is then below about 1e-4.
-RISK_LIMIT = 1e8
+# Mason's formula and the reduction both divide by 1 − a loop gain. Below this the quotient is not
+# trusted, and the lane is solved again here.
+SMALLEST_DIVISOR = 1e-4
 
 _LARGEST_DENSE_FALLBACK = 300
 # Up to this size, a dense determinant takes less time than setting up a sparse one.

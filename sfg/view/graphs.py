@@ -11,8 +11,8 @@ from networkx.utils import UnionFind
 
 from sfg.basics.errors import SfgError, TooLargeError, warn
 from sfg.basics.symbols import is_symbolic
-from sfg.flow.rule.formula import Branch, Route
-from sfg.flow.rule.mason import read_branches
+from sfg.flow.rule.edges import read_branches
+from sfg.flow.rule.routes import Branch, Route
 from sfg.flow.rule.working import value_text
 from sfg.view.drawing import Drawing
 from sfg.view.graphviz import by_graphviz

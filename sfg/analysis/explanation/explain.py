@@ -9,6 +9,7 @@ from sfg.basics.errors import SfgError, TooLargeError
 from sfg.basics.kinds import ComplexQuantities
 from sfg.circuit.adapt import as_circuit
 from sfg.circuit.circuit import BlockLike, as_part
+from sfg.flow.rule.derivation import Derivation
 from sfg.flow.rule.mason import Derivation, mason
 from sfg.network import Network
 

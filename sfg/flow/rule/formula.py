@@ -1,218 +1,208 @@
-"""Mason's gain formula as written: paths, loops and determinants.
+"""Mason's gain formula.
 
-    gain = Σ Pk·Δk / Δ,    Δ = 1 − Σ (loops) + Σ (pairs that do not touch) − Σ (triples) + …
+    gain = Σ Pk·Δk / Δ
+    Δ = 1 − Σ (loops) + Σ (pairs that do not touch) − Σ (triples that do not touch) + …
 
-and Δk is the Δ of what path k leaves untouched. S. J. Mason, "Feedback theory: further
-properties of signal flow graphs", Proc. IRE 44 (1956).
+Pk is the gain of path k. Two routes touch if they share a node. The cofactor Δk is the Δ of the
+loops that path k does not touch. S. J. Mason, "Feedback theory: further properties of signal flow
+graphs", Proc. IRE 44 (1956).
+
+Written out, Δ has exponentially many terms. Two facts shorten it:
+
+1. Loops that touch, directly or by way of others, form a group. Δ is the product of the Δs of the
+   groups, and a factor that Δk shares with Δ cancels.
+2. The loops through one node all touch, so no term holds two of them. Summing over those loops L,
+   Δ = Δ(the loops that miss the node) − Σ L·Δ(the loops that L does not touch).
 """
 
 from __future__ import annotations
 
-import functools
 import itertools
-import math
-import operator
-from collections.abc import Hashable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from sfg.basics.arrays import Array
-from sfg.basics.errors import TooLargeError
+from sfg.basics.errors import OscillationError
+from sfg.basics.kinds import Expression, Operand
 from sfg.basics.resources import require_memory
-from sfg.basics.spelling import for_stdout
-from sfg.flow.pivoted import RISK_LIMIT
+from sfg.basics.symbols import tidy
+from sfg.flow.pivoted import SMALLEST_DIVISOR
+from sfg.flow.rule.loop_sets import GroupFinder, LoopSet
+from sfg.flow.rule.routes import USE_THE_SOLVER, Route, product, too_large
 
-MAX_NODES = 1_000
-MAX_ROUTES = 10_000
-_MAX_WORK = 3_000_000  # visits to a loop while Δ is split up
+# A step is one visit to a loop or a node. The rest of the work is counted in the same measure.
+_MAX_STEPS = 3_000_000
+_STEPS_PER_EXPANSION = 20
+_STEPS_PER_TERM = 4
 
-
-class Branch(NamedTuple):
-    tail: Hashable
-    head: Hashable
-    gain: Any
-    label: str = ""
-
-
-@dataclass(frozen=True, eq=False)
-class Route:
-    """A path, or a loop whose first node is also its last. ``labels`` name its branches."""
-
-    nodes: tuple[Hashable, ...]
-    gain: Any
-    labels: tuple[str, ...]
-
-    def __repr__(self) -> str:
-        return for_stdout(" → ".join(map(str, self.nodes)))
+_BYTES_PER_VALUE = 16.0
+_MOST_WRITTEN_TERMS = 64
 
 
-def too_large(what: str) -> TooLargeError:
-    return TooLargeError(
-        f"Mason's formula is limited to {what}, as its terms grow exponentially; "
-        'use solve(method="reduce"), which gives the same gains'
-    )
+class _Expansion(NamedTuple):
+    """Fact 2 for one group and one node. Each Δ on its right is given as a list of groups."""
 
-
-def product(factors: Iterable[Any]) -> Any:
-    return functools.reduce(operator.mul, factors, 1)
-
-
-def bits(mask: int) -> Iterator[int]:
-    while mask:
-        lowest = mask & -mask
-        yield lowest.bit_length() - 1
-        mask ^= lowest
-
-
-def find_routes(
-    branches: Sequence[Branch], sources: Sequence[Hashable], sinks: Sequence[Hashable]
-) -> tuple[list[Route], list[Route]]:
-    """All paths from a source to a sink, and all loops; the shortest first.
-
-    A path is a loop through an extra node that joins the sinks to the sources, so Johnson's
-    algorithm finds both, in time proportional to their number.
-    """
-    import networkx as nx
-
-    nodes = list(dict.fromkeys([*sources, *(end for b in branches for end in b[:2]), *sinks]))
-    if len(nodes) > MAX_NODES:
-        raise too_large(f"{MAX_NODES:,} nodes")
-    number = {node: k for k, node in enumerate(nodes)}
-    between: dict[tuple[int, int], list[Branch]] = {}
-    for branch in branches:
-        between.setdefault((number[branch.tail], number[branch.head]), []).append(branch)
-    outside = -1
-    graph = nx.DiGraph(list(between))
-    graph.add_edges_from((outside, number[node]) for node in sources)
-    graph.add_edges_from((number[node], outside) for node in sinks)
-
-    walks, count = [], 0
-    for cycle in nx.simple_cycles(graph):
-        start = cycle.index(min(cycle))
-        turned = cycle[start:] + cycle[:start]
-        is_path = turned[0] == outside
-        walk = turned[1:] if is_path else [*turned, turned[0]]
-        count += math.prod(len(between[step]) for step in itertools.pairwise(walk))
-        if count > MAX_ROUTES:
-            raise too_large(f"{MAX_ROUTES:,} paths and loops")
-        walks.append((is_path, len(walk), walk))
-
-    points = max((np.size(branch.gain) for branch in branches), default=1)
-    require_memory(32.0 * count * points, "Mason's formula", 'use solve(method="reduce")')
-    paths: list[Route] = []
-    loops: list[Route] = []
-    for is_path, _, walk in sorted(walks):
-        for chosen in itertools.product(*(between[step] for step in itertools.pairwise(walk))):
-            route = Route(
-                tuple(nodes[k] for k in walk),
-                product(branch.gain for branch in chosen),
-                tuple(branch.label for branch in chosen),
-            )
-            (paths if is_path else loops).append(route)
-    return paths, loops
+    missing_the_node: list[LoopSet]
+    untouched_by: dict[int, list[LoopSet]]  # for each loop through the node
 
 
 class Determinants:
-    """Δ of any subset of a graph's loops, where a subset is a bit mask.
-
-    Δ is the product of the Δs of groups that do not touch one another. Within a group, the loops
-    through one node exclude each other, so Δ = Δ(the rest) − Σ L·Δ(what L leaves untouched).
-    """
+    """Δ of any set of a graph's loops. A loop is known by its index in ``loops``."""
 
     def __init__(self, loops: Sequence[Route]) -> None:
         self.loops = loops
-        self.all = (1 << len(loops)) - 1
-        self._through: dict[Hashable, int] = {}
+        self.all_loops = LoopSet.of(range(len(loops)))
+
+        passing: dict[Hashable, list[int]] = defaultdict(list)
         for k, loop in enumerate(loops):
             for node in loop.nodes:
-                self._through[node] = self._through.get(node, 0) | 1 << k
+                passing[node].append(k)
+        self._through = {node: LoopSet.of(some) for node, some in passing.items()}
         self._touching = [self.touched_by(loop) for loop in loops]
-        self._groups: dict[int, list[int]] = {}
-        self._values: dict[int, Any] = {}
+
+        self._finder = GroupFinder(self._touching)
+        self._groups: dict[LoopSet, list[LoopSet]] = {}
+        self._deltas: dict[LoopSet, Operand] = {}
         self._points = max((np.size(loop.gain) for loop in loops), default=1)
-        self._work = 0
+        self._steps = 0
 
-    def touched_by(self, route: Route) -> int:
-        return functools.reduce(operator.or_, (self._through.get(n, 0) for n in route.nodes))
+    def touched_by(self, route: Route) -> LoopSet:
+        """The loops that share a node with a route."""
+        return LoopSet.union(self._through[node] for node in route.nodes if node in self._through)
 
-    def groups(self, subset: int) -> list[int]:
-        if subset not in self._groups:
-            found, left = [], subset
-            while left:
-                group = unvisited = left & -left
-                while unvisited and group != left:
-                    k = unvisited.bit_length() - 1
-                    reached = self._touching[k] & left & ~group
-                    group, unvisited = group | reached, unvisited ^ 1 << k | reached
-                    self._spend(1)
-                found.append(group)
-                left &= ~group
-            self._groups[subset] = found
-        return self._groups[subset]
+    def untouched_by(self, route: Route) -> LoopSet:
+        return self.all_loops - self.touched_by(route)
 
-    def value(self, group: int) -> Any:
-        """Δ of one group."""
-        for part, rest, terms in self._expansion(group):
-            self._values[part] = self._product(rest) - sum(
-                self.loops[k].gain * self._product(untouched) for k, untouched in terms
-            )
-        return self._values[group]
+    def nontouching_sets(self, loops: LoopSet) -> Iterator[tuple[int, ...]]:
+        """The terms of Δ: each of ``loops`` alone, then the pairs that do not touch, and so on."""
+        # Each set found so far, with the later loops that could join it.
+        smaller: list[tuple[tuple[int, ...], LoopSet]] = [((), loops)]
+        while smaller:
+            larger = []
+            for chosen, candidates in smaller:
+                for k in candidates:
+                    grown = (*chosen, k)
+                    yield grown
+                    still_free = candidates - self._touching[k]
+                    if still_free.last() > k:
+                        larger.append((grown, still_free.after(k)))
+            smaller = larger
 
-    def sets(self, subset: int) -> Iterator[tuple[int, ...]]:
-        """Every set of loops of which no two touch, the smallest first."""
-        level: list[tuple[tuple[int, ...], int]] = [((), subset)]
-        while level:
-            following = []
-            for chosen, allowed in level:
-                for k in bits(allowed):
-                    yield (*chosen, k)
-                    if later := allowed & ~self._touching[k] & -(2 << k):
-                        following.append(((*chosen, k), later))
-            level = following
+    def written_out(self, group: LoopSet) -> Operand:
+        """Δ as 1 − ΣL + ΣLL − …, unless that is long: then the nested `delta` is the shorter."""
+        sets = list(itertools.islice(self.nontouching_sets(group), _MOST_WRITTEN_TERMS + 1))
+        if len(sets) > _MOST_WRITTEN_TERMS:
+            return self.delta(group)
+        terms = [product(-self.loops[k].gain for k in chosen) for chosen in sets]
+        return 1 + sum(terms)
 
-    def _product(self, groups: list[int]) -> Any:
-        return product(self._values[group] for group in groups)
+    def groups(self, loops: LoopSet) -> list[LoopSet]:
+        """Fact 1: the groups whose Δs multiply to the Δ of ``loops``."""
+        if loops not in self._groups:
+            groups, visits = self._finder.split(loops)
+            self._spend(visits)
+            self._groups[loops] = groups
+        return self._groups[loops]
 
-    def _expansion(self, group: int) -> list[tuple[int, list[int], list[tuple[int, list[int]]]]]:
-        """The groups still unknown, smallest first. No arithmetic yet, so a refusal is quick."""
-        found = {}
-        waiting = [group]
-        while waiting:
-            part = waiting.pop()
-            if part in found or part in self._values:
+    def delta(self, group: LoopSet) -> Operand:
+        """Fact 2: Δ of one group, from the Δs of smaller ones."""
+        if group not in self._deltas:
+            expansions = self._expansions_for(group)
+            for part in sorted(expansions):  # a set sorts after its subsets
+                self._deltas[part] = self._evaluate(expansions[part])
+        return self._deltas[group]
+
+    def _evaluate(self, expansion: _Expansion) -> Operand:
+        terms = (
+            self.loops[k].gain * self._known_delta(untouched)
+            for k, untouched in expansion.untouched_by.items()
+        )
+        return self._known_delta(expansion.missing_the_node) - sum(terms)
+
+    def _known_delta(self, groups: list[LoopSet]) -> Operand:
+        return product(self._deltas[group] for group in groups)
+
+    def _expansions_for(self, group: LoopSet) -> dict[LoopSet, _Expansion]:
+        """Expand a group, and each unknown one that it needs.
+
+        There is no arithmetic yet, so a graph that is too large is refused quickly.
+        """
+        expansions: dict[LoopSet, _Expansion] = {}
+        needed = [group]
+        while needed:
+            part = needed.pop()
+            if part in expansions or part in self._deltas:
                 continue
-            nodes = self.loops[part.bit_length() - 1].nodes
-            busiest = max((self._through[node] & part for node in nodes), key=int.bit_count)
-            self._spend(len(nodes) + 4 * busiest.bit_count() + 20)
-            rest = self.groups(part & ~busiest)
-            terms = [(k, self.groups(part & ~self._touching[k])) for k in bits(busiest)]
-            found[part] = (part, rest, terms)
-            waiting += rest + [smaller for _, untouched in terms for smaller in untouched]
-        require_memory(16.0 * len(found) * self._points, "Mason's Δ", 'use solve(method="reduce")')
-        return [found[part] for part in sorted(found)]
+            expansion = self._expand(part)
+            expansions[part] = expansion
+            needed += expansion.missing_the_node
+            for untouched in expansion.untouched_by.values():
+                needed += untouched
+        size = _BYTES_PER_VALUE * len(expansions) * self._points
+        require_memory(size, "Mason's Δ", USE_THE_SOLVER)
+        return expansions
 
-    def _spend(self, work: int) -> None:
-        self._work += work
-        if self._work > _MAX_WORK:
-            raise too_large(f"{_MAX_WORK:,} steps in working out Δ")
+    def _expand(self, group: LoopSet) -> _Expansion:
+        # Any node would do. The busiest node of the longest loop leaves little behind.
+        longest = self.loops[group.last()]
+        through_each_node = [self._through[node] & group for node in longest.nodes]
+        through_busiest = max(through_each_node, key=len)
+        self._spend(_STEPS_PER_EXPANSION + len(longest.nodes))
+        self._spend(_STEPS_PER_TERM * len(through_busiest))
+
+        missing_the_node = self.groups(group - through_busiest)
+        untouched_by = {k: self.groups(group - self._touching[k]) for k in through_busiest}
+        return _Expansion(missing_the_node, untouched_by)
+
+    def _spend(self, steps: int) -> None:
+        self._steps += steps
+        if self._steps > _MAX_STEPS:
+            raise too_large(f"{_MAX_STEPS:,} steps in working out Δ")
+
+
+def numeric_gain(paths: Iterable[Route], determinants: Determinants) -> Operand:
+    """Σ Pk·Δk/Δ, for gains that are numbers or arrays."""
+    total: Operand = 0
+    for path in paths:
+        above, below = _uncancelled(path, determinants)
+        numerator = path.gain * product(determinants.delta(group) for group in above)
+        denominator = product(determinants.delta(group) for group in below)
+        total = total + np.divide(numerator, denominator)
+    return total
+
+
+def symbolic_gain(
+    paths: Iterable[Route], determinants: Determinants, factors: Mapping[LoopSet, Expression]
+) -> Expression:
+    """Σ Pk·Δk/Δ, with one fraction for each denominator. ``factors`` holds each group's Δ."""
+    if any(factors[group] == 0 for group in determinants.groups(determinants.all_loops)):
+        raise OscillationError(
+            "Δ is zero whatever the symbols are, so Mason's formula has no value"
+        )
+    numerators: dict[tuple[LoopSet, ...], Expression] = defaultdict(int)
+    for path in paths:
+        above, below = _uncancelled(path, determinants)
+        numerators[tuple(below)] += path.gain * product(factors[group] for group in above)
+    fractions = []
+    for groups, numerator in numerators.items():
+        denominator = tidy(product(factors[group] for group in groups))
+        fractions.append(numerator / denominator)
+    return tidy(sum(fractions))
+
+
+def _uncancelled(path: Route, determinants: Determinants) -> tuple[list[LoopSet], list[LoopSet]]:
+    """The groups above and below the line in Δk/Δ, once the shared ones have cancelled."""
+    in_cofactor = set(determinants.groups(determinants.untouched_by(path)))
+    in_delta = set(determinants.groups(determinants.all_loops))
+    return sorted(in_cofactor - in_delta), sorted(in_delta - in_cofactor)
 
 
 def near_singular(determinants: Determinants) -> Array:
-    """Where a factor of Δ is too small for the quotient to be believed."""
-    sizes = [abs(determinants.value(group)) for group in determinants.groups(determinants.all)]
-    return np.asarray(~(functools.reduce(np.minimum, sizes, np.float64(1)) > RISK_LIMIT**-0.5))
-
-
-def numeric_gain(paths: Iterable[Route], determinants: Determinants) -> Any:
-    """Σ Pk·Δk/Δ, with the factors that Δk and Δ share left out of both."""
-    whole = set(determinants.groups(determinants.all))
-    total: Any = 0
-    for path in paths:
-        left = set(determinants.groups(determinants.all & ~determinants.touched_by(path)))
-        above, below = (
-            map(determinants.value, sorted(part)) for part in (left - whole, whole - left)
-        )
-        total = total + np.divide(path.gain * product(above), product(below))
-    return total
+    """At which points a factor of Δ is too small for the quotient to be believed."""
+    is_safe = np.array(True)
+    for group in determinants.groups(determinants.all_loops):
+        is_safe = is_safe & (np.abs(determinants.delta(group)) > SMALLEST_DIVISOR)
+    return ~is_safe

@@ -2,205 +2,149 @@
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Hashable
-from dataclasses import dataclass, field
-from functools import cached_property
-from numbers import Number
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sfg.basics.arrays import complex_array
+from sfg.basics.arrays import Array
 from sfg.basics.errors import OscillationError, SfgError, listing, suggest
-from sfg.basics.symbols import is_symbolic, tidy
-from sfg.basics.text import Printable
+from sfg.basics.kinds import Operand
+from sfg.basics.symbols import is_symbolic
 from sfg.flow import pivoted
 from sfg.flow.graph import UnboundedError, from_branches
-from sfg.flow.rule.formula import (
-    Branch,
-    Determinants,
-    Route,
-    find_routes,
-    near_singular,
-    numeric_gain,
-    product,
-    too_large,
-)
-from sfg.flow.rule.steps import Reduction, reduce_stepwise
-from sfg.flow.rule.working import Working
+from sfg.flow.rule.derivation import Derivation
+from sfg.flow.rule.edges import read_branches
+from sfg.flow.rule.formula import Determinants, near_singular, numeric_gain, symbolic_gain
+from sfg.flow.rule.routes import Branch, find_routes, nodes_of, product
 
 if TYPE_CHECKING:
-    import networkx as nx
-
-MAX_SETS = 200_000
-_MOST_FLAT_TERMS = 64
+    from networkx import DiGraph
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Derivation(Printable):
-    """A gain and its working. ``cofactors[k]`` is Δ without the loops that touch ``paths[k]``."""
-
-    source: Hashable
-    sink: Hashable
-    gain: Any
-    paths: list[Route]
-    loops: list[Route]
-    delta: Any
-    cofactors: list[Any]
-    _determinants: Determinants = field(repr=False)
-    _branches: list[Branch] = field(repr=False)
-    _caption: str = field(repr=False)
-
-    @cached_property
-    def nontouching(self) -> list[tuple[int, ...]]:
-        """Every set of two or more loops that share no node, as indices into `loops`."""
-        every = self._determinants.sets(self._determinants.all)
-        found = list(itertools.islice(every, len(self.loops), len(self.loops) + MAX_SETS + 1))
-        if len(found) > MAX_SETS:
-            raise too_large(f"listing {MAX_SETS:,} non-touching sets")
-        return found
-
-    def reduction(self) -> Reduction:
-        """The same gain reached by the series, parallel, self-loop and splitting rules."""
-        return reduce_stepwise(self._branches, self.source, self.sink)
-
-    def latex(self) -> str:
-        """The working as an ``align*`` environment; it needs amsmath."""
-        return self._working().latex()
-
-    def markdown(self) -> str:
-        return self._working().markdown()
-
-    def __str__(self) -> str:
-        return self._working().text()
-
-    def _repr_markdown_(self) -> str:
-        return self.markdown()
-
-    def _working(self) -> Working:
-        return Working(
-            self.source, self.sink, self.gain, self.paths, self.delta, self.cofactors,
-            self._determinants, self._caption,
-        )  # fmt: skip
-
-
-def mason(graph: nx.DiGraph, source: Hashable, sink: Hashable) -> Derivation:
+def mason(graph: DiGraph, source: Hashable, sink: Hashable) -> Derivation:
     """The signal at ``sink`` for a unit signal injected at ``source``, by Mason's gain formula.
 
-    ``graph`` is a DiGraph or MultiDiGraph whose edges each have a "gain": a number, an array or
-    a sympy expression. An edge's "label", if it has one, names it in the working. The limits are
-    1,000 nodes and 10,000 paths and loops.
+    ::
 
+        gain = Σ Pk·Δk / Δ
+        Δ = 1 − Σ Li + Σ Li·Lj − Σ Li·Lj·Lm + …
+
+    Pk is the gain of path k from the source to the sink, and Li is the gain of loop i. Each product
+    in Δ is of loops that do not touch, which is to say that they share no node. The cofactor Δk is
+    the Δ of the loops that do not touch path k.
+
+    Parameters
+    ----------
+    graph : networkx.DiGraph or networkx.MultiDiGraph
+        Each edge has a "gain": a number, an array or a sympy expression. Arrays share one shape,
+        and cannot be mixed with symbols. An edge's "label", if it has one, names it in the working.
+        `Circuit.graph` and `terminated_graph` make such graphs.
+    source : hashable
+        The node where the signal is injected. It adds to whatever the branches bring there.
+    sink : hashable
+        The node where the signal is read.
+
+    Returns
+    -------
+    Derivation
+        The gain, with the paths, the loops, Δ and the cofactors. Print it to see the working.
+
+    Raises
+    ------
+    OscillationError
+        If Δ is 0 in a mode that the source drives or the sink sees. With numbers, any other zero
+        of Δ gives the finite limit of the gain.
+    TooLargeError
+        Past 1,000 nodes, 10,000 paths and loops, or 3,000,000 steps in working out Δ.
+        `Circuit.solve` has no such limits.
+    SfgError
+        If a node is not in the graph, or an edge has no finite gain.
+
+    Notes
+    -----
+    The formula gives the steady state of a linear graph. It does not say whether that is stable.
+
+    Examples
+    --------
+    An amplifier with a gain of 10 and negative feedback of 0.4 gives 10/(1 + 4).
+
+    >>> import sfg
     >>> import networkx as nx
     >>> graph = nx.DiGraph([("x", "y", {"gain": 10}), ("y", "x", {"gain": -0.4})])
-    >>> float(mason(graph, "x", "y").gain)
-    2.0
+    >>> print(sfg.mason(graph, "x", "y"))
+    Gain from x to y
+    Paths (1)
+      P1 = 10   x → y
+    Loops (1)
+      L1 = -4   x → y → x
+    Non-touching sets (0)
+    Determinant
+      Δ = 1 − L1 = 5
+    Cofactors
+      Δ1 = 1
+    Result
+      y/x = P1·Δ1/Δ = 2
     """
     branches = read_branches(graph)
     for node in (source, sink):
         if node not in graph:
             raise SfgError(f"the graph has no node {node!r}; {suggest(node, graph)}")
-    with np.errstate(all="ignore"):
+
+    with np.errstate(all="ignore"):  # a division by zero is found and mended below
         paths, loops = find_routes(branches, [source], [sink])
+
+        # Δ and each cofactor are products, with one factor for each group of touching loops.
         determinants = Determinants(loops)
-        whole = determinants.groups(determinants.all)
-        untouched = [
-            determinants.groups(determinants.all & ~determinants.touched_by(path)) for path in paths
-        ]
+        in_delta = determinants.groups(determinants.all_loops)
+        in_cofactors = [determinants.groups(determinants.untouched_by(path)) for path in paths]
+        every_group = set(in_delta).union(*in_cofactors)
+
         if any(is_symbolic(branch.gain) for branch in branches):
-            factor = {g: _textbook_delta(determinants, g) for g in {*whole}.union(*untouched)}
-            gain = _symbolic_gain(paths, untouched, whole, factor)
+            factors = {group: determinants.written_out(group) for group in every_group}
+            gain = symbolic_gain(paths, determinants, factors)
         else:
-            factor = {g: determinants.value(g) for g in {*whole}.union(*untouched)}
-            gain = _checked_gain(branches, source, sink, paths, determinants)
-        delta, *cofactors = (product(map(factor.get, groups)) for groups in (whole, *untouched))
+            factors = {group: determinants.delta(group) for group in every_group}
+            shape = np.broadcast_shapes(*{np.shape(branch.gain) for branch in branches})
+            gain = numeric_gain(paths, determinants) + np.zeros(shape)
+            is_unsafe = near_singular(determinants) | ~np.isfinite(gain)
+            if is_unsafe.any():
+                gain = _mended(gain, is_unsafe, branches, source, sink)
+
+        delta = product(factors[group] for group in in_delta)
+        cofactors = [product(factors[group] for group in groups) for groups in in_cofactors]
+
     caption = str(graph.graph.get("caption", ""))
     return Derivation(
         source, sink, gain, paths, loops, delta, cofactors, determinants, branches, caption
     )
 
 
-def read_branches(graph: nx.DiGraph) -> list[Branch]:
-    """A user's edges, checked; all symbolic if any is."""
-    if not (hasattr(graph, "is_directed") and graph.is_directed()):
-        raise SfgError(
-            f"expected a networkx DiGraph or MultiDiGraph, not {type(graph).__name__}; "
-            "for a circuit, pass circuit.graph()"
-        )
-    branches = []
-    for tail, head, data in graph.edges(data=True):
-        what = f"the gain of {tail!r} → {head!r}"
-        gain = data.get("gain")
-        if gain is None or isinstance(gain, str):
-            raise SfgError(f'{what} is {gain!r}; give each edge a number or a symbol as "gain"')
-        if not is_symbolic(gain):
-            checked = complex_array(what, gain)
-            if not isinstance(gain, Number):
-                gain = (checked if np.iscomplexobj(gain) else checked.real)[()]
-        branches.append(Branch(tail, head, gain, str(data.get("label", ""))))
-    shapes = {np.shape(branch.gain) for branch in branches} - {()}
-    if any(is_symbolic(branch.gain) for branch in branches):
-        if shapes:
-            raise SfgError("symbols and arrays cannot share a graph; use one frequency")
-        return [branch._replace(gain=tidy(branch.gain)) for branch in branches]
-    if len(shapes - {(1,)}) > 1:
-        raise SfgError(f"the gains are arrays of different shapes: {listing(sorted(shapes))}")
-    return branches
+def _mended(
+    gain: Array, is_unsafe: Array, branches: list[Branch], source: Hashable, sink: Hashable
+) -> Operand:
+    """The gain with its limit wherever Δ is nearly 0, or an error if it has none.
 
-
-def _textbook_delta(determinants: Determinants, group: int) -> Any:
-    """1 − ΣL + ΣLL − … written out, unless that is long: then the nested form is the shorter."""
-    sets = list(itertools.islice(determinants.sets(group), _MOST_FLAT_TERMS + 1))
-    if len(sets) > _MOST_FLAT_TERMS:
-        return determinants.value(group)
-    return 1 + sum(product(-determinants.loops[k].gain for k in chosen) for chosen in sets)
-
-
-def _symbolic_gain(
-    paths: list[Route], untouched: list[list[int]], whole: list[int], factor: dict[int, Any]
-) -> Any:
-    if any(factor[group] == 0 for group in whole):
-        raise OscillationError(
-            "Δ is zero whatever the symbols are, so Mason's formula has no value"
-        )
-    over: dict[frozenset[int], Any] = {}
-    for path, groups in zip(paths, untouched, strict=True):
-        below = frozenset(whole) - set(groups)
-        above = path.gain * product(factor[group] for group in groups if group not in whole)
-        over[below] = over.get(below, 0) + above
-    return tidy(sum(above / tidy(product(map(factor.get, below))) for below, above in over.items()))
-
-
-def _checked_gain(
-    branches: list[Branch],
-    source: Hashable,
-    sink: Hashable,
-    paths: list[Route],
-    determinants: Determinants,
-) -> Any:
-    """The formula's value; where Δ is nearly 0, its limit, or an error if it has none."""
-    shape = np.broadcast_shapes(*{np.shape(branch.gain) for branch in branches})
-    gain = numeric_gain(paths, determinants) + np.zeros(shape)
-    unsafe = np.flatnonzero(near_singular(determinants) | ~np.isfinite(gain))
-    if not len(unsafe):
-        return gain
-    nodes = list(dict.fromkeys([source, sink, *(end for b in branches for end in b[:2])]))
-    merged: dict[tuple[int, int], Any] = {}
+    The formula may be 0/0 there, so the graph's equations are solved instead.
+    """
+    nodes = list(dict.fromkeys([source, sink, *nodes_of(branches)]))
+    number = {node: k for k, node in enumerate(nodes)}
+    sources, sinks = (number[source],), (number[sink],)
+    summed: dict[tuple[int, int], Array] = {}  # parallel branches become one
     for branch in branches:
-        ends = nodes.index(branch.tail), nodes.index(branch.head)
-        merged[ends] = merged.get(ends, np.zeros(shape)) + branch.gain
-    terminals = (0,), (nodes.index(sink),)
-    topology, gains = from_branches(
-        len(nodes), [(*ends, g) for ends, g in merged.items()], *terminals
-    )
+        ends = number[branch.tail], number[branch.head]
+        summed[ends] = summed.get(ends, np.zeros(gain.shape)) + branch.gain
+    numbered = [(tail, head, total) for (tail, head), total in summed.items()]
+    topology, gains = from_branches(len(nodes), numbered, sources, sinks)
+
     mended = np.array(gain, dtype=complex).reshape(-1, 1, 1)
     try:
-        pivoted.solve_lanes(topology, gains, unsafe, *terminals, mended)
+        pivoted.solve_lanes(topology, gains, np.flatnonzero(is_unsafe), sources, sinks, mended)
     except UnboundedError as error:
-        where = f" at point {error.lane}" if shape else ""
+        where = f" at point {error.lane}" if gain.shape else ""
         if not error.nodes:
             raise SfgError(f"the gain overflows{where}") from None
         through = listing(nodes[k] for k in error.nodes)
         raise OscillationError(f"Δ is 0{where}: the graph oscillates through {through}") from None
-    return (mended if np.iscomplexobj(gain) else mended.real).reshape(shape)[()]
+    result = mended if np.iscomplexobj(gain) else mended.real
+    return result.reshape(gain.shape)[()]  # an array of no dimensions becomes a number

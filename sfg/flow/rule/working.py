@@ -4,44 +4,66 @@ from __future__ import annotations
 
 import itertools
 import re
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from sfg.basics.kinds import Operand
 from sfg.basics.latex import latex_name, latex_text
 from sfg.basics.spelling import for_stdout
 from sfg.basics.symbols import is_symbolic
 from sfg.basics.text import printable
 from sfg.basics.units import polar_text
-from sfg.flow.rule.formula import Determinants, Route
+from sfg.flow.rule.formula import Determinants
+from sfg.flow.rule.loop_sets import LoopSet
+from sfg.flow.rule.routes import Route
 
 _MOST_LINES = 40
-_MOST_TERMS = 12
+_MOST_TERMS_OF_DELTA = 12
+_MOST_TERMS_OF_GAIN = 4
+_WIDEST_COLUMN = 60
+_ROUNDING = 1e-12  # a smaller imaginary part, against the magnitude, is not shown
+
+_EXPONENT = re.compile(r"e([-+]\d+)")
+_MARKDOWN_SPECIAL = re.compile(r"([\\`*_\[\]<>&$#|~!])")
+# Markdown reads these before the mathematics does.
+_HIDDEN_FROM_MARKDOWN = {
+    r"\$": r"\textdollar{}",
+    "`": "'",
+    "*": r"\textasteriskcentered{}",
+    "](": "]{}(",
+}
 
 
-def value_text(value: Any) -> str:
+def value_text(value: Operand) -> str:
     """A gain in a few characters; of an array, its first point."""
     if is_symbolic(value):
         from sfg.basics.printers import formula_text
 
         return formula_text(value)
     number = complex(np.ravel(value)[0])
-    return polar_text(number) if abs(number.imag) > 1e-12 * abs(number) else f"{number.real:.4g}"
+    if abs(number.imag) > _ROUNDING * abs(number):
+        return polar_text(number)
+    return f"{number.real:.4g}"
 
 
-def value_latex(value: Any) -> str:
+def value_latex(value: Operand) -> str:
     if is_symbolic(value):
         from sfg.basics.printers import formula_latex
 
         return formula_latex(value)
-    text = re.sub(r"e([-+]\d+)", lambda m: rf"\times 10^{{{int(m[1])}}}", value_text(value))
+    text = _EXPONENT.sub(_power_of_ten, value_text(value))
     return text.replace("∠", r"\angle{").replace("°", r"}^\circ")
 
 
+def _power_of_ten(exponent: re.Match[str]) -> str:
+    return rf"\times 10^{{{int(exponent[1])}}}"
+
+
 class _Notation(NamedTuple):
-    value: Callable[[Any], str]
+    value: Callable[[Operand], str]
     name: Callable[[str], str]
     indexed: Callable[[str, int], str]
     delta: str
@@ -51,9 +73,25 @@ class _Notation(NamedTuple):
     more: str
 
 
-_TEXT = _Notation(value_text, printable, "{}{}".format, "Δ", " → ", "·", " − ", "…")
+_TEXT = _Notation(
+    value=value_text,
+    name=printable,
+    indexed="{}{}".format,
+    delta="Δ",
+    arrow=" → ",
+    times="·",
+    minus=" − ",
+    more="…",
+)
 _LATEX = _Notation(
-    value_latex, latex_name, "{}_{{{}}}".format, r"\Delta", r" \to ", r"\,", " - ", r"\dots"
+    value=value_latex,
+    name=latex_name,
+    indexed="{}_{{{}}}".format,
+    delta=r"\Delta",
+    arrow=r" \to ",
+    times=r"\,",
+    minus=" - ",
+    more=r"\dots",
 )
 
 
@@ -62,28 +100,39 @@ class _Row(NamedTuple):
     value: str
     route: str = ""
 
+    @property
+    def equation(self) -> str:
+        return f"{self.name} = {self.value}" if self.name else self.value
+
+
+class _Section(NamedTuple):
+    heading: str
+    rows: list[_Row]
+
 
 @dataclass(frozen=True)
 class Working:
+    """The sections of a derivation. Paths and loops are numbered from 1 in print."""
+
     source: Hashable
     sink: Hashable
-    gain: Any
+    gain: Operand
     paths: list[Route]
-    delta: Any
-    cofactors: list[Any]
+    delta: Operand
+    cofactors: Sequence[Operand]
     determinants: Determinants
     caption: str
 
     def text(self) -> str:
         lines = [self._title()]
         for heading, rows in self._sections(_TEXT):
-            equations = [for_stdout(" = ".join(filter(None, row[:2]))) for row in rows]
-            width = min(max(map(len, equations), default=0), 60)
             lines.append(heading)
-            lines += [
-                f"  {equation.ljust(width)}   {row.route}".rstrip()
-                for equation, row in zip(equations, rows, strict=True)
-            ]
+            # Spelling changes an equation's width, so it comes first.
+            equations = [for_stdout(row.equation) for row in rows]
+            longest = max(map(len, equations), default=0)
+            width = min(longest, _WIDEST_COLUMN)
+            for equation, row in zip(equations, rows, strict=True):
+                lines.append(f"  {equation.ljust(width)}   {row.route}".rstrip())
         return "\n".join(lines)
 
     def latex(self) -> str:
@@ -92,95 +141,97 @@ class Working:
             lines.append(rf"&\textbf{{{heading}}}")
             for name, value, route in rows:
                 equation = f"{name} &= {value}" if name else f"&{value}"
-                lines.append(equation + (rf" \qquad ({route})" if route else ""))
+                lines.append(rf"{equation} \qquad ({route})" if route else equation)
         return "\\begin{align*}\n" + " \\\\\n".join(lines) + "\n\\end{align*}"
 
     def markdown(self) -> str:
-        blocks = [re.sub(r"([\\`*_\[\]<>&$#|~!])", r"\\\1", self._title())]
+        paragraphs = [_MARKDOWN_SPECIAL.sub(r"\\\1", self._title())]
         for heading, rows in self._sections(_LATEX):
-            blocks.append(f"**{heading}**")
-            items = [
-                f"- ${' = '.join(filter(None, row[:2]))}$"
-                + (f" along ${row.route}$" if row.route else "")
-                for row in rows
-            ]
-            # Markdown reads $, ` and * before the mathematics does.
-            safe = "\n".join(items).replace(r"\$", r"\textdollar{}").replace("`", "'")
-            safe = safe.replace("*", r"\textasteriskcentered{}").replace("](", "]{}(")
-            blocks += [safe] * bool(items)
-        return "\n\n".join(blocks)
+            paragraphs.append(f"**{heading}**")
+            if rows:
+                paragraphs.append("\n".join(map(_markdown_item, rows)))
+        return "\n\n".join(paragraphs)
 
     def _title(self) -> str:
-        points = np.size(self.gain)
-        caption = self.caption or (f"at the first of {points} points" if points > 1 else "")
+        caption, points = self.caption, np.size(self.gain)
+        if not caption and points > 1:
+            caption = f"at the first of {points} points"
         return printable(f"Gain from {self.source} to {self.sink} {caption}".strip())
 
-    def _sections(self, notation: _Notation) -> Iterator[tuple[str, list[_Row]]]:
-        loops, every = self.determinants.loops, self.determinants.all
-        indexed, value = notation.indexed, notation.value
+    def _sections(self, notation: _Notation) -> list[_Section]:
+        delta = self._expanded(notation, self.determinants.all_loops, self.delta)
+        return [
+            _routes(notation, "Paths", "P", self.paths),
+            _routes(notation, "Loops", "L", self.determinants.loops),
+            self._nontouching(notation),
+            _Section("Determinant", [_Row(notation.delta, delta)]),
+            self._cofactors(notation),
+            self._result(notation),
+        ]
 
-        def capped(rows: Iterator[_Row]) -> list[_Row]:
-            shown = list(itertools.islice(rows, _MOST_LINES + 1))
-            return shown[:_MOST_LINES] + [_Row("", notation.more)] * (len(shown) > _MOST_LINES)
+    def _nontouching(self, notation: _Notation) -> _Section:
+        sets = self.determinants.nontouching_sets(self.determinants.all_loops)
+        products = (_Row("", _loop_product(notation, chosen)) for chosen in sets if len(chosen) > 1)
+        rows = _first_rows(notation, products)
+        return _Section("Non-touching sets" if rows else "Non-touching sets (0)", rows)
 
-        def routes(letter: str, some: Any) -> list[_Row]:
-            rows = capped(
-                _route_row(notation, indexed(letter, k), r) for k, r in enumerate(some, 1)
-            )
-            # Routes are listed shortest first, so the one that matters most may be far down.
-            strongest = _strongest(some)
-            if strongest >= _MOST_LINES:
-                rows.append(_route_row(notation, indexed(letter, strongest + 1), some[strongest]))
-            return rows
+    def _cofactors(self, notation: _Notation) -> _Section:
+        def row(k: int) -> _Row:
+            untouched = self.determinants.untouched_by(self.paths[k])
+            expanded = self._expanded(notation, untouched, self.cofactors[k])
+            return _Row(notation.indexed(notation.delta, k + 1), expanded)
 
-        def named(chosen: tuple[int, ...]) -> str:
-            return notation.times.join(indexed("L", k + 1) for k in chosen)
+        rows = (row(k) for k in range(len(self.paths)))
+        return _Section("Cofactors", _first_rows(notation, rows))
 
-        def expanded(subset: int, result: Any) -> str:
-            sets = list(itertools.islice(self.determinants.sets(subset), _MOST_TERMS + 1))
-            terms = [
-                (notation.minus if len(c) % 2 else " + ") + named(c) for c in sets[:_MOST_TERMS]
-            ]
-            terms += [" " + notation.more] * (len(sets) > _MOST_TERMS)
-            return f"1{''.join(terms)} = {value(result)}" if sets else "1"
+    def _expanded(self, notation: _Notation, loops: LoopSet, value: Operand) -> str:
+        """The Δ of some loops, as in "1 − L1 − L2 + L1·L2 = 0.375"."""
+        if not loops:
+            return "1"
+        text = "1"
+        for count, chosen in enumerate(self.determinants.nontouching_sets(loops)):
+            if count == _MOST_TERMS_OF_DELTA:
+                text += f" {notation.more}"
+                break
+            sign = " + " if len(chosen) % 2 == 0 else notation.minus
+            text += sign + _loop_product(notation, chosen)
+        return f"{text} = {notation.value(value)}"
 
-        yield _heading("Paths", self.paths), routes("P", self.paths)
-        yield _heading("Loops", loops), routes("L", loops)
-        sets = itertools.islice(self.determinants.sets(every), len(loops), None)
-        rows = capped(_Row("", named(chosen)) for chosen in sets)
-        yield "Non-touching sets" + ("" if rows else " (0)"), rows
-        yield "Determinant", [_Row(notation.delta, expanded(every, self.delta))]
-        cofactors = (
-            _Row(
-                indexed(notation.delta, k),
-                expanded(every & ~self.determinants.touched_by(path), cofactor),
-            )
-            for k, (path, cofactor) in enumerate(zip(self.paths, self.cofactors, strict=True), 1)
-        )
-        yield "Cofactors", capped(cofactors)
-        terms = [
-            indexed("P", k) + notation.times + indexed(notation.delta, k)
-            for k in range(1, min(len(self.paths), 4) + 1)
-        ] + [notation.more] * (len(self.paths) > 4)
-        above = f"({' + '.join(terms)})" if len(terms) > 1 else "".join(terms)
-        formula = f"{above}/{notation.delta} = " if terms else ""
-        ratio = "/".join(notation.name(str(node)) for node in (self.sink, self.source))
-        yield "Result", [_Row(ratio, formula + value(self.gain))]
+    def _result(self, notation: _Notation) -> _Section:
+        ratio = f"{notation.name(str(self.sink))}/{notation.name(str(self.source))}"
+        value = notation.value(self.gain)
+        if self.paths:
+            value = f"{_numerator(notation, len(self.paths))}/{notation.delta} = {value}"
+        return _Section("Result", [_Row(ratio, value)])
 
 
-def _strongest(routes: Sequence[Route]) -> int:
-    """The index of the largest gain at the point that is shown; 0 if gains are symbols."""
-    if any(is_symbolic(route.gain) for route in routes):
-        return 0
-    sizes = [abs(np.ravel(route.gain)[0]) for route in routes]
-    return int(np.argmax(sizes)) if sizes else 0
+def _numerator(notation: _Notation, paths: int) -> str:
+    """Σ Pk·Δk over so many paths, as in "(P1·Δ1 + P2·Δ2)"."""
+    shown = min(paths, _MOST_TERMS_OF_GAIN)
+    terms = [
+        notation.indexed("P", number) + notation.times + notation.indexed(notation.delta, number)
+        for number in range(1, shown + 1)
+    ]
+    if paths > shown:
+        terms.append(notation.more)
+    total = " + ".join(terms)
+    return f"({total})" if paths > 1 else total
 
 
-def _heading(title: str, routes: Sequence[Route]) -> str:
+def _routes(notation: _Notation, title: str, letter: str, routes: Sequence[Route]) -> _Section:
+    def row(k: int) -> _Row:
+        return _route_row(notation, notation.indexed(letter, k + 1), routes[k])
+
+    rows = _first_rows(notation, (row(k) for k in range(len(routes))))
     if len(routes) <= _MOST_LINES:
-        return f"{title} ({len(routes)})"
-    added = " and the strongest" if _strongest(routes) >= _MOST_LINES else ""
-    return f"{title} ({len(routes)}; the first {_MOST_LINES}{added} are listed)"
+        return _Section(f"{title} ({len(routes)})", rows)
+    listed = f"the first {_MOST_LINES}"
+    # Routes are listed shortest first, so the one that matters most may be far down.
+    strongest = _strongest(routes)
+    if strongest >= _MOST_LINES:
+        rows.append(row(strongest))
+        listed += " and the strongest"
+    return _Section(f"{title} ({len(routes)}; {listed} are listed)", rows)
 
 
 def _route_row(notation: _Notation, name: str, route: Route) -> _Row:
@@ -188,4 +239,34 @@ def _route_row(notation: _Notation, name: str, route: Route) -> _Row:
     value = notation.value(route.gain)
     if labels and not is_symbolic(route.gain):
         value = f"{labels} = {value}"
-    return _Row(name, value, notation.arrow.join(notation.name(str(node)) for node in route.nodes))
+    nodes = notation.arrow.join(notation.name(str(node)) for node in route.nodes)
+    return _Row(name, value, nodes)
+
+
+def _strongest(routes: Sequence[Route]) -> int:
+    """The index of the largest gain at the point that is shown; 0 if gains are symbols."""
+    if any(is_symbolic(route.gain) for route in routes):
+        return 0
+    sizes = [abs(np.ravel(route.gain)[0]) for route in routes]
+    return int(np.argmax(sizes))
+
+
+def _loop_product(notation: _Notation, loops: tuple[int, ...]) -> str:
+    return notation.times.join(notation.indexed("L", k + 1) for k in loops)
+
+
+def _first_rows(notation: _Notation, rows: Iterable[_Row]) -> list[_Row]:
+    """As many rows as are listed, then an ellipsis if there are more."""
+    first = list(itertools.islice(rows, _MOST_LINES + 1))
+    if len(first) > _MOST_LINES:
+        first[-1] = _Row("", notation.more)
+    return first
+
+
+def _markdown_item(row: _Row) -> str:
+    item = f"- ${row.equation}$"
+    if row.route:
+        item += f" along ${row.route}$"
+    for special, hidden in _HIDDEN_FROM_MARKDOWN.items():
+        item = item.replace(special, hidden)
+    return item

@@ -1,1 +1,14 @@
-"""The same gains for large graphs and long sweeps. It is there to be fast."""
+"""The same gains for large graphs and long sweeps. It is there to be fast.
+
+It absorbs one node at a time, as `sfg.flow.rule.steps` does, but plans that once for a graph's
+shape and then runs the plan at every frequency. Read it in this order:
+
+1. `engine`: the way in. It plans, runs, and has unsafe frequencies solved again with pivoting.
+2. `plan`: what a plan is, with a worked example.
+3. `ordering`, then `planner`: which node to absorb next, and the steps that this takes.
+4. `runner`: running a plan, in numpy or in the kernel. `backend` chooses which.
+5. `kernel`, then `lanes`: the compiled form of the runner's loop, and its vector type.
+
+Two modules stand apart. `by_formula` runs Mason's formula on the same arrays, and `strongest`
+ranks the loops of a graph that has too many to list.
+"""

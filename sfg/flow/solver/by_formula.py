@@ -2,41 +2,38 @@
 
 from __future__ import annotations
 
-import itertools
+from collections import defaultdict
 from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from sfg.basics.arrays import Array, Complexes
+from sfg.basics.arrays import Complexes, Indices
 from sfg.flow.graph import Gains, Topology
-from sfg.flow.rule.formula import (
-    Branch,
-    Determinants,
-    Route,
-    find_routes,
-    near_singular,
-    numeric_gain,
-)
+from sfg.flow.rule.formula import Determinants, near_singular, numeric_gain
+from sfg.flow.rule.routes import Branch, Route, find_routes
 
 
 def solve_by_formula(
     topology: Topology, gains: Gains, sources: Sequence[int], sinks: Sequence[int], out: Complexes
-) -> Array:
+) -> Indices:
     """Fill ``out`` (trials, points, sinks, sources), and return the lanes that need pivoting."""
-    branches = [
-        Branch(tail, head, gains.matrices[matrix][:, :, row, column])
-        for tail, head, (matrix, row, column) in zip(
-            topology.tails.tolist(), topology.heads.tolist(), topology.cells.tolist(), strict=True
-        )
-    ]
     with np.errstate(all="ignore"):
-        paths, loops = find_routes(branches, sources, sinks)
+        paths, loops = find_routes(_branches(topology, gains), sources, sinks)
         determinants = Determinants(loops)
-        by_ends: dict[tuple[Hashable, Hashable], list[Route]] = {}
+        between: dict[tuple[Hashable, Hashable], list[Route]] = defaultdict(list)
         for path in paths:
-            by_ends.setdefault((path.nodes[-1], path.nodes[0]), []).append(path)
-        for (row, sink), (column, source) in itertools.product(
-            enumerate(sinks), enumerate(sources)
-        ):
-            out[:, :, row, column] = numeric_gain(by_ends.get((sink, source), []), determinants)
-        return np.flatnonzero(near_singular(determinants) | ~np.isfinite(out).all(axis=(2, 3)))
+            between[path.nodes[0], path.nodes[-1]].append(path)
+        for row, sink in enumerate(sinks):
+            for column, source in enumerate(sources):
+                out[:, :, row, column] = numeric_gain(between[source, sink], determinants)
+        is_finite = np.isfinite(out).all(axis=(2, 3))
+        return np.flatnonzero(near_singular(determinants) | ~is_finite)
+
+
+def _branches(topology: Topology, gains: Gains) -> list[Branch]:
+    """Each branch, with its gains shaped (trials, points)."""
+    tails, heads, cells = topology.tails.tolist(), topology.heads.tolist(), topology.cells.tolist()
+    return [
+        Branch(tail, head, gains.matrices[matrix][:, :, row, column])
+        for tail, head, (matrix, row, column) in zip(tails, heads, cells, strict=True)
+    ]

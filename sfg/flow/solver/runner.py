@@ -14,7 +14,7 @@ from sfg.basics.arrays import Complexes, Indices, Reals, power
 from sfg.basics.kinds import Operand
 from sfg.basics.resources import cores
 from sfg.flow.graph import COLUMN_STRIDE, POINT_STRIDE, ROW_STRIDE, START, TRIAL_STRIDE, Gains
-from sfg.flow.pivoted import RISK_LIMIT
+from sfg.flow.pivoted import SMALLEST_DIVISOR
 from sfg.flow.solver.backend import choose_backend, load_kernel
 from sfg.flow.solver.plan import INVERT, NONE, UNIT, Plan
 
@@ -24,6 +24,7 @@ _WORTH_THREADS = 60_000
 _LARGEST_BATCH = 5_000_000  # short enough for Ctrl-C to feel prompt
 _BATCHES_PER_THREAD = 4  # so that a slow thread does not hold up the rest
 
+_RISK_LIMIT = SMALLEST_DIVISOR**-2
 _TRIALS_AND_POINTS_SWAPPED = [START, POINT_STRIDE, TRIAL_STRIDE, ROW_STRIDE, COLUMN_STRIDE]
 
 # Told how many more lanes are done, to move a progress bar.
@@ -41,7 +42,7 @@ def run(plan: Plan, gains: Gains, out: Complexes, advance: Advance) -> Indices:
         advance(gains.lanes)
     else:
         _run_in_kernel(plan, gains, out, risk, advance)
-    is_trusted = risk.ravel() < RISK_LIMIT  # false for NaN too
+    is_trusted = risk.ravel() < _RISK_LIMIT  # false for NaN too
     (untrusted,) = (~is_trusted).nonzero()
     return untrusted
 
