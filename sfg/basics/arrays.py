@@ -14,10 +14,13 @@ Reals: TypeAlias = NDArray[np.float64]
 Complexes: TypeAlias = NDArray[np.complex128]
 Indices: TypeAlias = NDArray[np.intp]
 
-_A = TypeVar("_A", bound=Array)
+COMPLEX_BYTES = 16
+
+_SomeArray = TypeVar("_SomeArray", bound=Array)
 
 
-def frozen(array: _A) -> _A:
+def frozen(array: _SomeArray) -> _SomeArray:
+    """The same array, made read-only."""
     array.flags.writeable = False
     return array
 

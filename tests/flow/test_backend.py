@@ -4,7 +4,7 @@ import pytest
 
 from sfg.flow.graph import Gains, from_branches
 from sfg.flow.solver import backend, engine, runner
-from sfg.flow.solver.plan import make_plan
+from sfg.flow.solver.planner import make_plan
 from tests.helpers import close
 
 TOPOLOGY, GAINS = from_branches(2, [(0, 1, 10), (1, 0, -0.4)], (0,), (1,))

@@ -24,7 +24,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sfg.basics.arrays import Array
+from sfg.basics.arrays import COMPLEX_BYTES, Array
 from sfg.basics.errors import OscillationError
 from sfg.basics.kinds import Expression, Operand
 from sfg.basics.resources import require_memory
@@ -38,7 +38,6 @@ _MAX_STEPS = 3_000_000
 _STEPS_PER_EXPANSION = 20
 _STEPS_PER_TERM = 4
 
-_BYTES_PER_VALUE = 16.0
 _MOST_WRITTEN_TERMS = 64
 
 
@@ -141,7 +140,7 @@ class Determinants:
             needed += expansion.missing_the_node
             for untouched in expansion.untouched_by.values():
                 needed += untouched
-        size = _BYTES_PER_VALUE * len(expansions) * self._points
+        size = COMPLEX_BYTES * len(expansions) * self._points
         require_memory(size, "Mason's Δ", USE_THE_SOLVER)
         return expansions
 

@@ -4,23 +4,26 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 
-from sfg.basics.arrays import Array, Complexes
+from sfg.basics.arrays import COMPLEX_BYTES, Array, Complexes, Indices
 from sfg.basics.errors import one_of
 from sfg.basics.resources import ALWAYS_FITS, require_memory
 from sfg.flow import pivoted
 from sfg.flow.graph import Gains, Topology
 from sfg.flow.solver.by_formula import solve_by_formula
-from sfg.flow.solver.plan import Goal, Plan, make_plan
+from sfg.flow.solver.plan import Plan
+from sfg.flow.solver.planner import Goal, make_plan
 from sfg.flow.solver.runner import Advance, run
 
 Method = Literal["reduce", "mason", "dense"]
 
 _MOST_PLANS = 16
-_CORE_BYTES = 24e6
+_CORE_BYTES = 24e6  # a dense core is solved for as many points at once as fit in this
+_DENSE_COPIES = 3  # of its matrices, which a dense solve holds at once
+_TILE_POINTS = 16  # the kernel's width; asking the kernel would load numba
 
 
 def quiet(done: int) -> None:
@@ -39,30 +42,38 @@ def solve(
 
     Raises `UnboundedError` if a lane has no finite answer.
     """
-    starts, ends = tuple(sources), tuple(sinks)
-    if len(set(ends)) < len(ends) or len(set(starts)) < len(starts):
-        (rows, row), (columns, column) = (np.unique(x, return_inverse=True) for x in (ends, starts))
-        once = solve(topology, gains, columns.tolist(), rows.tolist(), method, advance)
-        return once[:, :, row[:, None], column]
-    if _few(len(ends), len(starts)):
-        return solve(topology.reversed, gains, ends, starts, method, advance).swapaxes(2, 3)
+    sources, sinks = tuple(sources), tuple(sinks)
+    if len(set(sinks)) < len(sinks) or len(set(sources)) < len(sources):
+        # Solve once for a node that is named twice.
+        distinct_sinks, rows = np.unique(sinks, return_inverse=True)
+        distinct_sources, columns = np.unique(sources, return_inverse=True)
+        once = solve(
+            topology, gains, distinct_sources.tolist(), distinct_sinks.tolist(), method, advance
+        )
+        return once[:, :, rows[:, None], columns]
+    if _are_far_fewer(sinks, sources):
+        backwards = solve(topology.reversed, gains, sinks, sources, method, advance)
+        return backwards.swapaxes(2, 3)
 
-    out = allocate(gains.trials, gains.points, len(ends), len(starts))
+    out = allocate(gains.trials, gains.points, len(sinks), len(sources))
     if method == "reduce":
-        goal: Goal = "waves" if _few(len(starts), len(ends)) else "gains"
-        unsafe = _reduce(_plan(topology, starts, ends, goal), gains, out, advance)
+        goal: Goal = "waves" if _are_far_fewer(sources, sinks) else "gains"
+        unsafe = _reduce(_plan(topology, sources, sinks, goal), gains, out, advance)
     elif method == "mason":
-        unsafe = solve_by_formula(topology, gains, starts, ends, out)
+        unsafe = solve_by_formula(topology, gains, sources, sinks, out)
         advance(gains.lanes)
     else:
-        one_of("method", method, ("reduce", "mason", "dense"))
-        size = topology.size
-        require_memory(48.0 * size**2, f"a dense solve of {size:,} nodes", 'use method="reduce"')
-        unsafe = np.arange(gains.lanes)
+        one_of("method", method, get_args(Method))
+        require_memory(
+            _DENSE_COPIES * COMPLEX_BYTES * topology.size**2,
+            f"a dense solve of {topology.size:,} nodes",
+            'use method="reduce"',
+        )
+        unsafe = np.arange(gains.lanes)  # so every lane is pivoted
     if len(unsafe):
-        by_lane = out.reshape(-1, len(ends), len(starts))
+        by_lane = out.reshape(-1, len(sinks), len(sources))
         dense = method == "dense"
-        pivoted.solve_lanes(topology, gains, unsafe, starts, ends, by_lane, dense=dense)
+        pivoted.solve_lanes(topology, gains, unsafe, sources, sinks, by_lane, dense=dense)
         if dense:
             advance(gains.lanes)
     return out
@@ -70,17 +81,19 @@ def solve(
 
 def allocate(*shape: int) -> Complexes:
     """Room for a result shaped (trials, points, sinks, sources), or a refusal with its size."""
-    size = 16.0 * math.prod(shape)
+    size = COMPLEX_BYTES * math.prod(shape)
     if size > ALWAYS_FITS:
-        job = f"a result of {' × '.join(f'{length:,}' for length in shape[1:])} values"
-        require_memory(size, job, "use fewer frequencies, or entries() for only those wanted")
+        lengths = " × ".join(f"{length:,}" for length in shape[1:])
+        remedy = "use fewer frequencies, or entries() for only those wanted"
+        require_memory(size, f"a result of {lengths} values", remedy)
     return np.empty(shape, dtype=complex)
 
 
 def log_determinant(topology: Topology, gains: Gains) -> Complexes:
     """The logarithm of Mason's Δ in each lane: the sum of the logarithms of the divisors."""
     plan = _plan(topology, (), (), "divisors")
-    inverses = np.empty((gains.trials, gains.points, plan.shape[0]), dtype=complex)
+    divisors, _ = plan.shape
+    inverses = np.empty((gains.trials, gains.points, divisors), dtype=complex)
     unsafe = run(plan, gains, inverses, quiet)
     with np.errstate(all="ignore"):
         logs: Complexes = -np.log(inverses).sum(axis=2).ravel()
@@ -89,9 +102,9 @@ def log_determinant(topology: Topology, gains: Gains) -> Complexes:
     return logs
 
 
-def _few(these: int, those: int) -> bool:
+def _are_far_fewer(these: Sequence[int], those: Sequence[int]) -> bool:
     """Whether one pass over the graph for each of ``these`` beats carrying ``those`` along."""
-    return those > 8 * these
+    return len(those) > 8 * len(these)
 
 
 def _plan(topology: Topology, sources: tuple[int, ...], sinks: tuple[int, ...], goal: Goal) -> Plan:
@@ -106,31 +119,45 @@ def _plan(topology: Topology, sources: tuple[int, ...], sinks: tuple[int, ...], 
     return plan
 
 
-def _reduce(plan: Plan, gains: Gains, out: Complexes, advance: Advance) -> Array:
+def _reduce(plan: Plan, gains: Gains, out: Complexes, advance: Advance) -> Indices:
     """Run the plan into ``out``, and return the lanes that need pivoting."""
     if not plan.core:
         return run(plan, gains, out.reshape(gains.trials, gains.points, -1), advance)
 
-    core, entries = plan.core, plan.shape[0] * plan.shape[1]
-    step = min(gains.points, max(1, int(_CORE_BYTES / (16 * entries * gains.trials))))
-    step -= step % 16 if step > 16 else 0
+    entries = math.prod(plan.shape)
+    bytes_per_point = COMPLEX_BYTES * entries * gains.trials
+    at_once = min(gains.points, max(1, int(_CORE_BYTES / bytes_per_point)))
+    if at_once > _TILE_POINTS:
+        at_once -= at_once % _TILE_POINTS
     require_memory(
-        48.0 * entries * step * gains.trials, f"a dense core of {core:,} nodes", "split the circuit"
+        _DENSE_COPIES * bytes_per_point * at_once,
+        f"a dense core of {plan.core:,} nodes",
+        "split the circuit",
     )
-    buffer = np.empty((gains.trials * step, entries), dtype=complex)
-    unsafe = np.zeros((gains.trials, gains.points), dtype=bool)
-    nodes = np.arange(core)
-    for start in range(0, gains.points, step):
-        part = gains.window(start, start + step)
-        flat = buffer[: part.lanes]
-        risky = run(plan, part, flat.reshape(part.trials, part.points, -1), quiet)
-        flat[risky] = 0
-        left = flat.reshape(-1, *plan.shape)
-        left[:, nodes, nodes] -= 1  # now G − I
-        solved, suspect = pivoted.solve_probed(left[:, :core, :core], left[:, :core, core:])
-        suspect[risky] = True
-        result = left[:, core:, core:] - left[:, core:, :core] @ solved
-        out[:, start : start + step] = result.reshape(part.trials, part.points, *out.shape[2:])
-        unsafe[:, start : start + step] = suspect.reshape(part.trials, -1)
+    buffer = np.empty((gains.trials * at_once, entries), dtype=complex)
+    is_unsafe = np.zeros((gains.trials, gains.points), dtype=bool)
+    for start in range(0, gains.points, at_once):
+        stop = start + at_once
+        part = gains.window(start, stop)
+        remaining = buffer[: part.lanes]
+        untrusted = run(plan, part, remaining.reshape(part.trials, part.points, -1), quiet)
+        remaining[untrusted] = 0  # keeps NaN out of LAPACK
+        result, is_suspect = _absorb_core(remaining.reshape(-1, *plan.shape), plan.core)
+        is_suspect[untrusted] = True
+        out[:, start:stop] = result.reshape(part.trials, part.points, *out.shape[2:])
+        is_unsafe[:, start:stop] = is_suspect.reshape(part.trials, -1)
         advance(part.lanes)
-    return np.flatnonzero(unsafe)
+    return np.flatnonzero(is_unsafe)
+
+
+def _absorb_core(remaining: Complexes, core: int) -> tuple[Complexes, Array]:
+    """Absorb the first ``core`` nodes at once: direct + out_of·(I − within)⁻¹·into.
+
+    ``remaining`` is overwritten. The second result says which lanes are too near singular.
+    """
+    within, into = remaining[:, :core, :core], remaining[:, :core, core:]
+    out_of, direct = remaining[:, core:, :core], remaining[:, core:, core:]
+    diagonal = np.arange(core)
+    within[:, diagonal, diagonal] -= 1  # within − I needs no copy; its sign is undone below
+    solved, is_suspect = pivoted.solve_probed(within, into)
+    return direct - out_of @ solved, is_suspect
