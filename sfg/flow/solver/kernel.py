@@ -1,23 +1,41 @@
 """The one compiled function: it runs any plan, so no circuit is ever compiled.
 
-numba's cache watches this file alone. After editing `lanes`, touch this file too.
+numba's cache watches this file alone. After editing `lanes`, or the columns that `plan` and `graph`
+define, touch this file too.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
 
 import numba
 import numpy as np
 
 from sfg.basics.arrays import Array
-from sfg.flow.solver import lanes as _lanes
-from sfg.flow.solver.plan import COLUMN, INVERT, MATRIX, OUTPUT, ROW, SCALE, SLOT, TERMS_END, UNIT
+from sfg.flow.graph import COLUMN_STRIDE, POINT_STRIDE, ROW_STRIDE, START, TRIAL_STRIDE
+from sfg.flow.solver import lanes
+from sfg.flow.solver.plan import (
+    COLUMN,
+    INVERT,
+    LEFT,
+    MATRIX,
+    OUTPUT,
+    RIGHT,
+    ROW,
+    SCALE,
+    SLOT,
+    TERMS_END,
+    UNIT,
+)
 
-lanes: Any = _lanes
-WIDTH: int = lanes.WIDTH
-HALF, WHOLE = 8 * WIDTH, 16 * WIDTH  # a slot's bytes: real parts, then imaginary parts
+WIDTH = lanes.WIDTH
+
+# Sizes in bytes. A slot holds the real parts of its lanes, and then their imaginary parts.
+_FLOAT_SIZE = 8
+_TO_IMAGINARY = WIDTH * _FLOAT_SIZE
+_SLOT_SIZE = 2 * WIDTH * _FLOAT_SIZE
+_CACHE_LINE = 64
+_WIDEST_PREFETCHED_STRIDE = 256
 
 
 def _run_tiles(
@@ -29,65 +47,85 @@ def _run_tiles(
     risk: Array,
     tiles: tuple[int, int],
 ) -> None:
-    """Fill ``out`` (outer, inner, entries) and ``risk`` (outer, inner) over a range of tiles.
+    """Fill ``out`` (trials, points, entries) and ``risk`` (trials, points) over a range of tiles.
 
-    A tile is up to WIDTH neighbouring lanes along the inner axis.
+    A tile is up to WIDTH neighbouring points of one trial, and ``re`` and ``im`` hold a value in
+    all of them at once. This is the runner's numpy loop, on memory addresses in place of arrays.
     """
+    # Two extra slots: one is room to start on a cache line, and the risk is read out of the other.
     memory = np.empty((slots + 2) * 2 * WIDTH)
-    # Slots start on a cache line, after a spare one through which the risk is read out.
-    spare = (-np.int64(memory.ctypes.data) % 64) // 8
-    base = np.int64(memory.ctypes.data) + 8 * spare + WHOLE
+    memory_start = np.int64(memory.ctypes.data)
+    padding = -memory_start % _CACHE_LINE
+    risk_slot = memory_start + padding
+    first_slot = risk_slot + _SLOT_SIZE
+
     zero, one = lanes.splat(0.0), lanes.splat(1.0)
-    per_row = (out.shape[1] + WIDTH - 1) // WIDTH
-    for tile in range(tiles[0], tiles[1]):
-        outer, inner = tile // per_row, tile % per_row * WIDTH
-        last = min(WIDTH, out.shape[1] - inner) - 1
-        target = np.int64(out.ctypes.data) + outer * out.strides[0] + inner * out.strides[1]
-        danger = zero
+    points = out.shape[1]
+    out_by_trial, out_by_point, out_by_entry = out.strides
+    tiles_per_trial = (points + WIDTH - 1) // WIDTH
+    first_tile, end_tile = tiles
+    for tile in range(first_tile, end_tile):
+        trial = tile // tiles_per_trial
+        point = tile % tiles_per_trial * WIDTH
+        last_lane = min(WIDTH, points - point) - 1
+        out_start = np.int64(out.ctypes.data) + trial * out_by_trial + point * out_by_point
+        tile_risk = zero
         term = 0
-        for k in range(len(steps)):
-            matrix = steps[k, MATRIX]
-            re, im = (one if matrix == UNIT else zero), zero
+        for step in range(len(steps)):
+            # Begin with the branch's own gain.
+            matrix = steps[step, MATRIX]
+            re = one if matrix == UNIT else zero
+            im = zero
             if matrix >= 0:
-                stride = addresses[matrix, 2]
-                start = addresses[matrix, 0] + outer * addresses[matrix, 1] + inner * stride
-                offset = steps[k, ROW] * addresses[matrix, 3]
-                offset += steps[k, COLUMN] * addresses[matrix, 4]
-                re, im = lanes.gather(start + offset, stride, last)
-                if 0 < stride <= 256:
+                stride = addresses[matrix, POINT_STRIDE]
+                start = addresses[matrix, START] + trial * addresses[matrix, TRIAL_STRIDE]
+                start += point * stride
+                offset = steps[step, ROW] * addresses[matrix, ROW_STRIDE]
+                offset += steps[step, COLUMN] * addresses[matrix, COLUMN_STRIDE]
+                re, im = lanes.gather(start + offset, stride, last_lane)
+                if 0 < stride <= _WIDEST_PREFETCHED_STRIDE:
                     # The processor cannot follow a stream for every block. Each entry asks for
                     # its share of the block's next tile.
                     ahead = start + WIDTH * (stride + offset)
-                    for line in range(0, WHOLE, 64):
+                    for line in range(0, _SLOT_SIZE, _CACHE_LINE):
                         lanes.prefetch(ahead + line)
-            while term < steps[k, TERMS_END]:
-                left, right = base + WHOLE * terms[term, 0], base + WHOLE * terms[term, 1]
-                left_re, left_im = lanes.load(left), lanes.load(left + HALF)
-                right_re, right_im = lanes.load(right), lanes.load(right + HALF)
+
+            # Add its terms.
+            while term < steps[step, TERMS_END]:
+                left = first_slot + _SLOT_SIZE * terms[term, LEFT]
+                right = first_slot + _SLOT_SIZE * terms[term, RIGHT]
+                left_re, left_im = lanes.load(left), lanes.load(left + _TO_IMAGINARY)
+                right_re, right_im = lanes.load(right), lanes.load(right + _TO_IMAGINARY)
                 re = re + left_re * right_re - left_im * right_im
                 im = im + left_re * right_im + left_im * right_re
                 term += 1
-            scale = steps[k, SCALE]
+
+            # Scale it, or take 1/(1 − value) as the conjugate over the squared magnitude.
+            scale = steps[step, SCALE]
             if scale >= 0:
-                by_re = lanes.load(base + WHOLE * scale)
-                by_im = lanes.load(base + WHOLE * scale + HALF)
+                factor = first_slot + _SLOT_SIZE * scale
+                by_re, by_im = lanes.load(factor), lanes.load(factor + _TO_IMAGINARY)
                 re, im = re * by_re - im * by_im, re * by_im + im * by_re
             elif scale == INVERT:
                 re = one - re
-                size = re * re + im * im
-                inverse = one / size
-                danger = danger + inverse + zero * size
+                squared = re * re + im * im
+                inverse = one / squared
+                tile_risk = tile_risk + inverse + zero * squared  # NaN if the square overflows
                 re, im = re * inverse, im * inverse
-            if steps[k, SLOT] >= 0:
-                lanes.store(base + WHOLE * steps[k, SLOT], re)
-                lanes.store(base + WHOLE * steps[k, SLOT] + HALF, im)
-            if steps[k, OUTPUT] >= 0:
-                danger = danger + zero * (re + im)  # NaN unless the value is finite
-                entry = target + steps[k, OUTPUT] * out.strides[2]
-                lanes.scatter(entry, out.strides[1], last, re, im)
-        lanes.store(base - WHOLE, danger)
-        for lane in range(last + 1):
-            risk[outer, inner + lane] = memory[spare + lane]
+
+            # Put it away.
+            if steps[step, SLOT] >= 0:
+                slot = first_slot + _SLOT_SIZE * steps[step, SLOT]
+                lanes.store(slot, re)
+                lanes.store(slot + _TO_IMAGINARY, im)
+            if steps[step, OUTPUT] >= 0:
+                tile_risk = tile_risk + zero * (re + im)  # NaN unless the value is finite
+                entry = out_start + steps[step, OUTPUT] * out_by_entry
+                lanes.scatter(entry, out_by_point, last_lane, re, im)
+
+        lanes.store(risk_slot, tile_risk)
+        for lane in range(last_lane + 1):
+            risk[trial, point + lane] = memory[padding // _FLOAT_SIZE + lane]
 
 
 def _compile() -> Callable[..., None]:

@@ -4,6 +4,8 @@
 
 numba vectorises a plain loop over arrays, but keeps its running sums in memory. With this type
 the kernel keeps them in registers.
+
+Each ``@intrinsic`` returns its signature, and a function that emits its LLVM instructions.
 """
 
 from __future__ import annotations
@@ -17,8 +19,11 @@ from numba.extending import intrinsic, models, overload, register_model
 
 WIDTH = 16
 
-_DOUBLE, _INT32, _BYTES = ir.DoubleType(), ir.IntType(32), ir.IntType(8).as_pointer()
-_VECTOR, _PAIR = ir.VectorType(_DOUBLE, WIDTH), ir.VectorType(_DOUBLE, 2)
+_DOUBLE = ir.DoubleType()
+_INT32 = ir.IntType(32)
+_BYTE_POINTER = ir.IntType(8).as_pointer()
+_VECTOR = ir.VectorType(_DOUBLE, WIDTH)
+_PAIR = ir.VectorType(_DOUBLE, 2)  # a complex number
 
 
 class Lanes(types.Type):
@@ -36,6 +41,8 @@ class _LanesModel(models.PrimitiveModel):
 
 
 def _define(operation, instruction):
+    """Make a Python operator on two `Lanes` compile to one LLVM instruction."""
+
     @intrinsic
     def apply(_, left, right):
         def emit(context, builder, signature, args):
@@ -76,23 +83,30 @@ def splat(_, value):
     """The same number in every lane."""
 
     def emit(context, builder, signature, args):
-        return _vector_of(builder, [args[0]] * WIDTH)
+        (number,) = args
+        return _vector_of(builder, [number] * WIDTH)
 
     return LANES(types.float64), emit
 
 
 @intrinsic
 def load(_, address):
+    """The WIDTH floats that begin at an address."""
+
     def emit(context, builder, signature, args):
-        return builder.load(builder.inttoptr(args[0], _VECTOR.as_pointer()), align=8)
+        (start,) = args
+        return builder.load(builder.inttoptr(start, _VECTOR.as_pointer()), align=8)
 
     return LANES(types.int64), emit
 
 
 @intrinsic
 def store(_, address, value):
+    """The reverse of `load`."""
+
     def emit(context, builder, signature, args):
-        builder.store(args[1], builder.inttoptr(args[0], _VECTOR.as_pointer()), align=8)
+        start, vector = args
+        builder.store(vector, builder.inttoptr(start, _VECTOR.as_pointer()), align=8)
 
     return types.void(types.int64, LANES), emit
 
@@ -106,11 +120,9 @@ def gather(_, start, stride, last):
             builder.load(builder.inttoptr(address, _PAIR.as_pointer()), align=8)
             for address in _lane_addresses(builder, *args)
         ]
-        parts = [
-            _vector_of(builder, [builder.extract_element(pair, _INT32(part)) for pair in pairs])
-            for part in (0, 1)
-        ]
-        return context.make_tuple(builder, signature.return_type, parts)
+        real = _vector_of(builder, [builder.extract_element(pair, _INT32(0)) for pair in pairs])
+        imag = _vector_of(builder, [builder.extract_element(pair, _INT32(1)) for pair in pairs])
+        return context.make_tuple(builder, signature.return_type, [real, imag])
 
     return types.UniTuple(LANES, 2)(types.int64, types.int64, types.int64), emit
 
@@ -120,8 +132,9 @@ def scatter(_, start, stride, last, real, imaginary):
     """The reverse of `gather`."""
 
     def emit(context, builder, signature, args):
-        for lane, address in enumerate(_lane_addresses(builder, *args[:3])):
-            parts = [builder.extract_element(part, _INT32(lane)) for part in args[3:]]
+        *where, reals, imaginaries = args
+        for lane, address in enumerate(_lane_addresses(builder, *where)):
+            parts = [builder.extract_element(part, _INT32(lane)) for part in (reals, imaginaries)]
             target = builder.inttoptr(address, _PAIR.as_pointer())
             builder.store(_vector_of(builder, parts), target, align=8)
 
@@ -133,8 +146,10 @@ def prefetch(_, address):
     """Ask for a cache line. Any address is safe."""
 
     def emit(context, builder, signature, args):
-        kind = ir.FunctionType(ir.VoidType(), [_BYTES, _INT32, _INT32, _INT32])
+        (start,) = args
+        kind = ir.FunctionType(ir.VoidType(), [_BYTE_POINTER, _INT32, _INT32, _INT32])
         hint = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        builder.call(hint, [builder.inttoptr(args[0], _BYTES), _INT32(0), _INT32(2), _INT32(1)])
+        for_reading, locality, as_data = _INT32(0), _INT32(2), _INT32(1)
+        builder.call(hint, [builder.inttoptr(start, _BYTE_POINTER), for_reading, locality, as_data])
 
     return types.void(types.int64), emit

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 # A dense remainder of this many nodes is quicker in LAPACK than as a list of steps.
 _SMALLEST_CORE = 80
-_MOST_PRODUCTS = 20_000_000
+_MOST_PRODUCTS = 20_000_000  # past this many, any remainder counts as dense
 
 
 @dataclass
@@ -27,7 +27,8 @@ def order_nodes(
     """Absorb all but the ``kept`` nodes, always the one with the fewest in-edges × out-edges.
 
     Absorbing a node joins each node that feeds it to each node that it feeds, so that product
-    is the work it costs. This is Markowitz's rule.
+    is the work it costs. This is Markowitz's rule. With ``leave_core``, it stops at a large, dense
+    remainder.
     """
     feeders: list[set[int]] = [set() for _ in range(size)]
     fed: list[set[int]] = [set() for _ in range(size)]
@@ -39,18 +40,20 @@ def order_nodes(
             fed[tail].add(head)
             feeders[head].add(tail)
 
-    costs = {n: len(feeders[n]) * len(fed[n]) for n in range(size) if n not in kept}
+    costs = {node: len(feeders[node]) * len(fed[node]) for node in range(size) if node not in kept}
     queue = [(cost, node) for node, cost in costs.items()]
     heapq.heapify(queue)
     ordering = Ordering()
     products = 0
     while costs:
         cost, node = heapq.heappop(queue)
-        if costs.get(node) != cost:
+        if costs.get(node) != cost:  # its cost has changed since it was queued
             continue
         products += cost
-        dense = 3 * cost >= len(costs) ** 2 or products > _MOST_PRODUCTS
-        if leave_core and dense and len(costs) >= _SMALLEST_CORE:
+        remaining = len(costs)
+        # Dense means that even the cheapest node joins a third of all the pairs.
+        is_dense = 3 * cost >= remaining**2 or products > _MOST_PRODUCTS
+        if leave_core and is_dense and remaining >= _SMALLEST_CORE:
             ordering.core = sorted(costs)
             break
         del costs[node]
@@ -59,6 +62,8 @@ def order_nodes(
         ordering.feeders.append(before)
         ordering.fed.append(after)
         ordering.looped.append(looped[node])
+
+        # Join its neighbours. A kept node is never absorbed, so it needs no record.
         inner_before, inner_after = before - kept, after - kept
         for other in inner_before:
             fed[other] |= after
@@ -66,7 +71,7 @@ def order_nodes(
         for other in inner_after:
             feeders[other] |= before
             feeders[other].discard(node)
-        for other in inner_before & inner_after:
+        for other in inner_before & inner_after:  # joined to itself
             looped[other] = True
             fed[other].discard(other)
             feeders[other].discard(other)
