@@ -26,19 +26,23 @@ def frozen(array: _SomeArray) -> _SomeArray:
 
 
 def complex_array(name: str, values: object, *, allow_infinite: bool = False) -> Complexes:
-    """A fresh complex array, or an error that says what is wrong with ``values``."""
+    """A fresh complex array, or an error that says what is wrong with ``values``.
+
+    This is for numbers. Where a user may give text, call `Range.check_all`.
+    """
     try:
         array = np.array(values, dtype=complex, order="C")
     except (TypeError, ValueError, OverflowError):
         raise SfgError(f"{name} must be numbers in a regular array, not {values!r:.60}") from None
-    bad = np.isnan(array) if allow_infinite else ~np.isfinite(array)
-    if bad.any():
-        where = f" at index {np.argwhere(bad)[0].tolist()}" if array.ndim else ""
+    is_bad = np.isnan(array) if allow_infinite else ~np.isfinite(array)
+    if is_bad.any():
+        where = f" at index {np.argwhere(is_bad)[0].tolist()}" if array.ndim else ""
         raise SfgError(f"{name} holds NaN or infinity{where}; give finite numbers")
     return array
 
 
 def real_array(name: str, values: object, *, allow_infinite: bool = False) -> Reals:
+    """As `complex_array`, for values that must be real."""
     array = complex_array(name, values, allow_infinite=allow_infinite)
     if array.imag.any():
         raise SfgError(f"{name} must be real, not complex")

@@ -11,15 +11,19 @@ from pathlib import Path
 from sfg.basics.errors import TooLargeError
 from sfg.basics.units import si
 
-ALWAYS_FITS = 256e6
+ALWAYS_FITS = 256e6  # bytes; for less, the machine is not asked
 _PROC = Path("/proc")
 _CGROUP = Path("/sys/fs/cgroup")
+# The file of a group's limit, by controller. Version 2 names no controller.
+_LIMIT_FILES = {"": "memory.max", "memory": "memory.limit_in_bytes"}
 
 
 def cores() -> int:
+    """How many processors this process may use."""
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    count = os.cpu_count()
+    return 1 if count is None else count
 
 
 def available_memory() -> float:
@@ -58,12 +62,12 @@ def _address_space_left() -> float:
 
 def _container_limits() -> Iterator[int]:
     """The limit of this process's control group and of each one above it, in versions 1 and 2."""
-    groups = {"": "/", "memory": "/"}
+    groups = dict.fromkeys(_LIMIT_FILES, "/")
     with suppress(OSError, ValueError):
         for line in (_PROC / "self/cgroup").read_text("utf-8").splitlines():
             _, controller, path = line.split(":", 2)
             groups[controller] = path
-    for controller, name in (("", "memory.max"), ("memory", "memory.limit_in_bytes")):
+    for controller, name in _LIMIT_FILES.items():
         group = Path(groups[controller].lstrip("/"))
         for folder in (group, *group.parents):
             with suppress(OSError, ValueError):  # a group with no limit says "max"
@@ -71,13 +75,18 @@ def _container_limits() -> Iterator[int]:
 
 
 def _proc_bytes(file: str, key: str) -> int:
-    after_key = (_PROC / file).read_text("utf-8").split(f"{key}:")[1]
-    return 1024 * int(after_key.split()[0])
+    """The size on a line such as "MemAvailable: 4194304 kB"."""
+    _, _, after_key = (_PROC / file).read_text("utf-8").partition(f"{key}:")
+    kilobytes = after_key.split()[0]
+    return 1024 * int(kilobytes)
 
 
 def require_memory(size: float, job: str, remedy: str) -> None:
     """Refuse a job that needs more bytes than there are."""
-    if size > ALWAYS_FITS and size > (free := available_memory()):
+    if size <= ALWAYS_FITS:
+        return
+    free = available_memory()
+    if size > free:
         raise TooLargeError(
             f"{job} needs {si(size, 'B', 3)} of memory and {si(free, 'B', 3)} is free; {remedy}"
         )

@@ -16,7 +16,8 @@ from sfg.basics.errors import SfgError, TooLargeError, suggest
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
-_CHUNK_BYTES = 1 << 20
+_CHUNK_BYTES = 2**20
+_SNIFFED_BYTES = 4096
 
 
 @dataclass
@@ -83,6 +84,7 @@ def as_path(path: PathLike) -> Path:
 
 
 def read_bytes(path: PathLike, limit: int) -> bytes:
+    """A whole file of up to ``limit`` bytes, or an `SfgError` that says why not."""
     file = as_path(path)
     try:
         with file.open("rb") as stream:
@@ -101,7 +103,10 @@ def read_bytes(path: PathLike, limit: int) -> bytes:
 def _read_unsized(stream: BinaryIO, limit: int) -> bytes:
     """A pipe or a device, in pieces: one read would set aside memory for the whole limit."""
     content = bytearray()
-    while len(content) <= limit and (piece := stream.read(_CHUNK_BYTES)):
+    while len(content) <= limit:
+        piece = stream.read(_CHUNK_BYTES)
+        if not piece:
+            break
         content += piece
     return bytes(content)
 
@@ -109,7 +114,7 @@ def _read_unsized(stream: BinaryIO, limit: int) -> bytes:
 def _hint(missing: Path) -> str:
     with suppress(OSError):
         hint = suggest(missing.name, os.listdir(missing.parent))
-        if hint.startswith("did"):
+        if hint.startswith("did you mean"):
             return hint
     return "check the path"
 
@@ -127,11 +132,13 @@ def marked_encoding(content: bytes) -> str | None:
         return "utf-16"
     if content.startswith(codecs.BOM_UTF8):
         return "utf-8-sig"
-    if b"\0" not in (head := content[:4096]):
+    head = content[:_SNIFFED_BYTES]
+    if b"\0" not in head:
         return None
-    even, odd = head[0::2].count(0), head[1::2].count(0)
-    if abs(even - odd) > len(head) / 4:
-        return "utf-16-be" if even > odd else "utf-16-le"
+    # In UTF-16, one byte of each ASCII character is zero.
+    even_zeros, odd_zeros = head[0::2].count(0), head[1::2].count(0)
+    if abs(even_zeros - odd_zeros) > len(head) / 4:
+        return "utf-16-be" if even_zeros > odd_zeros else "utf-16-le"
     return None
 
 
@@ -166,4 +173,6 @@ def write_atomically(path: PathLike, content: str | bytes | Iterable[str]) -> No
 
 def reason(error: Exception) -> str:
     """The system's words for an error, without its number."""
-    return str(getattr(error, "strerror", None) or error).lower()
+    if isinstance(error, OSError) and error.strerror:
+        return error.strerror.lower()
+    return str(error).lower()

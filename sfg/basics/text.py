@@ -38,7 +38,9 @@ class Printable:
 def table(headings: Sequence[str], rows: Iterable[Sequence[object]], *, left: int = 1) -> str:
     """Aligned columns; the first ``left`` of them are set flush left."""
     # Spelling changes a cell's width, so it comes first.
-    cells = [[for_stdout(printable(str(cell))) for cell in row] for row in (headings, *rows)]
+    cells = []
+    for row in (headings, *rows):
+        cells.append([for_stdout(printable(str(cell))) for cell in row])
     widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
     lines = []
     for row in cells:
@@ -72,7 +74,10 @@ def spread(count: int, most: int) -> list[int]:
 def sweep_table(f: Reals, columns: dict[str, Array], most: int = 21) -> str:
     """Real columns against frequency, thinned to about ``most`` rows that hide no extreme."""
     shown = telling_rows(columns, most)
-    rows = ([hertz(f[k]), *(_fixed(column[k]) for column in columns.values())] for k in shown)
+    rows = []
+    for k in shown:
+        values = [_fixed(column[k]) for column in columns.values()]
+        rows.append([hertz(f[k]), *values])
     return "\n".join([table(["frequency", *columns], rows), *thinning_note(f, columns, shown)])
 
 
@@ -87,7 +92,9 @@ def telling_rows(columns: Mapping[str, Array], most: int) -> list[int]:
     count = len(next(iter(columns.values())))
     if count <= most:
         return list(range(count))
-    extremes = {k for column in columns.values() for k in _extreme_rows(column).values()}
+    extremes: set[int] = set()
+    for column in columns.values():
+        extremes.update(_extreme_rows(column).values())
     inner_extremes = extremes - {0, count - 1}
     room = max(most - len(inner_extremes), 2)
     return sorted(inner_extremes.union(spread(count, room)))
