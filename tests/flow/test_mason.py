@@ -1,3 +1,5 @@
+from fractions import Fraction
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -50,6 +52,11 @@ def test_any_multigraph_agrees_with_linear_algebra(rng):
 def test_no_path_gives_zero():
     working = sfg.mason(graph_of(("y", "x", 2), ("y", "y", 0.5)), "x", "y")
     assert (working.gain, working.paths, working.delta) == (0, [], 0.5)
+
+
+def test_fractions_keep_delta_exact():
+    working = sfg.mason(graph_of(("x", "y", 2), ("y", "y", Fraction(1, 3))), "x", "y")
+    assert (working.delta, working.gain) == (Fraction(2, 3), 3)
 
 
 def textbook():
@@ -152,6 +159,7 @@ def test_past_its_limit_it_points_to_reduce():
         (graph_of(("x", "y", np.nan)), "NaN"),
         (graph_of(("x", "yy", 1)), "did you mean 'yy'"),
         (graph_of(("x", "y", 1), ("y", "y", 1)), "oscillates through y"),
+        (graph_of(("x", "y", 1), ("y", "y", Fraction(1))), "oscillates through y"),
         (graph_of(("x", "y", [1, 2]), ("y", "z", [1, 2, 3])), "different shapes"),
     ],
 )

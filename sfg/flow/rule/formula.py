@@ -169,7 +169,8 @@ def numeric_gain(paths: Iterable[Route], determinants: Determinants) -> Operand:
         above, below = _uncancelled(path, determinants)
         numerator = path.gain * product(determinants.delta(group) for group in above)
         denominator = product(determinants.delta(group) for group in below)
-        total = total + np.divide(numerator, denominator)
+        # As floats, since exact fractions would raise an error where Δ is 0.
+        total = total + np.divide(1.0 * numerator, 1.0 * denominator)
     return total
 
 
