@@ -129,6 +129,7 @@ def passage(line: Line, f: RealOperand) -> Operand:
     """e^(−γl): the gain of a wave from one end of the line to the other."""
     relative_f = 1 if line.f0 is None else f / line.f0
     if line.length is None:
+        assert line.degrees is not None
         phase = radians(line.degrees) * relative_f
     else:
         delay = line.length * sqrt(line.er) / SPEED_OF_LIGHT

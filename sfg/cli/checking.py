@@ -31,7 +31,6 @@ from sfg.cli.output import as_json
 from sfg.cli.status import FAILED, NOT_DONE, SUCCESS
 from sfg.network.noise.emission import MEASURED_TOLERANCE
 from sfg.touchstone import is_data_name
-from sfg.touchstone.file_names import is_data_name
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,6 @@ from sfg.basics.text import entry_name
 from sfg.network import Network
 from sfg.network.noise.export import exported_comments
 from sfg.touchstone import ports_in_name, write_touchstone
-from sfg.touchstone.file_names import ports_in_name
 
 _CSV_REFERENCE = 50  # ohms: a CSV does not state its own
 

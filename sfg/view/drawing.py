@@ -9,12 +9,11 @@ from functools import cached_property
 
 from matplotlib.figure import Figure
 
-from sfg.basics.latex import latex_name, latex_text
 from sfg.basics.storage import PathLike, as_path, write_atomically
 from sfg.view.figures import IMAGES, USUAL_DPI, image, suffix_of
 from sfg.view.graphviz import dot_source
 from sfg.view.painting import painted
-from sfg.view.shapes import ACCENT, FILL, FONT, INK, Edge, Node, Sketch, extent
+from sfg.view.shapes import Sketch
 from sfg.view.tikz import tikz_source
 
 _DOT = (".dot", ".gv")

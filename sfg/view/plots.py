@@ -24,7 +24,6 @@ from sfg.circuit import BlockLike
 from sfg.circuit.adapt import as_network
 from sfg.network import Network
 from sfg.touchstone import UNITS
-from sfg.touchstone.text.options import UNITS
 from sfg.view.figures import PlotAxes, axes, literal
 
 Kind = Literal["magnitude", "phase", "delay", "vswr", "gain", "stability"]

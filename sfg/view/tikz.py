@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 
-from sfg.basics.symbols import latex_name, latex_text
+from sfg.basics.latex import latex_name, latex_text
 from sfg.view.shapes import Edge, Node, Sketch
 
 _LARGEST_LENGTH = 16_000  # points; TeX has no larger one

@@ -10,7 +10,7 @@ from sfg.basics.kinds import ComplexQuantities
 from sfg.circuit.adapt import as_circuit
 from sfg.circuit.circuit import BlockLike, as_part
 from sfg.flow.rule.derivation import Derivation
-from sfg.flow.rule.mason import Derivation, mason
+from sfg.flow.rule.mason import mason
 from sfg.network import Network
 
 if TYPE_CHECKING:

@@ -24,7 +24,6 @@ from sfg.circuit.block import Block, References, Scattering
 from sfg.circuit.layout import Leaf, Terminal
 from sfg.circuit.sweep import Sweep, evaluate
 from sfg.flow.graph import Topology
-from sfg.flow.rule.strongest import strongest_loops as rank_loops
 from sfg.flow.solver.strongest import strongest_loops as rank_loops
 
 _MOST_LOOPS = 1000

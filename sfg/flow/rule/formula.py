@@ -20,6 +20,7 @@ from __future__ import annotations
 import itertools
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -77,18 +78,23 @@ class Determinants:
 
     def nontouching_sets(self, loops: LoopSet) -> Iterator[tuple[int, ...]]:
         """The terms of Δ: each of ``loops`` alone, then the pairs that do not touch, and so on."""
-        # Each set found so far, with the later loops that could join it.
-        smaller: list[tuple[tuple[int, ...], LoopSet]] = [((), loops)]
+        # The sets of one size, each with the later loops that could join it.
+        smaller: dict[tuple[int, ...], LoopSet] = {(): loops}
         while smaller:
-            larger = []
-            for chosen, candidates in smaller:
+            larger = {}
+            for chosen, candidates in smaller.items():
                 for k in candidates:
                     grown = (*chosen, k)
                     yield grown
-                    still_free = candidates - self._touching[k]
-                    if still_free.last() > k:
-                        larger.append((grown, still_free.after(k)))
+                    still_free = candidates & self._later_and_untouched[k]
+                    if still_free:
+                        larger[grown] = still_free
             smaller = larger
+
+    @cached_property
+    def _later_and_untouched(self) -> list[LoopSet]:
+        """For each loop, those that may follow it in a term. Going forward lists a term once."""
+        return [self.all_loops.after(k) - touching for k, touching in enumerate(self._touching)]
 
     def written_out(self, group: LoopSet) -> Operand:
         """Δ as 1 − ΣL + ΣLL − …, unless that is long: then the nested `delta` is the shorter."""
