@@ -3,7 +3,7 @@ PYTHON ?= python3
 PIP_FLAGS ?=
 BIN := .venv/bin
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint stubs bench
 
 demo: .venv/made
 	$(BIN)/python examples/balanced_amplifier.py
@@ -18,6 +18,9 @@ lint: .venv/made-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict sfg
+
+stubs: .venv/made-dev
+	$(BIN)/python tools/constructor_stubs.py
 
 bench: .venv/made .venv-sax/made
 	$(BIN)/python benchmarks/circuits.py .venv-sax/bin/python
