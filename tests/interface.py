@@ -92,9 +92,14 @@ def _moved_arguments(recorded, offered):
     return None if before == now else f"its arguments are {now}"
 
 
+def _as_code(text):
+    """A default such as <factory> or <class 'float'> becomes a name."""
+    return re.sub(r"<.*?>", lambda match: re.sub(r"\W", "_", match[0]), text)
+
+
 def _recorded_parameters(text):
     """Each parameter of a recorded signature, with the text of its default."""
-    source = f"def f{text.replace('<factory>', 'factory')}: ..."
+    source = f"def f{_as_code(text)}: ..."
     found, kind = ast.parse(source).body[0].args, inspect.Parameter
     positional = [*found.posonlyargs, *found.args]
     defaults = [None] * (len(positional) - len(found.defaults)) + found.defaults
@@ -122,7 +127,7 @@ def _changed_call(before, now):
             return f"{old.name} is gone"
         if old.kind in _BY_POSITION and positions[place : place + 1] != [old.name]:
             return f"{old.name} has moved"
-        if old.default is not old.empty and old.default != repr(new.default).strip("<>"):
+        if old.default is not old.empty and old.default != _as_code(repr(new.default)):
             return f"the default of {old.name} has changed"
     known = {p.name for p in before}
     gathered = any(p.kind is p.VAR_POSITIONAL for p in before)
@@ -156,7 +161,7 @@ def _lines_of(name, item):
         yield name + _signature(item)
         return
     # How a result is constructed is no promise: the library makes it.
-    is_made_by_users = "Parameters\n" in inspect.getdoc(item)
+    is_made_by_users = "\nParameters\n" in inspect.getdoc(item)
     yield name + _signature(item) if is_made_by_users else name
     methods, attributes = members(item)
     for method, function in methods.items():
