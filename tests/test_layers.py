@@ -15,7 +15,7 @@ def test_imports_run_down_the_layers():
         capture_output=True,
         text=True,
     )
-    assert re.search("1 kept, 0 broken", done.stdout), done.stdout
+    assert re.search("2 kept, 0 broken", done.stdout), done.stdout
 
 
 def test_solving_a_small_circuit_loads_only_numpy():

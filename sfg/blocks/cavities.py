@@ -36,6 +36,13 @@ class Mode(NamedTuple):
         Such as "TE101", or "TE1,0,12" if a count has two digits.
     f : float
         Its frequency, in hertz.
+
+    Examples
+    --------
+    >>> import sfg
+    >>> lowest = sfg.blocks.Cavity("30 mm", "10 mm", "40 mm").modes("7 GHz")[0]
+    >>> lowest.name, round(lowest.f / 1e9, 3)
+    ('TE101', 6.246)
     """
 
     name: str
