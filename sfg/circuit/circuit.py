@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 from collections.abc import Iterator, Mapping, Sequence
 from types import MappingProxyType
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, TypeAlias, cast
 
 import numpy as np
 
@@ -425,9 +425,10 @@ class Circuit(Printable):
         """
         if is_symbolic(f):
             return to_networkx(evaluate(*self._flattened(), f), as_arrays=False)
-        points = self.frequencies(f)  # type: ignore[arg-type]
+        given = cast("Frequencies | None", f)
+        points = self.frequencies(given)
         sweep = self._cache.sweep(*self._flattened(), points)
-        is_one_frequency = f is not None and np.ndim(f) == 0 and len(points) == 1  # type: ignore[arg-type]
+        is_one_frequency = given is not None and len(points) == 1 and np.asarray(given).ndim == 0
         return to_networkx(sweep, as_arrays=not (is_one_frequency or sweep.symbolic))
 
     def __str__(self) -> str:

@@ -76,13 +76,16 @@ class SolvedCircuit(NoiseOrigin):
         if self._has_changed:
             return self.emission(f).assumed
         answers, to_sample = [], []
-        for k in {id(leaf): k for k, leaf in enumerate(self.leaves)}.values():
+        one_of_each = {id(leaf): k for k, leaf in enumerate(self.leaves)}
+        for k in one_of_each.values():
             leaf = self.leaves[k]
             if isinstance(leaf, Network) and has_origin(leaf):
                 answers.append(origin_of(leaf).is_assumed(f))
             elif not (isinstance(leaf, Network) and is_passive_data(leaf)):
                 to_sample.append(k)
-        for sweep in self._sweeps(f) if to_sample else ():
+        if not to_sample:
+            return any(answers)
+        for sweep in self._sweeps(f):
             answers += [leaf_emission(sweep, k).assumed for k in to_sample]
         return any(answers)
 
@@ -100,13 +103,9 @@ class SolvedCircuit(NoiseOrigin):
 
     @cached_property
     def has_own_noise(self) -> bool:
-        return any(
-            origin_of(leaf).has_own_noise
-            if isinstance(leaf, Network)
-            else has_own_noise(leaf, self.f)
-            for leaf in self.leaves
-            if isinstance(leaf, Network | Block)
-        )
+        if any(origin_of(network).has_own_noise for network in self.sources):
+            return True
+        return any(has_own_noise(leaf, self.f) for leaf in self.leaves if isinstance(leaf, Block))
 
     @cached_property
     def bands(self) -> dict[str, Reals]:
@@ -152,7 +151,8 @@ class SolvedCircuit(NoiseOrigin):
     def _at_ports(self, f: Reals, of_leaf: Callable[[Sweep, int], Emission]) -> Emission:
         runs = []
         for sweep in self._sweeps(f):
-            gains, total = _gains_to_ports(sweep, with_leaves=True), Emission()
+            gains = _gains_to_ports(sweep, with_leaves=True)
+            total = Emission()
             for k in range(len(sweep.leaves)):
                 total += of_leaf(sweep, k).through(gains[:, :, sweep.ports_of(k)])
             runs.append(total)
@@ -162,7 +162,7 @@ class SolvedCircuit(NoiseOrigin):
 def held_by(leaves: Iterable[Leaf]) -> int:
     """The bytes in the longest chain of earlier results that these leaves keep alive."""
     held = [memory_of(leaf).held_bytes for leaf in leaves if isinstance(leaf, Network)]
-    return max(held) if held else 0
+    return max(held, default=0)
 
 
 def _gains_to_ports(sweep: Sweep, *, with_leaves: bool) -> Complexes:
