@@ -13,7 +13,8 @@ from sfg.analysis.checks.losses import vswr
 from sfg.analysis.design.limits import parse_entry, read_limit
 from sfg.analysis.design.tolerance import Yield
 from sfg.analysis.noise.budget import Noise
-from sfg.analysis.two_ports.amplifier import maximum_gain, stability
+from sfg.analysis.two_ports.factors import stability
+from sfg.analysis.two_ports.maximum import maximum_gain
 from sfg.analysis.two_ports.terminated import transducer_gain
 from sfg.basics.arrays import Reals
 from sfg.basics.errors import SfgError, one_of

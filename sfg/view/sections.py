@@ -14,7 +14,8 @@ from sfg.analysis.explanation.explain import explain
 from sfg.analysis.explanation.ripple import LOOP_HEADINGS, loop_row, strongest_loops
 from sfg.analysis.noise.budget import Noise, noise
 from sfg.analysis.stability.loop_stability import loop_stability
-from sfg.analysis.two_ports.amplifier import maximum_gain, stability
+from sfg.analysis.two_ports.factors import stability
+from sfg.analysis.two_ports.maximum import maximum_gain
 from sfg.analysis.two_ports.terminated import gamma_in, gamma_out, transducer_gain
 from sfg.basics.errors import SfgError, TooLargeError, warn
 from sfg.basics.kinds import Frequencies, Quantity

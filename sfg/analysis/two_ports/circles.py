@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 
 from sfg.analysis.inputs import one_number, two_port, warn_of_rounding
-from sfg.analysis.two_ports.amplifier import maximum_gain
+from sfg.analysis.two_ports.maximum import maximum_gain
 from sfg.analysis.two_ports.terms import Terms, TwoPort
 from sfg.basics.arrays import power
 from sfg.basics.errors import SfgError, one_of

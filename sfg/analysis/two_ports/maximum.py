@@ -1,4 +1,4 @@
-"""A two-port's power gains, stability factors and simultaneous conjugate match."""
+"""The most gain that a two-port can give, and the conjugate match that gives it."""
 
 from __future__ import annotations
 
@@ -6,293 +6,23 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sfg.analysis.inputs import absorbed_share, quotient, warn_of_rounding
-from sfg.analysis.two_ports.terminated import gamma_out, transducer_gain
-from sfg.analysis.two_ports.terms import ARITHMETIC, Sides, Terms, TwoPort
+from sfg.analysis.inputs import quotient, warn_of_rounding
+from sfg.analysis.two_ports.factors import (
+    LOSSLESS,
+    Stability,
+    factors_of,
+)
+from sfg.analysis.two_ports.terminated import gamma_out
+from sfg.analysis.two_ports.terms import ARITHMETIC, Sides, TwoPort
 from sfg.basics.arrays import Array, Complexes, Reals, power
 from sfg.basics.errors import SfgError, warn
-from sfg.basics.kinds import ComplexQuantities, Frequencies
+from sfg.basics.kinds import Frequencies
 from sfg.basics.text import Printable, sweep_table, table, telling_rows, thinning_note
 from sfg.basics.units import db10, hertz, polar_text
 from sfg.circuit import BlockLike
-from sfg.circuit.termination import Side, termination
 from sfg.network import waves
 
-# A μ or a gain within this of 1 is that of a lossless part.
-_LOSSLESS = 1e-9
 _MOST_ROWS = 21
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class PowerGains(Printable):
-    """The four power gains of a two-port, from `power_gains`. It prints them in decibels.
-
-    Each gain is a power ratio, with one value for each frequency.
-
-    Attributes
-    ----------
-    f : ndarray
-        The frequencies in hertz.
-    transducer : ndarray
-        GT, the power in the load over that available from the source.
-    operating : ndarray
-        GP, the power in the load over that which enters port 1. The source has no effect on it.
-    available : ndarray
-        GA, the power available at port 2 over that from the source. The load has no effect on it.
-    unilateral : ndarray
-        GTU, the transducer gain with S12 taken as 0.
-
-    Examples
-    --------
-    >>> import sfg
-    >>> stage = sfg.Network("1 GHz", [[0.4, 0.05], [4, 0.5]])
-    >>> sfg.power_gains(stage, gamma_load=0.4)
-    frequency  GT (dB)  GP (dB)  GA (dB)  GTU (dB)
-    1 GHz      13.2222  14.4716  13.2906   13.2222
-    """
-
-    f: Reals
-    transducer: Reals
-    operating: Reals
-    available: Reals
-    unilateral: Reals
-
-    def __str__(self) -> str:
-        columns = {
-            "GT (dB)": db10(self.transducer),
-            "GP (dB)": db10(self.operating),
-            "GA (dB)": db10(self.available),
-            "GTU (dB)": db10(self.unilateral),
-        }
-        return sweep_table(self.f, columns)
-
-
-def power_gains(
-    block: BlockLike,
-    f: Frequencies | None = None,
-    *,
-    z_source: ComplexQuantities | None = None,
-    gamma_source: ComplexQuantities | None = None,
-    z_load: ComplexQuantities | None = None,
-    gamma_load: ComplexQuantities | None = None,
-) -> PowerGains:
-    """The transducer, operating, available and unilateral gains between a source and a load.
-
-    With ΓS and ΓL their reflections, and Γin and Γout as from `gamma_in` and `gamma_out`::
-
-        GT  = (1 − |ΓS|²)/|1 − Γin·ΓS|² · |S21|² · (1 − |ΓL|²)/|1 − S22·ΓL|²
-        GP  =           1/(1 − |Γin|²)  · |S21|² · (1 − |ΓL|²)/|1 − S22·ΓL|²
-        GA  = (1 − |ΓS|²)/|1 − S11·ΓS|² · |S21|² ·           1/(1 − |Γout|²)
-        GTU = (1 − |ΓS|²)/|1 − S11·ΓS|² · |S21|² · (1 − |ΓL|²)/|1 − S22·ΓL|²
-
-    A port that reflects more than it is sent needs no drive, so GP is inf where |Γin| is above 1,
-    and GA is inf where |Γout| is.
-
-    Parameters
-    ----------
-    block : Block, Network, Circuit or skrf.Network
-        A two-port, with its input at port 1.
-    f : frequencies, optional
-        In hertz, or as text such as "10 GHz". By default the block's own.
-    z_source : complex, str or sequence of them, optional
-        The source's impedance in ohms, such as 40 or "20+15j ohm"; or one for each frequency.
-    gamma_source : complex, str or sequence of them, optional
-        Its reflection ΓS instead, such as "0.3∠45°". With neither, the source is matched.
-    z_load : complex, str or sequence of them, optional
-        The load's impedance in ohms, such as 60, "4.7k" or "open"; or one for each frequency.
-    gamma_load : complex, str or sequence of them, optional
-        Its reflection ΓL instead, such as "0.3∠45°". With neither, the load is matched.
-
-    Returns
-    -------
-    PowerGains
-
-    Raises
-    ------
-    SfgError
-        If the source or the load has |Γ| above 1.
-    OscillationError
-        If a loop gain is exactly 1.
-
-    Warns
-    -----
-    SfgWarning
-        If |Γin| or |Γout| is above 1, or if rounding in the data could move GP or GA by 0.1 %.
-
-    Examples
-    --------
-    From a matched source, GT is 16·0.84/0.64. Γin is 0.5, so only 0.75 of the power enters:
-
-    >>> import sfg
-    >>> stage = sfg.Network("1 GHz", [[0.4, 0.05], [4, 0.5]])
-    >>> gains = sfg.power_gains(stage, gamma_load=0.4)
-    >>> gains.transducer.round(9), gains.operating.round(9)
-    (array([21.]), array([28.]))
-    """
-    part = TwoPort.of(block, f)
-    network = part.network
-    source = termination("source", z_source, gamma_source, network.z0[:, 0])
-    load = termination("load", z_load, gamma_load, network.z0[:, 1])
-    transducer = transducer_gain(network, gamma_source=source, gamma_load=load)
-
-    s11, s21, s22 = network.s[:, 0, 0], network.s[:, 1, 0], network.s[:, 1, 1]
-    at_input = quotient(absorbed_share(source), power(1 - s11 * source), if_both_zero=0)
-    at_output = quotient(absorbed_share(load), power(1 - s22 * load), if_both_zero=0)
-    unilateral = at_input * power(s21) * at_output
-
-    def operating(sides: Sides) -> Reals:
-        return _gain_with_other_port_matched(s21, sides.load, load)
-
-    def available(sides: Sides) -> Reals:
-        return _gain_with_other_port_matched(s21, sides.source, source)
-
-    _warn_if_active("Γin", part.lossier.load, load, network.f)
-    _warn_if_active("Γout", part.lossier.source, source, network.f)
-    doubt = np.maximum(part.doubt(operating), part.doubt(available))
-    warn_of_rounding("GP and GA", doubt, network.f)
-    return PowerGains(
-        network.f, transducer, operating(part.sides), available(part.sides), unilateral
-    )
-
-
-def _gain_with_other_port_matched(s21: Complexes, terms: Terms, gamma: Complexes) -> Reals:
-    """GA for the source ``gamma``, or GP for that load, given the terms from its side."""
-    offered = power(s21) * absorbed_share(gamma)
-    return quotient(offered, terms.taken_with(gamma).clip(0), if_both_zero=0)
-
-
-def _warn_if_active(name: str, terms: Terms, gamma: Complexes, f: Reals) -> None:
-    """Warn if, with ``gamma`` on one port, the other reflects more than it is sent."""
-    is_active = terms.taken_with(gamma) < -_LOSSLESS * abs(terms.taken_other)
-    if is_active.any():
-        warn(f"|{name}| exceeds 1 at {hertz(f[is_active][0])}; the stage may oscillate")
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Stability(Printable):
-    """The stability factors of a two-port at each frequency, from `stability`.
-
-    These see only the outer ports; `loop_stability` looks inside a circuit.
-
-    Attributes
-    ----------
-    f : ndarray
-        The frequencies in hertz.
-    k : ndarray
-        Rollett's K. With S12 = 0 it is infinite.
-    mu : ndarray
-        μ, the distance from the centre of the Smith chart to the nearest unstable load.
-    mu_prime : ndarray
-        μ′, the same for the source.
-    det : ndarray of complex
-        det S, which textbooks call Δ.
-    unconditional : ndarray of bool
-        Where no passive source or load can make it oscillate, as μ and μ′ are at least 1.
-        A lossless part just qualifies.
-
-    Examples
-    --------
-    >>> import sfg
-    >>> stage = sfg.Network("1 GHz", [[0.4, 0.05], [4, 0.5]])
-    >>> sfg.stability(stage)
-    frequency       K       μ      μ′  |det S|
-    1 GHz      1.4750  1.2000  1.2500   0.0000
-    >>> sfg.stability(stage).unconditional
-    array([ True])
-    """
-
-    f: Reals
-    k: Reals
-    mu: Reals
-    mu_prime: Reals
-    det: Complexes
-
-    @property
-    def unconditional(self) -> Array:
-        """Where no passive termination can make it oscillate."""
-        return _qualifies(self.mu) & _qualifies(self.mu_prime)
-
-    def __str__(self) -> str:
-        return sweep_table(
-            self.f, {"K": self.k, "μ": self.mu, "μ′": self.mu_prime, "|det S|": abs(self.det)}
-        )
-
-
-def stability(block: BlockLike, f: Frequencies | None = None) -> Stability:
-    """The factors that say whether a passive source or load can make a two-port oscillate.
-
-    With Δ = det S = S11·S22 − S12·S21::
-
-        K  = (1 − |S11|² − |S22|² + |Δ|²)/(2·|S12·S21|)
-        μ  = (1 − |S11|²)/(|S22 − Δ·S11*| + |S12·S21|)
-        μ′ = (1 − |S22|²)/(|S11 − Δ·S22*| + |S12·S21|)
-
-    The two-port is unconditionally stable where μ > 1, which is where K > 1 and |Δ| < 1. With
-    S12 = 0, K is infinite.
-
-    The factors speak only for the frequencies given, and see only the outer ports. A circuit can
-    pass them and still oscillate inside, which `loop_stability` finds.
-
-    Parameters
-    ----------
-    block : Block, Network, Circuit or skrf.Network
-        A two-port, with its input at port 1.
-    f : frequencies, optional
-        In hertz, or as text such as "10 GHz". By default the block's own.
-
-    Returns
-    -------
-    Stability
-
-    Warns
-    -----
-    SfgWarning
-        If rounding in the data could move a factor by 0.1 %, or decide whether μ reaches 1.
-
-    See Also
-    --------
-    stability_circle : Which sources or loads are unstable.
-
-    Examples
-    --------
-    Here Δ is 0, so K is (1 − 0.16 − 0.25)/0.4 and μ is 0.84/(0.5 + 0.2):
-
-    >>> import sfg
-    >>> stage = sfg.Network("1 GHz", [[0.4, 0.05], [4, 0.5]])
-    >>> factors = sfg.stability(stage)
-    >>> factors.k.round(9), factors.mu.round(9)
-    (array([1.475]), array([1.2]))
-    """
-    return _stability(TwoPort.of(block, f))
-
-
-def _stability(part: TwoPort) -> Stability:
-    f, s = part.network.f, part.network.s
-    mu, doubt_in_mu = _distance_to_instability(part, "load")
-    mu_prime, doubt_in_mu_prime = _distance_to_instability(part, "source")
-    doubt_in_k = part.doubt(lambda sides: sides.source.k, floor=1)
-    warn_of_rounding("K and μ", np.max([doubt_in_k, doubt_in_mu, doubt_in_mu_prime], axis=0), f)
-    det = s[:, 0, 0] * s[:, 1, 1] - s[:, 0, 1] * s[:, 1, 0]
-    return Stability(f, part.sides.source.k, mu, mu_prime, det)
-
-
-def _distance_to_instability(part: TwoPort, side: Side) -> tuple[Reals, Reals]:
-    """μ for the load or μ′ for the source, and how far rounding could have moved it."""
-
-    def distance(sides: Sides) -> Reals:
-        return sides.seen_from(side).distance
-
-    found, doubt = distance(part.sides), part.doubt(distance, floor=1)
-    rounding_decides = ~_qualifies(found) & _qualifies(distance(part.lossier))
-    # If that rounding is the computer's, the part is lossless. If it is a file's, nobody can tell.
-    is_arithmetic = part.rounding.max(axis=1) < ARITHMETIC
-    is_lossless = rounding_decides & is_arithmetic
-    is_unknown = rounding_decides & ~is_arithmetic
-    return np.where(is_lossless, 1.0, found), np.where(is_unknown, np.inf, doubt)
-
-
-def _qualifies(mu: Reals) -> Array:
-    return mu >= 1 - _LOSSLESS
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -392,7 +122,7 @@ def maximum_gain(block: BlockLike, f: Frequencies | None = None) -> MaximumGain:
     part = TwoPort.of(block, f)
     sweep, s = part.network.f, part.network.s
     s11, s12, s21, s22 = s[:, 0, 0], s[:, 0, 1], s[:, 1, 0], s[:, 1, 1]
-    is_stable = _stability(part).unconditional
+    is_stable = factors_of(part).unconditional
     msg = quotient(abs(s21), abs(s12), if_both_zero=0)
 
     def mag_or_msg(sides: Sides) -> Reals:
@@ -523,14 +253,14 @@ def conjugate_match(block: BlockLike, f: Frequencies | None = None) -> Conjugate
     """
     part = TwoPort.of(block, f)
     network = part.network
-    _require_unconditional(_stability(part))
+    _require_unconditional(factors_of(part))
 
     # The root of the quadratic as 2·C1*/(B1 + √(B1² − 4·|C1|²)), so that C1 may be 0.
     terms = part.sides.source
     b1 = 2 * terms.taken_other - terms.rollett
     divisor = b1 + terms.root
     # For a lossless part this is 0/0, and any source will do.
-    has_loss = divisor > _LOSSLESS * (terms.taken + terms.taken_other)
+    has_loss = divisor > LOSSLESS * (terms.taken + terms.taken_other)
     source = np.divide(2 * terms.c.conj(), divisor, out=np.zeros_like(terms.c), where=has_loss)
     load = gamma_out(network, gamma_source=source).conj()
 
