@@ -163,5 +163,8 @@ def listing(items: Iterable[object], most: int = 12) -> str:
 def one_of(name: str, value: object, choices: Iterable[object]) -> None:
     """Refuse an option that is not among its choices."""
     allowed = list(choices)
-    if value not in allowed:
-        raise SfgError(f"{name} cannot be {value!r}; {suggest(value, allowed)}")
+    if value in allowed:
+        return
+    if isinstance(value, str) and value in map(str, allowed):
+        raise SfgError(f"{name} is no text; write {value} without quotes")
+    raise SfgError(f"{name} cannot be {value!r}; {suggest(value, allowed)}")

@@ -7,12 +7,13 @@ from weakref import WeakValueDictionary
 import numpy as np
 
 from sfg.basics.arrays import Reals, frozen
-from sfg.basics.errors import SfgError
+from sfg.basics.errors import SfgError, warn
 from sfg.basics.kinds import Frequencies
 from sfg.basics.quantities import Range
 from sfg.basics.units import hertz
 
 _HERTZ = Range("Hz")
+_KILOHERTZ = 1e3
 # The sweeps that are in use, each under its id and under its length and ends.
 _CHECKED: WeakValueDictionary[object, Reals] = WeakValueDictionary()
 
@@ -45,3 +46,16 @@ def _shared(sweep: Reals) -> Reals:
         return known
     _CHECKED[key] = _CHECKED[id(sweep)] = frozen(sweep)
     return sweep
+
+
+def warn_of_bare_start(start: object, stop: object) -> None:
+    """The ends of a band such as 8 and "12 GHz" were probably meant to share the unit."""
+    if _has_unit(start) or not _has_unit(stop):
+        return
+    first, last = _HERTZ.check("start", start), _HERTZ.check("stop", stop)
+    if 0 < first < _KILOHERTZ < last:
+        warn(f"the band starts at {hertz(first)}, as its start has no unit; write one on each end")
+
+
+def _has_unit(value: object) -> bool:
+    return isinstance(value, str) and value.strip()[-1:].isalpha()

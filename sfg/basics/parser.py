@@ -82,6 +82,7 @@ _HERTZ = {"hz": "1", "khz": "1e3", "mhz": "1e6", "ghz": "1e9", "thz": "1e12"}
 _BARE_HERTZ = {"k": "1e3", "K": "1e3", "M": "1e6", "G": "1e9", "g": "1e9", "T": "1e12"}
 _DECIBELS_BELOW_A_WATT = {"dBm": 30, "dBW": 0}
 _ZERO_CELSIUS = 273.15
+_PHASOR_UNITS = ("", "Ω", "S", "V", "A")
 _WORDS = {"inf": math.inf, "+inf": math.inf, "-inf": -math.inf, "∞": math.inf}
 _IMPEDANCE_WORDS = {"open": math.inf, "short": 0.0}
 _EXAMPLES = {"Hz": "10 GHz", "F": "2.2 pF", "H": "1.5 nH", "m": "1.6 mm"}
@@ -132,6 +133,8 @@ def _schematic(text: str, unit: str) -> float | None:
     match = _SCHEMATIC.fullmatch(text)
     if not match or unit not in ("Ω", "F", "H"):
         return None
+    if match["prefix"] not in ("R", *_BARE_PREFIXES[unit]):
+        return None
     number = f"{match['whole']}.{match['decimals']}"
     return _scaled(number, match["prefix"] + match["unit"], unit)
 
@@ -155,7 +158,7 @@ def _complex(text: str, unit: str) -> complex | None:
 
 def _polar(text: str, unit: str) -> complex | None:
     match = _POLAR.fullmatch(text)
-    if not match or math.isinf(float(match["angle"])):
+    if not match or unit not in _PHASOR_UNITS or math.isinf(float(match["angle"])):
         return None
     return cmath.rect(float(match["size"]), math.radians(float(match["angle"])))
 

@@ -15,7 +15,7 @@ import numpy as np
 
 from sfg.basics.arrays import Reals
 from sfg.basics.errors import FileFormatError, SfgError, TooLargeError, one_of, suggest
-from sfg.basics.frequencies import frequencies
+from sfg.basics.frequencies import frequencies, warn_of_bare_start
 from sfg.basics.quantities import Range, whole_number
 from sfg.basics.storage import PathLike, as_path
 from sfg.circuit import Circuit
@@ -336,6 +336,7 @@ def _even_sweep(start: object, stop: object, points: object, spacing: object = "
     allowed = Range("Hz", 0, above=spacing == "log")
     first = float(allowed.check("start", start))
     last = float(allowed.check("stop", stop))
+    warn_of_bare_start(start, stop)
     count = whole_number("points", points, 1, MAX_POINTS)
     if count == 1 and first != last:
         raise SfgError("one point cannot span start to stop; raise points")

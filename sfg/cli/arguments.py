@@ -13,7 +13,7 @@ import typer
 
 from sfg.basics.arrays import Reals
 from sfg.basics.errors import SfgError, one_of, warn
-from sfg.basics.frequencies import frequencies
+from sfg.basics.frequencies import frequencies, warn_of_bare_start
 from sfg.basics.quantities import Range, whole_number
 from sfg.circuit import Circuit
 from sfg.circuit.adapt import as_circuit
@@ -116,6 +116,7 @@ def _swept(sweep: str) -> Reals:
     *ends, points = sweep.split(":")
     count = whole_number("the points of --sweep", points, 2, MAX_POINTS)
     start, stop = _HERTZ.check_all("--sweep", ends)
+    warn_of_bare_start(*ends)
     return frequencies(np.linspace(start, stop, count))
 
 

@@ -27,6 +27,8 @@ _UNIT_OF_EACH = {
 
 def port_index(port: object, count: int) -> int:
     """A port number, checked, as an index from 0."""
+    if isinstance(port, str):
+        raise SfgError(f"there is no port {port!r:.40}: here a port is a number, not text")
     if not isinstance(port, int | np.integer) or not 1 <= port <= count:
         raise SfgError(f"there is no port {port!r}: ports count from 1, and the last is {count}")
     return int(port) - 1

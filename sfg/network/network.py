@@ -12,7 +12,7 @@ import numpy as np
 
 from sfg.basics.arrays import Array, Complexes, Reals
 from sfg.basics.errors import SfgError, warn
-from sfg.basics.frequencies import frequencies
+from sfg.basics.frequencies import frequencies, warn_of_bare_start
 from sfg.basics.kinds import ComplexQuantities, Frequencies, Quantities, Quantity
 from sfg.basics.text import Printable, entry_name, printable
 from sfg.basics.units import band, hertz
@@ -27,6 +27,7 @@ from sfg.network.arguments import (
 from sfg.network.bridge import SkrfNetwork
 from sfg.network.building import State, derive, state_of
 from sfg.network.memory import Memory, has_origin
+from sfg.network.multiport import Multiport
 from sfg.network.noise import derived as derived_noise
 from sfg.network.noise import export as noise_export
 from sfg.network.noise.history import noise_kind, origin_of, standing_alone
@@ -43,7 +44,7 @@ _DOUBTFUL_STEP = 0.75 * np.pi
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
-class Network(Printable):
+class Network(Multiport, Printable):
     """S-parameters over frequency: ``s[k, 1, 0]`` is S21 at ``f[k]`` hertz.
 
     The waves b that leave the ports are S·a, where a are those that enter. With the current I
@@ -425,6 +426,7 @@ class Network(Printable):
         1-port network, 2 GHz to 3 GHz, 2 points, reference 50 Ω
         """
         low, high = frequencies(start)[0], frequencies(stop)[0]
+        warn_of_bare_start(start, stop)
         kept = interpolation.within(self.f, low, high)
         if not kept.any():
             raise SfgError(

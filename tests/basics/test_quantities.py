@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import sfg
 from sfg import SfgError
 from sfg.units import Range
 
@@ -76,6 +77,8 @@ def test_angles():
     [
         ("10 nH", "F"),
         ("104K", "F"),
+        ("2M2F", "F"),
+        ("3@0", "dB"),
         ("1M", "H"),
         ("10p", "Ω"),
         ("900m", "Hz"),
@@ -120,3 +123,11 @@ def test_arrays_mix_text_and_numbers_and_keep_to_the_range():
     for bad, cause in [([1, "-1 mm"], "negative"), (["1j"], "real"), (["inf"], "finite")]:
         with pytest.raises(SfgError, match=cause):
             lengths.check_all("x", bad)
+
+
+def test_a_band_whose_start_lacks_the_unit_gets_a_warning():
+    network = sfg.Network([1e9, 9e9], [[0.5]])
+    with pytest.warns(sfg.SfgWarning, match="starts at 8 Hz"):
+        network.crop(8, "12 GHz")
+    for start in ("8 Hz", 0, 8e9, "8e9"):
+        assert network.crop(start, "12 GHz").f[-1] == 9e9
