@@ -60,7 +60,9 @@ def test_links(page):
 @pytest.mark.parametrize("name", sfg.blocks.__all__)
 def test_every_block_is_listed_with_its_arguments(name):
     page = (ROOT / "docs/blocks.md").read_text("utf-8")
-    row = re.search(rf"^\| `{name}` \|.*", page, re.M)[0]
+    row = re.search(rf"^\| `{name}` \|.*", page, re.M)
+    assert row, "add its row to docs/blocks.md"
+    row = row[0]
     shared = page.split("```")[0] if "*" in row else ""
     for field in dataclasses.fields(getattr(sfg.blocks, name)):
         assert re.search(rf"`{field.name}[`=]", row + shared)
@@ -69,4 +71,4 @@ def test_every_block_is_listed_with_its_arguments(name):
 def test_the_reference_lists_every_public_name():
     page = (ROOT / "docs/reference.md").read_text("utf-8")
     names = [name.rpartition(".")[2] for name in public_names()]
-    assert [name for name in names if f"`{name}`" not in page] == []
+    assert [name for name in names if f"`{name}`" not in page] == [], "see docs/reference.md"

@@ -46,7 +46,7 @@ def test_a_function(name):
     assert described(found.get("Parameters", "")) == {p.name for p in parameters(function)}
     assert signature.return_annotation == "None" or "Returns" in found
     assert ">>>" in found.get("Examples", "")
-    assert len(str(signature)) < _LONGEST_SIGNATURE
+    assert len(str(signature)) < _LONGEST_SIGNATURE, "use `from __future__ import annotations`"
     assert not re.search(r"\bAny\b", str(signature))
 
 

@@ -248,7 +248,8 @@ class WilkinsonTree(Composite):
         The centre frequency in hertz. With it each divider is a `LineWilkinson`, and without it
         an ideal `Wilkinson`.
     loss_db : float or str
-        The loss of one level of the tree, in dB.
+        The loss of one level of the tree, in dB. With ``f0`` it is that of each quarter-wave line,
+        and a level loses a little more.
     z0 : float or str
         The ports' reference impedance, in ohms.
 

@@ -57,7 +57,7 @@ def transmission(loss_db: RealOperand | None, most: RealOperand) -> RealOperand:
     if not np.all(most > 0):
         raise SfgError(
             "no passive part has these figures: its reflection and leakage take all the power; "
-            "raise return_loss_db or isolation_db"
+            "raise return_loss_db, or the isolation or directivity"
         )
     if loss_db is None:
         return most

@@ -103,7 +103,8 @@ def is_real(kind, field):
 def argument_sets(kind):
     fields = dataclasses.fields(kind)
     usual = {field.name: VALUES[field.name] for field in fields if field.name in VALUES}
-    assert {field.name for field in fields if is_real(kind, field)} <= set(usual)
+    missing = {field.name for field in fields if is_real(kind, field)} - set(usual)
+    assert not missing, f"add {missing} to VALUES in tests/analysis/every_block.py"
     for special in SPECIAL.get(kind.__name__, [{}]):
         yield usual | special
         if (

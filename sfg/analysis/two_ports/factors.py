@@ -29,9 +29,10 @@ class Stability(Printable):
     f : ndarray
         The frequencies in hertz.
     k : ndarray
-        Rollett's K. With S12 = 0 it is infinite.
+        Rollett's K. With S12 = 0 it is +inf if both ports absorb, and −inf if just one has gain.
     mu : ndarray
-        μ, the distance from the centre of the Smith chart to the nearest unstable load.
+        μ, the distance from the centre of the Smith chart to the nearest unstable load. It is
+        negative if a matched load is itself unstable.
     mu_prime : ndarray
         μ′, the same for the source.
     det : ndarray of complex
@@ -78,7 +79,7 @@ def stability(block: BlockLike, f: Frequencies | None = None) -> Stability:
         μ′ = (1 − |S22|²)/(|S11 − Δ·S22*| + |S12·S21|)
 
     The two-port is unconditionally stable where μ > 1, which is where K > 1 and |Δ| < 1. With
-    S12 = 0, K is infinite.
+    S12 = 0, K is infinite with the sign of its numerator, or 1 if that is 0 too.
 
     The factors speak only for the frequencies given, and see only the outer ports. A circuit can
     pass them and still oscillate inside, which `loop_stability` finds.

@@ -42,9 +42,11 @@ class MaximumGain(Printable):
     msg : ndarray
         The maximum stable gain, |S21/S12|.
     unilateral : ndarray
-        The best gain with S12 taken as 0, which has ΓS = S11* and ΓL = S22*.
+        The best gain with S12 taken as 0, which has ΓS = S11* and ΓL = S22*. It is inf if a port
+        reflects more than it gets.
     unilateral_error : tuple of two ndarrays
         With that match, the true gain over ``unilateral`` lies between these (low, high) ratios.
+        The high one is inf where the feedback could make it oscillate.
 
     Examples
     --------
