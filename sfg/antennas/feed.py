@@ -125,7 +125,7 @@ def radiate(
         raise SfgError("radiate takes a feed and then an array, such as a LinearArray")
     circuit = _wired(feed, array)
     if f is None and isinstance(feed, Circuit):
-        f = feed.f
+        f = feed.default_sweep
     if f is None and not has_measured_data(circuit):
         f = frequency(array.f)
     if sources is None:

@@ -11,6 +11,7 @@ from sfg.basics.arrays import Array, Complexes, Reals, power
 from sfg.basics.kinds import Operand, RealField, RealOperand
 from sfg.basics.symbols import amplitude, angular, exp, phasor
 from sfg.basics.units import T0
+from sfg.blocks.fixed_reference import FixedReference
 from sfg.circuit import Block
 from sfg.circuit.block import SYSTEM_IMPEDANCE, Scattering
 from sfg.units import (
@@ -112,7 +113,7 @@ class _Waves(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Phemt(Block):
+class Phemt(FixedReference):
     """A small-signal FET in common source, between ports whose reference is 50 Ω.
 
     ::

@@ -11,6 +11,7 @@ from sfg.basics.arrays import Reals
 from sfg.basics.errors import SfgError
 from sfg.basics.kinds import Operand, RealOperand
 from sfg.basics.symbols import angular, is_symbolic
+from sfg.blocks.fixed_reference import FixedReference
 from sfg.circuit import Block
 from sfg.circuit.arguments import warn_unused
 from sfg.circuit.block import SYSTEM_IMPEDANCE, Scattering
@@ -23,7 +24,7 @@ _F0_NEEDS_Q = "without q, as it is the frequency at which q holds; give q, or le
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Element(Block, ABC):
+class _Element(FixedReference, ABC):
     """One impedance, in series between two ports or in shunt across them."""
 
     shunt: bool = False

@@ -12,6 +12,7 @@ from sfg.basics.arrays import Array, Reals
 from sfg.basics.errors import SfgError, warn
 from sfg.basics.kinds import RealField
 from sfg.basics.units import SPEED_OF_LIGHT, hertz, si
+from sfg.blocks.fixed_reference import FixedReference
 from sfg.blocks.lines import line_matrix
 from sfg.circuit import Block
 from sfg.circuit.arguments import LeftOut
@@ -64,7 +65,7 @@ def _warn_of_mode(what: str, mode: str, cutoff: float, remedy: str) -> None:
 
 
 @dataclass(frozen=True)
-class Coax(Block):
+class Coax(FixedReference):
     """A coaxial cable, between ports whose reference is 50 Ω.
 
     ::

@@ -11,6 +11,7 @@ from sfg.basics.arrays import Array, Reals
 from sfg.basics.errors import warn
 from sfg.basics.kinds import RealField
 from sfg.basics.units import MU_0, SPEED_OF_LIGHT, hertz
+from sfg.blocks.fixed_reference import FixedReference
 from sfg.blocks.lines import line_matrix
 from sfg.blocks.media import (
     COPPER_BY_DEFAULT,
@@ -20,7 +21,6 @@ from sfg.blocks.media import (
     medium,
     raised_to,
 )
-from sfg.circuit import Block
 from sfg.circuit.arguments import LeftOut, warn_unused
 from sfg.circuit.block import Scattering
 from sfg.units import Length, PositiveLength, Range
@@ -58,7 +58,7 @@ _DB_PER_NEPER = 20 / np.log(10)
 
 
 @dataclass(frozen=True)
-class Microstrip(Block):
+class Microstrip(FixedReference):
     """A strip on a grounded substrate, between ports whose reference is 50 Ω.
 
     ::

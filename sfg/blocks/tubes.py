@@ -21,6 +21,7 @@ from sfg.basics.kinds import (
 from sfg.basics.quantities import whole_number
 from sfg.basics.symbols import angular
 from sfg.blocks.active import NoiseFigureDb, output_noise
+from sfg.blocks.fixed_reference import FixedReference
 from sfg.circuit import Block
 from sfg.circuit.block import SYSTEM_IMPEDANCE, Scattering
 from sfg.units import Farads, Fraction, PositiveLength, PositiveOhms, Range
@@ -55,7 +56,7 @@ def _one_port(admittance: Operand) -> Scattering:
 
 
 @dataclass(frozen=True)
-class ReflexKlystron(Block):
+class ReflexKlystron(FixedReference):
     """A reflex klystron's beam as the cavity's gap sees it, at a port whose reference is 50 Ω.
 
     ::
@@ -315,7 +316,7 @@ def _mode_angle(mode: int) -> float:
 
 
 @dataclass(frozen=True)
-class NegativeResistance(Block):
+class NegativeResistance(FixedReference):
     """A Gunn diode for small signals, at a port whose reference is 50 Ω.
 
     ::

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import dataclasses
 import inspect
-from collections.abc import Mapping
+import numbers
+from collections.abc import Collection, Mapping
 from contextvars import ContextVar
 from typing import TypeVar
 
-from sfg.basics.errors import SfgError, warn
+import numpy as np
+
+from sfg.basics.errors import SfgError, listing, warn, without_warnings
 from sfg.circuit.field_rules import evaluate_annotations, rules
 
 _REBUILDING = ContextVar("rebuilding", default=False)
@@ -58,6 +61,14 @@ class Checked:
         """
 
 
+def state_of(block: object) -> dict[str, object]:
+    """An object's own attributes, whether or not it keeps its fields in slots."""
+    if getattr(block, "__slots__", ()):
+        fields = dataclasses.fields(block) if dataclasses.is_dataclass(block) else ()
+        return {field.name: getattr(block, field.name, None) for field in fields} | vars(block)
+    return vars(block)
+
+
 def is_from_library(block: object) -> bool:
     """False for a user's class, even one that inherits from the library's."""
     return type(block).__module__.startswith("sfg.")
@@ -79,3 +90,28 @@ def rebuilt(block: _Checked, changes: Mapping[str, object]) -> _Checked:
         return dataclasses.replace(block, **changes)  # type: ignore[type-var]
     finally:
         _REBUILDING.reset(token)
+
+
+def warn_unless_rebuilt_alike(block: Checked, varied: Collection[str]) -> None:
+    """Varying a block makes it anew from its fields, which a constructor of its own may alter."""
+    if is_from_library(block):
+        return
+    name = type(block).__name__
+    try:
+        with without_warnings():
+            twin = state_of(rebuilt(block, {}))
+    except (TypeError, ValueError) as error:
+        raise SfgError(f"a {name} cannot be made anew from its fields ({error})") from None
+    own = state_of(block)
+    altered = [key for key in twin if key not in varied and _differ(own.get(key), twin[key])]
+    if altered:
+        warn(
+            f"making a {name} anew from its fields alters {listing(altered)}, so varying it does "
+            "too; make each argument a field, and convert units in scattering"
+        )
+
+
+def _differ(one: object, other: object) -> bool:
+    """Only plain values can be compared; anything else may differ just by being a new object."""
+    is_plain = isinstance(one, numbers.Number | str | np.ndarray)
+    return is_plain and not np.array_equal(np.asarray(one), np.asarray(other))

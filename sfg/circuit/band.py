@@ -7,8 +7,9 @@ from collections.abc import Sequence
 from sfg.basics.arrays import Reals
 from sfg.basics.errors import SfgError, warn
 from sfg.basics.frequencies import frequencies
+from sfg.circuit.arguments import is_from_library
 from sfg.circuit.block import Block
-from sfg.circuit.flatness import constant_matrix, has_a_flat_base, looks_flat
+from sfg.circuit.flatness import constant_matrix, has_a_flat_base, is_seen_to_vary, looks_flat
 from sfg.circuit.layout import Layout, Leaf
 from sfg.network import Network
 from sfg.network.interpolation import shared_sweep
@@ -17,7 +18,12 @@ from sfg.network.interpolation import shared_sweep
 def measured_data(layout: Layout, leaves: Sequence[Leaf]) -> dict[str, Network]:
     found = {}
     for name, leaf in zip(layout.names, leaves, strict=True):
-        data = leaf.measured_data() if isinstance(leaf, Block) else leaf
+        # A block may have a field of this name, which is not the contract's method.
+        data = (
+            leaf.measured_data()
+            if isinstance(leaf, Block) and callable(leaf.measured_data)
+            else leaf
+        )
         if isinstance(data, Network):
             found[name] = data
     return found
@@ -39,8 +45,8 @@ def own_frequencies(layout: Layout, leaves: Sequence[Leaf]) -> Reals:
 
 def needs_no_frequency(block: Block) -> bool:
     """A subclass inherits no promise, but many leave the S-matrix flat, and those need none."""
-    if block.is_flat:
-        return True
+    if block.is_flat and not callable(block.is_flat):  # a method is true whatever it returns
+        return is_from_library(block) or not is_seen_to_vary(block)
     if not has_a_flat_base(block) or not looks_flat(block):
         return False
     if not block.holds_symbols and constant_matrix(block) is None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+from abc import abstractmethod
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, Protocol, TypeAlias
 
@@ -14,10 +15,11 @@ from sfg.basics.frequencies import frequencies
 from sfg.basics.kinds import ComplexField, Frequencies, Operand
 from sfg.basics.symbols import is_symbolic
 from sfg.circuit import block_noise, sampling
-from sfg.circuit.arguments import Checked
+from sfg.circuit.arguments import Checked, state_of
 from sfg.circuit.roles import roles_of
 from sfg.network import Network
 from sfg.network.building import adopt
+from sfg.network.multiport import Multiport
 
 SYSTEM_IMPEDANCE = 50.0
 
@@ -26,7 +28,7 @@ Scattering: TypeAlias = Sequence[Sequence[Operand]] | Array | complex
 References: TypeAlias = ComplexField | Sequence[ComplexField]
 
 
-class Block(Checked):
+class Block(Multiport, Checked):
     """The base of every model of a part.
 
     A subclass is a frozen dataclass with ``nports`` and a method `scattering`. The rest of the
@@ -47,19 +49,20 @@ class Block(Checked):
         (trials, 1). Yield runs and sweeps then make one call for hundreds of trials.
     is_repeatable : bool
         A promise that the answer depends on the fields and ``f`` alone, so that it may be cached.
-        ``takes_arrays = True`` implies it.
+        ``takes_arrays = True`` implies it. It does not count in a dataclass that is not frozen.
     draws_power : bool
         Whether the part has a supply. Its noise is then not taken to be that of its loss without
         a warning.
     from_measurement : bool
-        Whether its values may carry the errors of a measurement, and so be slightly active.
+        Whether its values may carry the errors of a measurement, so that a slight gain gets a
+        warning in `noise` and no error. That is assumed of any block that is not repeatable.
     holds_symbols : bool
         Whether the S-matrix has sympy symbols in it. By default, whether a field is one.
 
     Notes
     -----
     The three promises hold only for the class that states them. A subclass starts without them.
-    It also loses `loss_matrix` if it has a `scattering` of its own.
+    If it has a `scattering` of its own, it also starts without ``port_roles`` and `loss_matrix`.
 
     Examples
     --------
@@ -110,13 +113,18 @@ class Block(Checked):
         for promise, default in unless_stated.items():
             if promise not in stated:
                 setattr(cls, promise, default)
-        # A formula for the loss belongs to the S-matrix that it was written for.
-        owner = next(
-            base for base in cls.__mro__ if {"scattering", "loss_matrix"} & set(vars(base))
-        )
-        if "loss_matrix" not in vars(owner):
-            cls.loss_matrix = Block.loss_matrix  # type: ignore[method-assign]
+        # These describe one S-matrix, and a subclass that has another must state them anew.
+        for name in ("port_roles", "loss_matrix"):
+            if _has_newer_matrix(cls, name):
+                setattr(cls, name, getattr(Block, name))
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        options = getattr(self, "__dataclass_params__", None)
+        if self.is_repeatable and options and not options.frozen:  # its fields may yet change
+            object.__setattr__(self, "is_repeatable", False)
+
+    @abstractmethod
     def scattering(self, f: Reals) -> Scattering:
         """The S-matrix in power waves. Every block defines this.
 
@@ -231,7 +239,7 @@ class Block(Checked):
 
     @property
     def holds_symbols(self) -> bool:
-        return any(map(is_symbolic, vars(self).values()))
+        return any(map(is_symbolic, state_of(self).values()))
 
     def at(self, f: Frequencies) -> Network:
         """The block's S-parameters.
@@ -253,6 +261,8 @@ class Block(Checked):
         2-port network, 1 GHz to 2 GHz, 2 points, reference 50 Ω
         """
         sweep, name = frequencies(f), type(self).__name__
+        if not hasattr(self, "nports"):
+            raise SfgError(f"{name} needs nports, its number of ports")
         found = sampling.sample(self, sweep, name)
         if found.holds_symbols:
             raise sampling.symbols_error(name)
@@ -260,6 +270,17 @@ class Block(Checked):
         z0 = sampling.reference_array(found.z0, len(sweep))
         origin = block_noise.origin_for(self, sweep)
         return adopt(sweep, s, z0, port_names=roles_of(self), origin=origin)
+
+
+def _has_newer_matrix(cls: type, name: str) -> bool:
+    """Whether the class has replaced the S-matrix of the base that states ``name``."""
+    owner = next(base for base in cls.__mro__ if name in vars(base))
+    for source in ("scattering", "circuit"):
+        original = getattr(owner, source, None)
+        is_a_model = original is not None and not getattr(original, "__isabstractmethod__", False)
+        if is_a_model and getattr(cls, source) is not original:
+            return True
+    return False
 
 
 class OwnModel(Protocol):
@@ -273,7 +294,7 @@ class OwnModel(Protocol):
 
 @dataclasses.dataclass(frozen=True)
 class Foreign(Block):
-    """An `OwnModel` as a block. Whatever it says of its ports and its noise counts."""
+    """An `OwnModel` as a block. Whatever it says of its ports counts."""
 
     model: OwnModel
 
@@ -283,19 +304,30 @@ class Foreign(Block):
 
     @property
     def port_roles(self) -> tuple[str, ...]:
-        return tuple(getattr(self.model, "port_roles", ()))
+        return tuple(getattr(self.model, "port_roles", None) or ())
 
     def scattering(self, f: Reals) -> Scattering:
         return self.model.scattering(f)  # type: ignore[return-value]
 
     def reference_impedances(self) -> References:
         own = getattr(self.model, "reference_impedances", None)
-        return own() if callable(own) else getattr(self.model, "z0", SYSTEM_IMPEDANCE)
+        if own is None:
+            return getattr(self.model, "z0", SYSTEM_IMPEDANCE)
+        return own() if callable(own) else own
 
     @property
     def draws_power(self) -> bool:
         return bool(getattr(self.model, "draws_power", False))
 
+
+class NoisyForeign(Foreign):
+    """An `OwnModel` that has a method ``noise_correlation``."""
+
     def noise_correlation(self, f: Reals, s: Complexes) -> Scattering | None:
-        own = getattr(self.model, "noise_correlation", None)
-        return own(f, s) if callable(own) else None
+        own: Scattering | None = self.model.noise_correlation(f, s)  # type: ignore[attr-defined]
+        return own
+
+
+def as_block(model: OwnModel) -> Block:
+    is_noisy = callable(getattr(model, "noise_correlation", None))
+    return NoisyForeign(model) if is_noisy else Foreign(model)

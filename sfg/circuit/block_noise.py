@@ -9,12 +9,13 @@ import numpy as np
 
 from sfg.basics.arrays import Array, Complexes, Reals, adjoint, power
 from sfg.basics.errors import SfgError, without_warnings
+from sfg.basics.text import spread
 from sfg.basics.units import hertz
 from sfg.circuit.arguments import is_from_library
 from sfg.circuit.sampling import as_matrices, sample, shape_error
 from sfg.circuit.termination import Termination
 from sfg.network.noise import emission
-from sfg.network.noise.emission import Emission
+from sfg.network.noise.emission import Emission, UnknownNoiseError
 from sfg.network.noise.origin import NoiseOrigin, assumed_passive
 
 if TYPE_CHECKING:
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 _NEARLY_CUT_OFF = 1e-9
 # By this share, a matrix that a block returns may miss what it must be.
 _ROUNDING = 1e-9
+_WATCHED_POINTS = 5
 
 
 def block_emission(block: Block | Termination, s: Array, f: Reals) -> Emission:
@@ -54,7 +56,7 @@ def block_loss(block: Block | Termination, s: Array, f: Reals) -> Emission:
 
 def has_own_noise(block: Block, f: Reals) -> bool:
     """Whether the block states its noise. It is asked at the first of ``f``."""
-    if not _defines_noise(block):
+    if not defines_noise(block):
         return False
     with without_warnings():  # they were given when it was first sampled
         return _own_noise(block, _matrices(block, f[:1]), f[:1]) is not None
@@ -63,8 +65,39 @@ def has_own_noise(block: Block, f: Reals) -> bool:
 def origin_for(block: Block, f: Reals) -> NoiseOrigin | None:
     """Where the noise of ``block.at(f)`` comes from; None if its S-parameters tell it all."""
     # A user's code may not give the same answer later, so it is asked again only if it must be.
-    is_asked_again = block.is_repeatable or block.draws_power or _defines_noise(block)
-    return _Modelled(block, f) if is_asked_again else None
+    is_asked_again = block.is_repeatable or block.draws_power or defines_noise(block)
+    return _Modelled(block, f, Watch(block, f)) if is_asked_again else None
+
+
+class Watch:
+    """Tells whether a block still gives the S-matrix and the noise that it gave at first.
+
+    A result works out its noise only when asked. By then a block that is not repeatable may have
+    changed, as one does that reads the variable of a loop.
+    """
+
+    def __init__(self, block: Block, f: Reals) -> None:
+        self._block, self._f = block, f
+        self._first = self._answers()
+
+    def has_changed(self) -> bool:
+        now = self._answers()
+        if now.shape != self._first.shape:
+            return True
+        return not np.allclose(now, self._first, rtol=_ROUNDING, atol=0)
+
+    def _answers(self) -> Complexes:
+        nothing = np.empty(0, dtype=complex)
+        if self._block.is_repeatable:
+            return nothing
+        f = self._f[spread(len(self._f), _WATCHED_POINTS)]
+        try:
+            with without_warnings():
+                s = _matrices(self._block, f)
+                own = _own_noise(self._block, s, f)
+        except Exception:  # a fault in its noise is for whoever asks for the noise
+            return nothing
+        return np.append(s, nothing if own is None else own)
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,11 +106,16 @@ class _Modelled(NoiseOrigin):
 
     block: Block
     f: Reals
+    watch: Watch
 
     def emission(self, f: Reals) -> Emission:
+        if self.watch.has_changed():
+            raise UnknownNoiseError("was sampled from a block that has changed since")
         return block_emission(self.block, _matrices(self.block, f), f)
 
-    def loss(self, f: Reals) -> Emission:
+    def loss(self, f: Reals) -> Emission | None:
+        if self.watch.has_changed():
+            return None
         return block_loss(self.block, _matrices(self.block, f), f)
 
     @property
@@ -89,7 +127,7 @@ def _matrices(block: Block, f: Reals) -> Array:
     return np.asarray(sample(block, f, type(block).__name__).s[0])
 
 
-def _defines_noise(block: Block) -> bool:
+def defines_noise(block: Block) -> bool:
     # The last class that has the method is `Block` itself.
     return sum("noise_correlation" in vars(base) for base in type(block).__mro__) > 1
 
@@ -101,8 +139,6 @@ def _own_noise(block: Block, s: Array, f: Reals) -> Complexes | None:
         return None
     what = f"{type(block).__name__}.noise_correlation"
     correlation = _checked_matrices(what, given, block.nports, f)
-    if block.is_repeatable and is_from_library(block):  # its tests have done this
-        return correlation
     allowance = _ROUNDING * abs(correlation).max(axis=(1, 2))
     asymmetry = abs(correlation - adjoint(correlation)).max(axis=(1, 2))
     _refuse_where(
@@ -120,7 +156,7 @@ def _own_loss(block: Block, s: Array, f: Reals) -> Complexes | None:
         return None
     what = f"{type(block).__name__}.loss_matrix"
     loss = _checked_matrices(what, given, block.nports, f)
-    if not is_from_library(block):
+    if not is_from_library(block):  # a test does this for every block of the library
         from_s = np.eye(block.nports) - s @ adjoint(s)
         allowance = _ROUNDING * (1 + power(s).max(axis=(1, 2)))
         differs = abs(loss - from_s).max(axis=(1, 2)) > allowance

@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 from collections.abc import Iterator, Mapping, Sequence
 from types import MappingProxyType
-from typing import TYPE_CHECKING, TypeAlias, cast
+from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
 import numpy as np
 
@@ -18,14 +18,15 @@ from sfg.basics.symbols import is_symbolic
 from sfg.basics.text import Printable
 from sfg.circuit import paths
 from sfg.circuit.band import own_frequencies
-from sfg.circuit.block import Block, Foreign, OwnModel
+from sfg.circuit.block import Block, OwnModel, as_block
 from sfg.circuit.cache import SweepCache
 from sfg.circuit.composite import inner_circuit
 from sfg.circuit.evaluation import Evaluation
 from sfg.circuit.export import to_networkx
 from sfg.circuit.layout import Layout, Leaf, flatten
-from sfg.circuit.netlist import ExternalPort, Netlist, Part, Port
-from sfg.circuit.solved_noise import SolvedCircuit, held_by
+from sfg.circuit.netlist import ExternalPort, Netlist, Part
+from sfg.circuit.roles import roles_of
+from sfg.circuit.solved_noise import SolvedCircuit, held_by, watch_noise
 from sfg.circuit.solving import Job, require_ports
 from sfg.circuit.summary import circuit_text
 from sfg.circuit.sweep import evaluate
@@ -35,6 +36,7 @@ from sfg.flow.solver.engine import Method
 from sfg.network import Network
 from sfg.network.arguments import port_index
 from sfg.network.bridge import SkrfNetwork, is_skrf_network
+from sfg.network.multiport import Multiport
 from sfg.network.noise.history import remembering
 
 if TYPE_CHECKING:
@@ -43,7 +45,7 @@ if TYPE_CHECKING:
 _REFERENCE = Range("Ω", 0, above=True, kind=complex)
 
 
-class Circuit(Printable):
+class Circuit(Multiport, Printable):
     """Blocks wired together.
 
     A port is named by its block and its number or role, as "tap.4" or "tap.coupled". Each port is
@@ -62,10 +64,12 @@ class Circuit(Printable):
         The number of external ports.
     blocks : mapping of str to Block, Network or Circuit
         The blocks by name, read-only.
+    port_roles : tuple of str
+        A name for each external port, for when it is a block of another circuit. Set it if wanted.
     netlist : Netlist
         The blocks and the wiring as they are now, read-only.
-    f : ndarray or None
-        The sweep that the circuit was made with, in hertz.
+    default_sweep : ndarray or None
+        The ``f`` that the circuit was made with, in hertz.
 
     Examples
     --------
@@ -77,6 +81,8 @@ class Circuit(Printable):
     >>> pad.solve("1 GHz").s[0].real.tolist()
     [[0.5, 0.5], [0.5, 0.5]]
     """
+
+    port_roles: tuple[str, ...] = ()
 
     def __init__(self, f: Frequencies | None = None, *, name: str = "") -> None:
         self.name = name
@@ -91,7 +97,8 @@ class Circuit(Printable):
         return len(self._wiring.ports)
 
     @property
-    def blocks(self) -> Mapping[str, Part]:
+    def blocks(self) -> Mapping[str, Any]:
+        # Only the caller knows which class has which name, and wants its fields.
         return MappingProxyType(self._wiring.parts)
 
     @property
@@ -101,7 +108,7 @@ class Circuit(Printable):
         return self._netlist
 
     @property
-    def f(self) -> Reals | None:
+    def default_sweep(self) -> Reals | None:
         return self._f
 
     def add(self, name: str, block: BlockLike) -> None:
@@ -246,7 +253,8 @@ class Circuit(Printable):
         values : mapping
             From an argument such as "c1.capacitance", "stage/c1.q" or, of a termination,
             "amp.2.z" to its value; or from a block's name to the block to put in its place.
-            If it is empty, the copy is a plain one.
+            If it is empty, the copy is a plain one. A change inside a `Composite` makes that
+            block a subcircuit, which has its roles but no arguments.
 
         Returns
         -------
@@ -284,8 +292,8 @@ class Circuit(Printable):
         Parameters
         ----------
         f : frequencies, optional
-            By default the circuit's own `f`. Without that, they are the measured blocks', where
-            their bands overlap. If every block is flat, 0 Hz serves.
+            By default the circuit's `default_sweep`. Without that, they are the measured blocks',
+            where their bands overlap. If every block is flat, 0 Hz serves.
 
         Returns
         -------
@@ -361,7 +369,7 @@ class Circuit(Printable):
         sweep, every_port = self.frequencies(f), range(self.nports)
         job = Job(self._cache, layout, leaves, every_port, every_port, method)
         s, z0 = job.solve(sweep, progress)
-        origin = SolvedCircuit(lambda: (layout, leaves), sweep, s)
+        origin = SolvedCircuit(lambda: (layout, leaves), sweep, s, watch_noise(leaves, sweep))
         return remembering(origin, held_by(leaves), f=sweep, s=s, z0=z0, name=self.name)
 
     def entries(
@@ -448,15 +456,16 @@ class Circuit(Printable):
     def _put(self, path: str, new: Part | Termination) -> None:
         name, is_nested, inner_path = path.partition("/")
         if is_nested:
-            inner = inner_circuit(self._wiring.part(name))
+            whole = self._wiring.part(name)
+            inner = inner_circuit(whole)
             if inner is None:
                 raise SfgError(f"{name!r} is a single block, with no others inside it")
             changed: Circuit = inner.with_values({})
+            changed.port_roles = roles_of(whole)
             changed._put(inner_path, new)
             self._swap(name, changed)
         elif isinstance(new, Termination):
-            block, _, number = name.partition(".")
-            self._wiring.ends[Port(block, int(number))] = new
+            self._wiring.ends[self._wiring.port(name)] = new
             self._rewired()
         else:
             self._swap(name, new)
@@ -495,7 +504,7 @@ class Circuit(Printable):
         return indices
 
 
-BlockLike: TypeAlias = Block | Network | Circuit | SkrfNetwork | OwnModel
+BlockLike: TypeAlias = Multiport | SkrfNetwork | OwnModel
 
 
 def as_part(block: object) -> Part:
@@ -507,7 +516,7 @@ def as_part(block: object) -> Part:
     if is_skrf_network(block):
         return Network.from_skrf(block)
     if hasattr(block, "nports") and hasattr(block, "scattering"):
-        return block if isinstance(block, Block) else Foreign(block)
+        return block if isinstance(block, Block) else as_block(block)
     if isinstance(block, Block):
         raise SfgError(f"{type(block).__name__} needs nports, its number of ports")
     if isinstance(block, str) or hasattr(block, "__fspath__"):

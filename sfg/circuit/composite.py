@@ -2,16 +2,23 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from abc import abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
-from sfg.basics.arrays import Reals
+from sfg.basics.arrays import Array, Reals
 from sfg.basics.errors import SfgError
+from sfg.basics.frequencies import frequencies
 from sfg.basics.kinds import Frequencies
-from sfg.circuit.block import Block, References, Scattering
+from sfg.basics.symbols import is_symbolic
+from sfg.circuit.arguments import is_from_library, state_of
+from sfg.circuit.block import SYSTEM_IMPEDANCE, Block, References, Scattering
+from sfg.circuit.block_noise import defines_noise
 from sfg.circuit.roles import roles_of
-from sfg.circuit.sampling import port_references
+from sfg.circuit.sampling import Reference, port_references, sample
 from sfg.circuit.termination import Termination
 from sfg.network import Network
 from sfg.network.building import derive
@@ -20,10 +27,7 @@ from sfg.network.sampling import in_power_waves
 
 if TYPE_CHECKING:
     from sfg.circuit.circuit import Circuit
-    from sfg.circuit.netlist import Part
-
-# A subclass that defines one of these is no longer just its circuit.
-_OWN_ANSWERS = ("scattering", "reference_impedances", "noise_correlation", "loss_matrix")
+    from sfg.circuit.netlist import Netlist, Part
 
 
 class Composite(Block):
@@ -35,9 +39,10 @@ class Composite(Block):
 
     Notes
     -----
-    A subclass that also defines `scattering`, `reference_impedances`, `noise_correlation` or
-    `loss_matrix` stays whole, since its parts would not give its answer. Their noise is then not
-    known, so `noise` warns if one is active and the block has no `noise_correlation`.
+    With `reference_impedances` of its own, it is renormalised to those. A subclass that defines
+    `scattering` or `noise_correlation` stays whole, since its parts would not give its answer.
+    If one of them may be active, `loop_stability` then gives no verdict, and `noise` warns unless
+    the block has a `noise_correlation`.
 
     Examples
     --------
@@ -53,6 +58,7 @@ class Composite(Block):
     array([22.3])
     """
 
+    @abstractmethod
     def circuit(self) -> Circuit:
         """Build the circuit that the block is made of. It must depend on the fields alone.
 
@@ -69,75 +75,130 @@ class Composite(Block):
         """
         raise SfgError(f"{type(self).__name__} needs a method circuit()")
 
-    @property
+    @cached_property
     def nports(self) -> int:
-        return _kept_circuit(self).nports
+        return _built(self).circuit.nports
 
     @property
     def draws_power(self) -> bool:
-        return _may_add_noise(_kept_circuit(self))
+        return may_be_active(_built(self).circuit)
 
     def scattering(self, f: Reals) -> Scattering:
-        solved = _kept_circuit(self).with_values({}).solve(f)
-        if _defines(self, "reference_impedances"):
-            return solved.renormalize(np.array(port_references(self))).s
-        return solved.s
+        # A copy is solved, so that the block keeps no samples.
+        return _opened(self).with_values({}).solve(f).s
 
     def reference_impedances(self) -> References:
-        circuit = _kept_circuit(self)
+        circuit = _built(self).circuit
         return [_reference(circuit, number) for number in range(1, circuit.nports + 1)]
 
     def at(self, f: Frequencies) -> Network:
         circuit = inner_circuit(self)
         if circuit is None:
             return super().at(f)
-        # A copy is solved, so that the block keeps no samples.
         return derive(circuit.with_values({}).solve(f), port_names=roles_of(self))
 
 
 def inner_circuit(part: Part | Termination) -> Circuit | None:
     """The circuit that a part opens out into, which must not be changed; None for a leaf."""
-    if isinstance(part, Composite):
-        return None if _defines(part, *_OWN_ANSWERS) else _checked_circuit(part)
-    return None if isinstance(part, (Block, Network, Termination)) else part
+    if not isinstance(part, Composite):
+        return None if isinstance(part, (Block, Network, Termination)) else part
+    stays_whole = _defines(part, "scattering") or _defines(part, "noise_correlation")
+    return None if stays_whole else _opened(part)
 
 
-def _defines(block: Composite, *methods: str) -> bool:
-    kind = type(block)
-    return any(getattr(kind, name) is not getattr(Composite, name) for name in methods)
+def hides_an_active_part(leaf: Part | Termination) -> bool:
+    return isinstance(leaf, Composite) and may_be_active(_built(leaf).circuit)
 
 
-def _may_add_noise(part: Part) -> bool:
-    """Whether a part, or one inside it, may have other noise than that of its loss."""
-    if isinstance(part, Block):
-        return part.draws_power or type(part).noise_correlation is not Block.noise_correlation
+def may_be_active(part: Part | Termination) -> bool:
+    """Whether a part, or one inside it, may have gain or other noise than that of its loss."""
     if isinstance(part, Network):
-        has_gain = driven_gain(in_power_waves(part).s).max() >= NEARLY_PASSIVE
-        return bool(has_gain) or part.noise is not None
-    return any(map(_may_add_noise, part.blocks.values()))
+        return _has_gain(in_power_waves(part).s) or part.noise is not None
+    if isinstance(part, Termination):
+        reflection = part.reflection(SYSTEM_IMPEDANCE)
+        return not is_symbolic(reflection) and _has_gain(np.reshape(reflection, (-1, 1, 1)))
+    if not isinstance(part, Block):
+        inside = [*part.blocks.values(), *part.netlist.terminations.values()]
+        return any(map(may_be_active, inside))
+    if part.draws_power or defines_noise(part):
+        return True
+    if inner_circuit(part) is not None or part.holds_symbols:
+        return False
+    if part.is_flat:
+        return _has_gain(sample(part, frequencies(0), type(part).__name__).s[0])
+    # The library's other models are passive. Of anyone's code or data, nothing is known.
+    return not (is_from_library(part) and part.is_repeatable)
 
 
-def _checked_circuit(block: Composite) -> Circuit:
-    circuit = _kept_circuit(block)
-    if circuit.nports != block.nports:
-        raise SfgError(
-            f"{type(block).__name__} has nports = {block.nports}, and its circuit exposes "
-            f"{circuit.nports}; make them agree"
-        )
-    return circuit
+def _has_gain(s: Array) -> bool:
+    return bool(driven_gain(s).max() >= NEARLY_PASSIVE)
 
 
-def _kept_circuit(block: Composite) -> Circuit:
-    """The circuit is built once, so that its parts stay the same objects and can be cached."""
-    kept: dict[str, Circuit] = vars(block)
-    if "_kept_circuit" not in kept:
+@dataclass
+class _Built:
+    """A block's circuit, and the values of the block's attributes when it was built."""
+
+    values: dict[str, object]
+    circuit: Circuit
+    renormalised: Circuit | None = None
+
+
+def _built(block: Composite) -> _Built:
+    """The circuit is kept with its block, so that its parts stay the same and can be cached."""
+    built: _Built | None = vars(block).get("_built")
+    if built is None or not (is_from_library(block) or _has_values(block, built.values)):
         circuit = block.circuit()
         if not hasattr(circuit, "netlist"):
             raise SfgError(
                 f"{type(block).__name__}.circuit() must return a Circuit, not {circuit!r:.60}"
             )
-        kept["_kept_circuit"] = circuit
-    return kept["_kept_circuit"]
+        values = {name: value for name, value in state_of(block).items() if name != "_built"}
+        built = vars(block)["_built"] = _Built(values, circuit)
+    return built
+
+
+def _has_values(block: Composite, values: dict[str, object]) -> bool:
+    """False once a block that is not frozen has been changed."""
+    return all(getattr(block, name, None) is value for name, value in values.items())
+
+
+def _opened(block: Composite) -> Circuit:
+    built = _built(block)
+    if built.circuit.nports != block.nports:
+        raise SfgError(
+            f"{type(block).__name__} has nports = {block.nports}, and its circuit exposes "
+            f"{built.circuit.nports}; make them agree"
+        )
+    if not _defines(block, "reference_impedances"):
+        return built.circuit
+    netlist = built.circuit.netlist
+    if built.renormalised is None or not _is_copy_of(built.renormalised.netlist, netlist):
+        built.renormalised = _renormalised(netlist, port_references(block))
+    return built.renormalised
+
+
+def _defines(block: Composite, method: str) -> bool:
+    return getattr(type(block), method) is not getattr(Composite, method)
+
+
+def _is_copy_of(copy: Netlist, original: Netlist) -> bool:
+    """A circuit that is wholly wired can change only by having a block replaced."""
+    return all(copy.blocks.get(name) is part for name, part in original.blocks.items())
+
+
+def _renormalised(netlist: Netlist, references: list[Reference]) -> Circuit:
+    from sfg.circuit.circuit import Circuit  # which is built on this module
+
+    copy = Circuit()
+    for name, part in netlist.blocks.items():
+        copy.add(name, part)
+    for ports in netlist.connections:
+        copy.connect(*map(str, ports))
+    for port, load in netlist.terminations.items():
+        copy.terminate(str(port), z=load.z, gamma=load.gamma)
+    for external, z0 in zip(netlist.ports, references, strict=True):
+        copy.expose(*map(str, external.members), z0=cast("complex", z0))
+    return copy
 
 
 def _reference(part: Part, number: int) -> complex:

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable, Mapping
 import numpy as np
 
 from sfg.basics.arrays import Complexes
-from sfg.basics.errors import without_warnings
+from sfg.basics.errors import SfgError, without_warnings
 from sfg.basics.frequencies import frequencies
 from sfg.circuit.block import Block
 from sfg.circuit.sampling import as_matrices, sample
@@ -41,6 +41,16 @@ def looks_flat(block: Block) -> bool:
     except Exception:  # whatever refuses a frequency depends on it
         return False
     return all(np.array_equal(s, first) for s in others)
+
+
+def is_seen_to_vary(block: Block) -> bool:
+    """Whether one sweep from DC to 10 THz belies a promise of flatness."""
+    try:
+        with without_warnings():
+            s = sample(block, frequencies(_SWEEP), "block").s
+    except SfgError:  # it holds symbols, or does not reach so far
+        return False
+    return not np.allclose(s, s[:, :1], rtol=1e-12, atol=1e-15)
 
 
 def constant_matrix(block: Block) -> Complexes | None:

@@ -4,18 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from sfg.basics.errors import SfgError
+from sfg.circuit.arguments import is_from_library
 from sfg.circuit.block import Block
 from sfg.circuit.composite import inner_circuit
 from sfg.circuit.netlist import Netlist, Part, Port, require_wired
 from sfg.circuit.sampling import Reference
 from sfg.circuit.termination import Termination
 from sfg.network import Network
-
-if TYPE_CHECKING:
-    from sfg.circuit.circuit import Circuit
 
 Leaf: TypeAlias = Block | Network | Termination
 
@@ -50,12 +48,16 @@ class Layout:
     ports: list[Terminal] = field(default_factory=list)
     groups: dict[str, list[Terminal]] = field(default_factory=dict)
     index: dict[str, int] = field(default_factory=dict)
-    subcircuits: list[tuple[Circuit, Netlist]] = field(default_factory=list)
+    subcircuits: list[tuple[Part | Termination, Netlist]] = field(default_factory=list)
     entries: int = 0
 
     def is_current(self) -> bool:
         """Whether no subcircuit has changed since it was opened out."""
-        return all(circuit.netlist is netlist for circuit, netlist in self.subcircuits)
+        for part, netlist in self.subcircuits:
+            circuit = inner_circuit(part)
+            if circuit is None or circuit.netlist is not netlist:
+                return False
+        return True
 
     def wired_like(self, other: Layout) -> bool:
         return (
@@ -71,8 +73,9 @@ class Layout:
         if circuit is None:
             terminals = self._add_leaf(name, part)  # type: ignore[arg-type]
         else:
-            if circuit is part:  # the circuit of a `Composite` never changes
-                self.subcircuits.append((circuit, circuit.netlist))
+            can_change = circuit is part or not is_from_library(part)
+            if can_change:
+                self.subcircuits.append((part, circuit.netlist))
             terminals = self.open(circuit.netlist, name + "/", depth + 1)
         self.groups[name] = terminals
         return terminals

@@ -7,9 +7,10 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, TypeVar
 
 from sfg.basics.errors import SfgError, suggest
-from sfg.circuit.arguments import Checked, rebuilt
+from sfg.circuit.arguments import Checked, rebuilt, warn_unless_rebuilt_alike
 from sfg.circuit.composite import inner_circuit
 from sfg.circuit.netlist import Netlist, Part
+from sfg.circuit.roles import port_number
 from sfg.circuit.termination import Termination
 
 if TYPE_CHECKING:
@@ -38,9 +39,19 @@ def members(netlist: Netlist) -> dict[str, Part | Termination]:
     return {**netlist.blocks, **loads}
 
 
+def by_number(circuit: Circuit, path: str) -> str:
+    """The path with a termination's port as a number: "tap.3" for "tap.isolated"."""
+    block_path, _, label = path.partition(".")
+    if not label or label.isdecimal():
+        return path
+    block = part_at(circuit, block_path)
+    assert not isinstance(block, Termination)  # the name of one has a point in it
+    return f"{block_path}.{port_number(block, block_path, label)}"
+
+
 def part_at(circuit: Circuit, path: str) -> Part | Termination:
     part: Part | Termination = circuit
-    for name in path.split("/"):
+    for name in by_number(circuit, path).split("/"):
         inner = inner_circuit(part)
         known: Mapping[str, Part | Termination] = {} if inner is None else inner.blocks
         if inner is not None and name not in known:
@@ -62,4 +73,5 @@ def with_arguments(part: Part | Termination, values: Mapping[str, object]) -> Pa
     for name in values:
         if name not in known:
             raise SfgError(f"it has no argument {name!r}; {suggest(name, known)}")
+    warn_unless_rebuilt_alike(part, values)
     return rebuilt(part, values)

@@ -37,7 +37,10 @@ def port_number(part: Part, name: str, label: str) -> int:
 
 
 def _declared(part: Part) -> tuple[str, ...]:
-    return part.port_names if isinstance(part, Network) else tuple(getattr(part, "port_roles", ()))
+    declared = part.port_names if isinstance(part, Network) else part.port_roles
+    if isinstance(declared, set | frozenset):
+        raise SfgError("port_roles is a set, which has no order; make it a tuple")
+    return tuple(declared or ())
 
 
 def _why_not(part: Part, name: str, label: str) -> str:

@@ -94,7 +94,8 @@ def reference_array(z0: Sequence[Reference], points: int) -> Complexes:
 
 def port_references(block: Block) -> list[Reference]:
     """What `Block.reference_impedances` returns, checked, with one for each port."""
-    z0: Any = block.reference_impedances()
+    stated: Any = block.reference_impedances
+    z0 = stated() if callable(stated) else stated
     if type(z0) in (int, float) and 0 < z0 < np.inf:
         return [complex(z0)] * block.nports
     is_listed = isinstance(z0, list | tuple) or np.ndim(z0) == 1
@@ -103,13 +104,21 @@ def port_references(block: Block) -> list[Reference]:
         raise SfgError(f"z0 has {len(each)} values for {block.nports} ports")
     if any(map(is_symbolic, each)):
         raise SfgError("a reference impedance cannot be a symbol")
-    references = [z if np.ndim(z) == 2 else _one_reference(z) for z in each]
+    references = [z if _is_laid_out(z, block) else _one_reference(z) for z in each]
     waves.check_references(np.concatenate([np.ravel(z) for z in references]), "power")
     return references
 
 
+def _is_laid_out(z0: Any, block: Block) -> bool:
+    """Whether a reference is a row over frequency, or has a row for each trial."""
+    return np.ndim(z0) == 2 and (len(z0) == 1 or block.takes_arrays)
+
+
 def _one_reference(z0: object) -> complex:
-    return complex(_IMPEDANCE.check("z0", z0 if not isinstance(z0, np.ndarray) else z0[()]))
+    value = _IMPEDANCE.check_all("z0", z0)
+    if value.ndim:
+        raise SfgError("each port has one reference impedance, the same at every frequency")
+    return complex(value)
 
 
 def as_matrices(given: object, ports: int) -> Complexes | None:

@@ -8,11 +8,11 @@ from functools import cached_property
 
 import numpy as np
 
-from sfg.basics.arrays import Array, Complexes, Reals
+from sfg.basics.arrays import COMPLEX_BYTES, Array, Complexes, Reals
 from sfg.basics.errors import SfgError, without_warnings
 from sfg.basics.frequencies import frequencies
 from sfg.circuit.block import Block
-from sfg.circuit.block_noise import block_emission, block_loss, has_own_noise
+from sfg.circuit.block_noise import Watch, block_emission, block_loss, defines_noise, has_own_noise
 from sfg.circuit.cache import reevaluate
 from sfg.circuit.layout import Layout, Leaf
 from sfg.circuit.sweep import Sweep, evaluate
@@ -62,6 +62,7 @@ class SolvedCircuit(NoiseOrigin):
     flatten: Callable[[], tuple[Layout, list[Leaf]]]
     f: Reals
     s: Complexes
+    watches: list[Watch]
 
     @remembered
     def emission(self, f: Reals) -> Emission:
@@ -125,6 +126,8 @@ class SolvedCircuit(NoiseOrigin):
         """Whether a user's own block no longer gives what it gave, as a closure in a loop does."""
         if all(getattr(leaf, "is_repeatable", True) for leaf in self.leaves):
             return False
+        if any(watch.has_changed() for watch in self.watches):
+            return True
         try:
             again = [_gains_to_ports(sweep, with_leaves=False) for sweep in self._sweeps(self.f)]
         except SfgError:
@@ -135,7 +138,7 @@ class SolvedCircuit(NoiseOrigin):
         """The circuit over runs of ``f`` that are short enough to keep the memory small."""
         layout = self._flat[0]
         values = layout.entries + layout.offsets[-1] * len(layout.ports)
-        step = max(1, int(_BATCH_BYTES / (16 * values)))
+        step = max(1, int(_BATCH_BYTES / (COMPLEX_BYTES * values)))
         sweep = None
         for start in range(0, len(f), step):
             sweep = self._evaluated(f[start : start + step], sweep)
@@ -157,6 +160,12 @@ class SolvedCircuit(NoiseOrigin):
                 total += of_leaf(sweep, k).through(gains[:, :, sweep.ports_of(k)])
             runs.append(total)
         return _joined(runs)
+
+
+def watch_noise(leaves: Iterable[Leaf], f: Reals) -> list[Watch]:
+    """A watch on each block whose own noise could change without a sign of it in S."""
+    doubtful = {id(leaf): leaf for leaf in leaves if not getattr(leaf, "is_repeatable", True)}
+    return [Watch(x, f) for x in doubtful.values() if isinstance(x, Block) and defines_noise(x)]
 
 
 def held_by(leaves: Iterable[Leaf]) -> int:

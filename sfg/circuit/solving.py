@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sfg.basics.arrays import Complexes, Reals
+from sfg.basics.arrays import COMPLEX_BYTES, Complexes, Reals
 from sfg.basics.errors import SfgError
 from sfg.basics.resources import progress_bar
 from sfg.circuit.block import Block
@@ -20,7 +20,6 @@ from sfg.network import Network
 # Models are evaluated over part of the sweep at a time once they would take more than this.
 _SAMPLE_BYTES = 32e6
 _FEWEST_POINTS = 256
-_ENTRY_BYTES = 16
 
 
 @dataclass
@@ -58,11 +57,11 @@ class Job:
         return s, reference_array([external[k] for k in self.outputs], len(f))
 
     def _points_at_once(self, f: Reals) -> int:
-        if _ENTRY_BYTES * self.layout.entries * len(f) < _SAMPLE_BYTES:
+        if COMPLEX_BYTES * self.layout.entries * len(f) < _SAMPLE_BYTES:
             return len(f)
         distinct = {id(leaf): leaf for leaf in self.leaves}.values()
         entries = sum(leaf.nports**2 for leaf in distinct if _takes_new_memory(leaf, f))
-        fitting = int(_SAMPLE_BYTES / (_ENTRY_BYTES * entries)) if entries else len(f)
+        fitting = int(_SAMPLE_BYTES / (COMPLEX_BYTES * entries)) if entries else len(f)
         # Many small blocks cost a call each for every run, so their runs must not be too short.
         return max(fitting, min(_FEWEST_POINTS, len(self.leaves)))
 

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import cmath
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 import numpy as np
 
 from sfg.basics.arrays import Array, Complexes, Reals
 from sfg.basics.errors import SfgError
-from sfg.basics.kinds import ComplexQuantities, ComplexQuantity, Operand, Symbol
+from sfg.basics.kinds import ComplexQuantities, ComplexQuantity, ComplexValue, Operand, Symbol
 from sfg.basics.quantities import Range
 from sfg.basics.symbols import is_symbolic
 from sfg.circuit.arguments import Checked
@@ -58,15 +58,21 @@ class Termination(Checked):
 
     nports = 1
 
+    if TYPE_CHECKING:
+
+        def __init__(
+            self, *, z: ComplexValue | None = None, gamma: ComplexValue | None = None
+        ) -> None: ...
+
     def check_arguments(self) -> None:
         _require_one(self.z, self.gamma, "")
 
-    def reflection(self, z0: Operand) -> Operand:
+    def reflection(self, z0: Operand | str) -> Operand:
         """The wave that it returns to a port, over the wave that it gets.
 
         Parameters
         ----------
-        z0 : complex or ndarray
+        z0 : complex, str or ndarray
             The port's reference impedance, in ohms.
 
         Returns
@@ -80,7 +86,8 @@ class Termination(Checked):
         >>> float(sfg.Termination(z=150).reflection(50))
         0.5
         """
-        return _reflection(self.z, self.gamma, z0)
+        reference = _IMPEDANCE.check("z0", z0) if isinstance(z0, str) else z0
+        return _reflection(self.z, self.gamma, reference)
 
     def __str__(self) -> str:
         if self.z is not None:
@@ -109,7 +116,7 @@ def termination_or_symbol(side: Side, z: Given, gamma: Given, z0: Array) -> Oper
             f"z_{side} is a symbol, and the reference of its port varies with frequency; "
             "give f as one value"
         )
-    return Termination(z=z, gamma=gamma).reflection(complex(z0[0]))
+    return _reflection(z, gamma, complex(z0[0]))
 
 
 def impedance_at_each(name: str, z: ComplexQuantities, points: int) -> Complexes:

@@ -7,8 +7,9 @@ from types import MappingProxyType
 
 from sfg.basics.errors import SfgError, suggest
 from sfg.circuit.netlist import ExternalPort, Netlist, Part, Port
-from sfg.circuit.roles import port_number, roles_of
+from sfg.circuit.roles import port_number
 from sfg.circuit.termination import Termination
+from sfg.circuit.traced_roles import traced_roles
 
 
 @dataclass
@@ -38,18 +39,21 @@ class Wiring:
             raise SfgError(f"there is no block named {name!r}; {suggest(name, self.parts)}")
         return self.parts[name]
 
+    def port(self, name: str) -> Port:
+        block, label = split_port(name)
+        return Port(block, port_number(self.part(block), block, label))
+
     def take(self, names: tuple[str, ...], use: str) -> tuple[Port, ...]:
         """Mark some ports as used. If one is refused, none is marked."""
         labels: dict[Port, str] = {}
         for name in names:
-            block, label = split_port(name)
-            port = Port(block, port_number(self.part(block), block, label))
+            port = self.port(name)
             if port in self.used or port in labels:
                 raise SfgError(
                     f"port {name} is {self.used.get(port, use)} already, and is used twice; "
                     "to join three or more ports, name them all in one call"
                 )
-            labels[port] = label
+            labels[port] = name.partition(".")[2]
         for port, label in labels.items():
             self.used[port] = use
             if not label.isdecimal():
@@ -61,10 +65,10 @@ class Wiring:
         old = self.part(name)
         if new.nports != old.nports:
             raise SfgError(f"{name!r} has {old.nports} ports, and its replacement has {new.nports}")
-        roles = roles_of(new) if self.by_role else ()
+        roles = traced_roles(new) if self.by_role else ()
         for number, new_role in enumerate(roles, start=1):
             role = self.by_role.get(Port(name, number))
-            if role in roles and role != new_role:
+            if role is not None and role in roles and role != new_role:
                 raise SfgError(
                     f"{name}.{role} is wired as port {number}, and the replacement has it as port "
                     f"{roles.index(role) + 1}; wire a new circuit for that block"

@@ -145,8 +145,8 @@ class _Writer:
         lines = []
         if circuit.name or not prefix:  # or else it would be named after the file
             lines += pair_lines({"name": circuit.name})
-        if circuit.f is not None:
-            lines += ["", f"[{prefix}sweep]", *pair_lines(_sweep(circuit.f))]
+        if circuit.default_sweep is not None:
+            lines += ["", f"[{prefix}sweep]", *pair_lines(_sweep(circuit.default_sweep))]
         parts = {name: self.part(part, name, depth) for name, part in circuit.blocks.items()}
         lines += ["", f"[{prefix}blocks]", *pair_lines(parts)]
         lines += ["", f"[{prefix}wiring]", *self.wiring(circuit.netlist, depth)]

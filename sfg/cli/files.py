@@ -50,7 +50,12 @@ def info(file: File, read: Read = None, json: Json = False) -> None:
 
 def _circuit_facts(circuit: Circuit) -> dict[str, object]:
     kinds = {name: type(block).__name__ for name, block in circuit.blocks.items()}
-    return {"name": circuit.name, "ports": circuit.nports, "blocks": kinds, "f": circuit.f}
+    return {
+        "name": circuit.name,
+        "ports": circuit.nports,
+        "blocks": kinds,
+        "f": circuit.default_sweep,
+    }
 
 
 def _network_facts(network: Network, describe_band: Callable[[Reals], object]) -> dict[str, object]:

@@ -102,19 +102,20 @@ def test_noise_that_leaves_the_input_comes_back_from_the_source():
     near(found.temperature, (60 * abs(1 - s11 * source) ** 2 + 35 * 0.25) / 0.75)
 
 
-@pytest.mark.parametrize(
-    "own_answer",
-    [{"reference_impedances": lambda self: 75}, {"scattering": lambda self, f: [[0, 0], [0.5, 0]]}],
-)
-def test_an_amplifier_in_a_composite_that_stays_whole_is_not_taken_for_a_pad(own_answer):
-    whole = type("Whole", (Module,), own_answer)(gain=2)
+def test_an_amplifier_in_a_composite_that_stays_whole_is_not_taken_for_a_pad():
+    whole = type("Whole", (Module,), {"scattering": lambda self, f: [[0, 0], [0.5, 0]]})(gain=2)
     for subject in (whole, whole.at(F), sfg.cascade(whole).solve(F)):
         with pytest.warns(SfgWarning, match="active kind of part"):
             sfg.noise(subject, F)
 
 
+def test_other_references_leave_the_noise_of_a_composite_as_it_is():
+    other = type("Other", (Module,), {"reference_impedances": lambda self: 75})(gain=2)
+    near(sfg.noise_figure(other, F, z_source=50), sfg.noise_figure(Module(gain=2), F))
+
+
 def test_a_passive_composite_that_stays_whole_has_the_noise_of_its_loss():
-    whole = type("Whole", (Monitor,), {"reference_impedances": lambda self: 75})()
+    whole = type("Whole", (Monitor,), {"scattering": lambda self, f: Monitor().at(f).s})()
     near(sfg.noise_figure(whole, F, z_source=50), 1 / 0.9)
 
 

@@ -6,10 +6,12 @@ import pickle
 import textwrap
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Annotated, Literal
 
 import numpy as np
 import pytest
+import sympy
 
 import sfg
 from sfg import SfgError, SfgWarning, blocks, units
@@ -298,7 +300,7 @@ def test_a_composite_is_opened_out():
     assert LPad(100, 50).at(F).port_names == ("input", "output")
 
 
-def test_a_composite_with_answers_of_its_own_stays_whole():
+def test_a_composite_may_have_answers_of_its_own():
     @dataclass(frozen=True)
     class Halved(LPad):
         def scattering(self, f):
@@ -363,3 +365,222 @@ def test_a_replacement_cannot_move_a_role_that_is_wired():
     with pytest.raises(SfgError, match="tap.coupled is wired as port 4.*port 3"):
         circuit.replace("tap", other)
     assert circuit.blocks["tap"] == blocks.DirectionalCoupler()
+
+
+def test_roles_are_not_inherited_with_another_matrix():
+    class Swapped(blocks.DirectionalCoupler):
+        def scattering(self, f):
+            order = [0, 1, 3, 2]
+            return np.array(super().scattering(f))[np.ix_(order, order)]
+
+    class Same(blocks.DirectionalCoupler):
+        pass
+
+    close(sfg.coupler_figures(Same(20, 30), 1e9).coupling_db, [20])
+    with pytest.warns(SfgWarning):
+        close(sfg.coupler_figures(Swapped(20, 30), 1e9).coupling_db, [20])
+    with pytest.raises(SfgError, match="not a port"):
+        tapped(Swapped(20, 30), "coupled")
+
+
+def test_a_reference_may_be_any_kind_of_number():
+    assert blocks.Function(lambda f: [[0 * f]], 1, Fraction(75)).at(1e9).z0.tolist() == [[75]]
+    assert sfg.Termination(z=150).reflection("50 ohm") == 0.5
+
+
+def test_a_family_shares_the_roles_of_its_base():
+    class OnePort(sfg.Block):
+        nports = 1
+        port_roles = ("tip",)
+
+    class Probe(OnePort):
+        def scattering(self, f):
+            return [[0.1]]
+
+    assert Probe().at(F).port_names == ("tip",)
+
+
+def test_roles_outlast_a_change_inside_and_name_a_termination():
+    circuit = tapped(blocks.BranchLineCoupler(1e9), "input", "through", "coupled")
+    circuit.terminate("tap.isolated", z=50)
+    vary = {"tap.isolated.z": [20, 75]}
+    by_number = circuit.with_values({"tap.4.z": 75}).solve(F).s
+    close(circuit.with_values({"tap.isolated.z": 75}).solve(F).s, by_number)
+    close(sfg.parameter_sweep(circuit, F, vary=vary)[1].s, by_number)
+    one, other = (sfg.sensitivity(circuit, F, parameters=x) for x in ("tap.isolated.z", "tap.4.z"))
+    close(one.derivatives["tap.isolated.z"], other.derivatives["tap.4.z"])
+    changed = circuit.with_values({"tap/arm12.z0": 36}).blocks["tap"]
+    assert changed.port_roles == blocks.BranchLineCoupler.port_roles
+
+
+def test_a_wrapped_replacement_cannot_move_a_role():
+    circuit = tapped(blocks.DirectionalCoupler(), 1, 2, 3, "coupled")
+    with pytest.raises(SfgError, match="tap.coupled is wired as port 4"):
+        circuit.replace("tap", tapped(blocks.QuadratureHybrid(), 1, 2, 3, 4))
+
+
+def test_a_field_z0_does_not_rescale_an_inherited_formula():
+    @dataclass(frozen=True)
+    class Labelled(blocks.Resistor):
+        z0: float = 75
+
+    near(sfg.z_in(Labelled(100), F, z_load=0), [100] * 5)
+
+
+def test_names_of_the_contract_in_other_uses():
+    @dataclass(frozen=True, slots=True)
+    class Odd(sfg.Block):
+        gamma: units.Reflection = 0.5
+        measured_data: object = None
+
+        nports = 1
+        port_roles = None
+        reference_impedances = (75,)
+
+        def is_flat(self):
+            return False
+
+        def scattering(self, f):
+            return [[self.gamma]]
+
+    near(sfg.z_in(Odd(), F), [225] * 5)
+    with pytest.raises(SfgError, match="depends on frequency"):
+        sfg.z_in(Odd())
+    symbol = sympy.Symbol("G")
+    assert sfg.mason(sfg.cascade(Odd(symbol)).graph(1e9), "a1", "b1").gain == symbol
+
+
+@pytest.mark.parametrize("made", ["at", "solve", "sweep"])
+def test_a_result_never_takes_the_later_noise_of_its_block(made):
+    kelvin = [29_000]
+    stage = Stage(lambda f: [[0, 0], [0, kelvin[0]]])
+    chain = sfg.cascade(stage, blocks.Attenuator(0))
+    make = {
+        "at": lambda: stage.at(F),
+        "solve": lambda: chain.solve(F),
+        "sweep": lambda: sfg.parameter_sweep(chain, F, vary={"block2.loss_db": [0, 1]})[0],
+    }[made]
+    near(sfg.noise_figure(make()), [2] * 5)
+    early = make()
+    kelvin[0] *= 3
+    with pytest.raises(SfgError):
+        sfg.noise_figure(early)
+
+
+@pytest.mark.parametrize(
+    "study",
+    [
+        lambda c: c.with_values({"block1.size": 0.4}),
+        lambda c: sfg.parameter_sweep(c, F, vary={"block1.size": [0.4, 0.5]}),
+        lambda c: sfg.monte_carlo(c, F, vary={"block1.size": [0.4, 0.5]}, limits="S11 below 0 dB"),
+        lambda c: sfg.sensitivity(c, F, entry="S11"),
+        lambda c: sfg.tune(c, F, vary={"block1.size": (0.1, 0.6)}, limits="S11 below -9 dB"),
+    ],
+)
+def test_a_constructor_that_alters_a_field_is_reported(study):
+    @dataclass(frozen=True)
+    class Turned(sfg.Block):
+        size: float
+        angle: float
+
+        nports = 1
+
+        def __post_init__(self):
+            object.__setattr__(self, "angle", np.radians(self.angle))
+
+        def scattering(self, f):
+            return [[self.size * np.exp(1j * self.angle)]]
+
+    with pytest.warns(SfgWarning) as caught:
+        study(sfg.cascade(Turned(0.5, 90)))
+    assert any("anew from its fields alters angle" in str(x.message) for x in caught)
+
+
+@dataclass
+class Holder(sfg.Composite):
+    inner: sfg.Circuit
+
+    def circuit(self):
+        return self.inner
+
+
+class Holder75(Holder):
+    def reference_impedances(self):
+        return 75
+
+
+class QuietHolder(Holder):
+    def noise_correlation(self, f, s):
+        return np.zeros_like(s)
+
+
+class HalvedHolder(Holder):
+    def scattering(self, f):
+        return super().scattering(f) / 2
+
+
+@pytest.mark.parametrize("kind", [Holder, Holder75])
+def test_a_composite_that_changes_is_not_stale(kind):
+    holder = kind(sfg.cascade(blocks.Resistor(10)))
+    outer = sfg.cascade(holder)
+    near(sfg.z_in(outer, z_load=0), [10])
+    holder.inner.replace("block1", blocks.Resistor(20))
+    near(sfg.z_in(outer, z_load=0), [20])
+    holder.inner = sfg.cascade(blocks.Resistor(30))
+    near(sfg.z_in(outer, z_load=0), [30])
+
+
+def test_a_composite_hides_no_oscillator():
+    # The loop has 10 dB of gain and loses about 1 dB in the coupler.
+    ring = tapped(blocks.DirectionalCoupler(7), "isolated", "coupled")
+    ring.add("loop", sfg.cascade(blocks.Amplifier(10), blocks.Line(length=1)))
+    ring.connect("tap.through", "loop.1")
+    ring.connect("loop.2", "tap.input")
+    assert sfg.loop_stability(Holder75(ring), F).stable is False
+    assert sfg.loop_stability(QuietHolder(ring), F).stable is None
+
+
+@pytest.mark.parametrize("active", [blocks.Matrix([[0, 0], [3, 0]]), blocks.Resistor(0)])
+def test_a_whole_composite_does_not_pass_an_active_part_for_a_pad(active):
+    inner = sfg.Circuit()
+    inner.add("chain", sfg.cascade(active, blocks.Attenuator(13)))
+    inner.add("tee", blocks.Junction())
+    inner.connect("chain.2", "tee.1")
+    inner.terminate("tee.3", z=-500 if isinstance(active, blocks.Resistor) else 500)
+    inner.expose("chain.1")
+    inner.expose("tee.2")
+    with pytest.warns(SfgWarning, match="active"):
+        sfg.noise_figure(HalvedHolder(inner), F)
+
+
+def test_a_promise_that_is_seen_to_be_false_does_not_count():
+    @dataclass
+    class Drifting(sfg.Block):
+        gamma: float
+
+        nports = 1
+        is_flat = True
+        takes_arrays = True
+
+        def scattering(self, f):
+            return [[self.gamma / (1 + f / 1e9)]]
+
+    load = Drifting(0.2)
+    circuit = sfg.cascade(load)
+    close(sfg.gamma_in(circuit, 1e9), [0.1])
+    load.gamma = 0.4
+    close(sfg.gamma_in(circuit, 1e9), [0.2])
+    with pytest.raises(SfgError, match="depends on frequency"):
+        circuit.solve()
+
+
+@pytest.mark.parametrize(
+    ("slip", "cause"),
+    [
+        ({"port_roles": {"input", "output"}}, "has no order"),
+        ({"reference_impedances": lambda self: 50 + F[:, None] / 1e9}, "one reference impedance"),
+    ],
+)
+def test_a_slip_in_the_contract_is_refused(slip, cause):
+    with pytest.raises(SfgError, match=cause):
+        type("Slip", (SixDbPad,), slip)().at(F)

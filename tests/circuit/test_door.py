@@ -50,8 +50,12 @@ def test_the_frequencies():
     data = sfg.Network(F, np.eye(2))
     assert sfg.cascade(data).frequencies().tolist() == F.tolist()
     assert sfg.cascade(data).frequencies("1.5G").tolist() == [1.5e9]
-    assert sfg.cascade(data).f is None
-    assert sfg.Circuit("2 GHz").frequencies().tolist() == sfg.Circuit("2 GHz").f.tolist() == [2e9]
+    assert sfg.cascade(data).default_sweep is None
+    assert (
+        sfg.Circuit("2 GHz").frequencies().tolist()
+        == sfg.Circuit("2 GHz").default_sweep.tolist()
+        == [2e9]
+    )
 
 
 @given(rngs)

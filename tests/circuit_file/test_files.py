@@ -244,7 +244,7 @@ def test_roles_and_text_mean_what_numbers_do(load):
     expected.terminate("tap.3")
     expected.terminate("stub.2", gamma=1)
     found = load(AS_ON_A_SCHEMATIC).solve()
-    close(found.f, expected.f, 0)
+    close(found.f, expected.default_sweep, 0)
     close(found.s, expected.solve().s)
 
 

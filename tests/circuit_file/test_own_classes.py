@@ -190,7 +190,7 @@ def test_a_users_word_that_it_is_flat_is_checked(saved, refused, slope, is_saved
 
 
 @dataclass(frozen=True)
-class ResistorWithZ0(blocks.Resistor):
+class TransformerWithZ0(blocks.Transformer):
     z0: sfg.units.PositiveOhms = 75
 
 
@@ -198,7 +198,7 @@ class ResistorWithZ0(blocks.Resistor):
     ("block", "z0"),
     [
         (pad_with(reference_impedances=lambda self: ["75 ohm", 20 + 5j]), [75, 20 + 5j]),
-        (ResistorWithZ0(100), [75, 75]),
+        (TransformerWithZ0(2), [75, 75]),
     ],
 )
 def test_its_own_references_are_kept(saved, block, z0):

@@ -56,6 +56,10 @@ def good_calls() -> None:
     sfg.cascade(SlopedPad("3 dB"), blocks.Resistor(symbols("R")), Varactor("2p", bias="3 V"))
     blocks.Line(z0=np.float64(70), length="43 mil").at(sweep)
     blocks.Matrix([[0, 1], [1j, 0]], z0=[50, 75])
+    parts = [blocks.Capacitor("1p"), fet, stage]
+    print(sfg.cascade(*parts).blocks["block1"].capacitance, sfg.vswr(fet, port=np.int64(1)))
+    measured = [fet, stage]
+    sfg.cascade(*measured)
     blocks.WilkinsonTree(4, weights=[1, 2, 2, 1])
     print(blocks.Capacitor("10p").capacitance * 1e12)
 
@@ -91,6 +95,7 @@ def slips(fet: sfg.Network, circuit: sfg.Circuit) -> None:
     print(sfg.stability(fet).kk)  # error: attr-defined
     blocks.Inductor([1e-9, 2e-9])  # error: arg-type
     blocks.Attenuator()  # error: call-arg
+    sfg.Generator(power=[1])  # error: arg-type
     blocks.Inductor(None)  # error: arg-type
     blocks.Resistor(50 + 1j)  # error: arg-type
     blocks.Line(lenght="1 mm")  # error: call-arg

@@ -9,9 +9,8 @@ import numpy as np
 
 from sfg.basics.errors import SfgError, suggest, warn
 from sfg.basics.units import db20
-from sfg.circuit.composite import inner_circuit
 from sfg.circuit.netlist import Part
-from sfg.circuit.roles import roles_of
+from sfg.circuit.traced_roles import traced_roles
 from sfg.network import Network
 
 _PORTS = (1, 2, 3, 4)
@@ -35,13 +34,6 @@ class CouplerPorts(NamedTuple):
     isolated: int
 
 
-class _Origin(NamedTuple):
-    """A port's role, and the path to the part that declares it."""
-
-    path: tuple[str, ...]
-    role: str
-
-
 def given_ports(part: Part, ports: Sequence[int | str]) -> CouplerPorts:
     """The ports that a user has listed by number or by role."""
     is_listed = np.iterable(ports) and not isinstance(ports, str)
@@ -53,7 +45,7 @@ def given_ports(part: Part, ports: Sequence[int | str]) -> CouplerPorts:
 
 def declared_ports(part: Part, network: Network) -> CouplerPorts | None:
     """The ports as the part's roles have them; None if those are no coupler's or hybrid's."""
-    roles = [role.lower() for role in _roles(part)]
+    roles = [role.lower() for role in traced_roles(part)]
     number_of = {role: number for number, role in enumerate(roles, start=1)}
     if number_of.keys() == set(CouplerPorts._fields):
         return CouplerPorts(**number_of)
@@ -87,36 +79,9 @@ def _strongest_first(network: Network, ports: list[int]) -> list[int]:
 def _number(part: Part, port: int | str) -> int:
     if not isinstance(port, str):
         return port
-    roles = _roles(part)
+    roles = traced_roles(part)
     if not roles:
         raise SfgError(f"the ports have no roles, so give a number in place of {port!r}")
     if port not in roles:
         raise SfgError(f"there is no port {port!r}; {suggest(port, roles)}")
     return roles.index(port) + 1
-
-
-def _roles(part: Part) -> list[str]:
-    """A role for each port, if all four lead to one part that declares them; otherwise none."""
-    origins = [_origin(part, number) for number in _PORTS]
-    known = [origin for origin in origins if origin is not None]
-    paths = {origin.path for origin in known}
-    if len(known) < len(_PORTS) or len(paths) > 1:
-        return []
-    return [origin.role for origin in known]
-
-
-def _origin(part: Part, number: int) -> _Origin | None:
-    """Follow a port inward, through any circuits that just expose it, until it has a role."""
-    path: tuple[str, ...] = ()
-    while not roles_of(part):
-        circuit = inner_circuit(part)
-        if circuit is None:
-            return None
-        members = circuit.netlist.ports[number - 1].members
-        if len(members) > 1:
-            return None
-        name, number = members[0]
-        part, path = circuit.blocks[name], (*path, name)
-    if isinstance(part, Network) and part.modes:
-        return None  # its names are those of the single-ended ports
-    return _Origin(path, str(roles_of(part)[number - 1]))

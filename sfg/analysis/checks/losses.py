@@ -15,20 +15,22 @@ from sfg.basics.kinds import Frequencies
 from sfg.basics.text import Printable, sweep_table
 from sfg.basics.units import db20
 from sfg.circuit.circuit import BlockLike, as_part
-from sfg.network.arguments import port_index
+from sfg.network.arguments import PortNumber, port_index
 from sfg.network.network import Network
 
 # A reflection this near to 1 is total, as far as rounding lets anyone know.
 _TOTAL_REFLECTION = 1e-14
 
 
-def _magnitude(network: Network, to_port: int, from_port: int) -> Reals:
+def _magnitude(network: Network, to_port: PortNumber, from_port: PortNumber) -> Reals:
     row = port_index(to_port, network.nports)
     column = port_index(from_port, network.nports)
     return np.abs(network.s[:, row, column])
 
 
-def return_loss_db(block: BlockLike, f: Frequencies | None = None, *, port: int = 1) -> Reals:
+def return_loss_db(
+    block: BlockLike, f: Frequencies | None = None, *, port: PortNumber = 1
+) -> Reals:
     """The return loss −20·log|Spp| of a port p, with the other ports matched.
 
     Parameters
@@ -55,7 +57,11 @@ def return_loss_db(block: BlockLike, f: Frequencies | None = None, *, port: int 
 
 
 def insertion_loss_db(
-    block: BlockLike, f: Frequencies | None = None, *, from_port: int = 1, to_port: int = 2
+    block: BlockLike,
+    f: Frequencies | None = None,
+    *,
+    from_port: PortNumber = 1,
+    to_port: PortNumber = 2,
 ) -> Reals:
     """The insertion loss −20·log|S21|, or that between any two ports, with all ports matched.
 
@@ -82,7 +88,7 @@ def insertion_loss_db(
     return -db20(_magnitude(power_network(block, f), to_port, from_port))
 
 
-def vswr(block: BlockLike, f: Frequencies | None = None, *, port: int = 1) -> Reals:
+def vswr(block: BlockLike, f: Frequencies | None = None, *, port: PortNumber = 1) -> Reals:
     """The largest voltage over the smallest, on a line that feeds a port.
 
     It is (1 + |Γ|)/|1 − |Γ||, where Γ is the port's reflection with the other ports matched.

@@ -19,6 +19,7 @@ from sfg.basics.text import Printable, entry_name, table
 from sfg.basics.units import hertz
 from sfg.circuit import BlockLike
 from sfg.circuit.adapt import as_circuit, sweep_of
+from sfg.circuit.arguments import warn_unless_rebuilt_alike
 
 _ONE_PERCENT = 0.01
 _MOST_ROWS = 20
@@ -172,6 +173,8 @@ def sensitivity(
     else:
         chosen = [find_parameter(circuit, name) for name in dict.fromkeys(one_or_many(parameters))]
     # A block that is flat while an argument is zero need not stay so.
+    for parameter in chosen:
+        warn_unless_rebuilt_alike(parameter.block, ())
     at_zero = [parameter for parameter in chosen if parameter.real_value == 0]
     off_zero = [{parameter.name: TYPICAL.get(parameter.unit, 1.0)} for parameter in at_zero]
     sweep = sweep_of(circuit, common_sweep(circuit, f, off_zero))

@@ -20,6 +20,7 @@ from sfg.basics.arrays import Array, Complexes, Reals
 from sfg.basics.errors import OscillationError
 from sfg.circuit import Circuit
 from sfg.circuit.arguments import is_from_library
+from sfg.circuit.paths import by_number
 from sfg.circuit.sweep import Sweep
 
 
@@ -82,7 +83,7 @@ def _by_chain_rule(
 ) -> Slopes:
     """From a finite difference of the parameter's block alone."""
     sweep = entries[0].sweep
-    place = Place(circuit, sweep, parameter.path)
+    place = Place(circuit, sweep, by_number(circuit, parameter.path))
 
     def leaves_at(values: Reals) -> dict[int, Array]:
         """Each as (values, ports, ports, points or 1)."""

@@ -23,7 +23,7 @@ from sfg.basics.kinds import Frequencies
 from sfg.circuit import BlockLike, Circuit
 from sfg.circuit.adapt import as_circuit, snapshot
 from sfg.circuit.layout import Layout, Leaf, flatten
-from sfg.circuit.solved_noise import SolvedCircuit, held_by
+from sfg.circuit.solved_noise import SolvedCircuit, held_by, watch_noise
 from sfg.network import Network
 from sfg.network.building import adopt
 from sfg.network.noise.history import with_origin
@@ -94,13 +94,14 @@ def parameter_sweep(
         path: [snapshot(part) if isinstance(part, Circuit) else part for part in parts]
         for path, parts in choices.items()
     }
-    held = held_by(flatten(experiment.first.netlist).leaves)
+    first_leaves = flatten(experiment.first.netlist).leaves
+    held, watches = held_by(first_leaves), watch_noise(first_leaves, sweep)
     networks = []
     for batch in experiment.batches(draws):
         solved = experiment.solve(batch, ports, ports, remarks)
         for step, (s, z0) in enumerate(zip(solved.s, solved.z0, strict=True)):
             opened = functools.partial(_flattened_step, kept, batch, step, kept_choices)
-            origin = SolvedCircuit(opened, sweep, s)
+            origin = SolvedCircuit(opened, sweep, s, watches)
             networks.append(with_origin(adopt(sweep, s, z0, name=circuit.name), origin, held))
     remarks.give()
     effect_is_plain = len(draws) == 1 and not same_but_for_rounding(networks[0], networks[-1])

@@ -191,7 +191,7 @@ def monte_carlo(
     *,
     vary: Mapping[str, Distribution | ValuesOrBlocks],
     limits: str | Iterable[str],
-    trials: int = 1000,
+    trials: Quantity = 1000,
     seed: int = 0,
     progress: bool = False,
     client: Client | None = None,

@@ -30,7 +30,7 @@ from sfg.circuit.cache import reevaluate
 from sfg.circuit.circuit import as_part
 from sfg.circuit.layout import Leaf
 from sfg.circuit.netlist import Part
-from sfg.circuit.paths import by_block, names_a_parameter, part_at
+from sfg.circuit.paths import by_block, by_number, names_a_parameter, part_at
 from sfg.circuit.roles import roles_of
 from sfg.circuit.sampling import reference_array
 from sfg.circuit.sweep import Sweep
@@ -155,7 +155,7 @@ class Experiment:
             k = base.layout.index[path]
             changed[k] = Stacked(self.matrices[path][draws[path]], base.samples[k].z0)
         for path, values in self._arguments(draws).items():
-            place = Place(self.first, base, path)
+            place = Place(self.first, base, by_number(self.first, path))
             changed |= varied_leaves(place, adjustable_at(self.circuit, path), values)
         leaves = [changed.get(k, leaf) for k, leaf in enumerate(base.leaves)]
         return reevaluate(base, leaves, base.f, trials=trial_count(draws))

@@ -182,7 +182,7 @@ def common_sweep(
 
     If the circuit has none, the versions decide: 0 Hz serves only if all of them are flat.
     """
-    if f is not None or circuit.f is not None or has_measured_data(circuit):
+    if f is not None or circuit.default_sweep is not None or has_measured_data(circuit):
         return circuit.frequencies(f)
     layouts = []
     with unheard():

@@ -6,14 +6,14 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import numpy as np
 
 from sfg.analysis.loads import ByBlock, loads_by_role
 from sfg.basics.arrays import Complexes, Reals, power
 from sfg.basics.errors import SfgError, suggest
-from sfg.basics.kinds import Frequencies, RealField
+from sfg.basics.kinds import ComplexQuantity, Frequencies, Quantity, RealField
 from sfg.basics.quantities import Range
 from sfg.basics.symbols import is_symbolic, phasor
 from sfg.basics.text import Printable, extremes_text, table, telling_rows, thinning_note
@@ -33,6 +33,9 @@ from sfg.units import ComplexOhms, Degrees
 _PEAK_OVER_RMS = math.sqrt(2)
 _MOST_ROWS = 21
 _ROUNDING = 1e-12  # of the power sent: what a lossless block seems to take, and is printed as 0
+
+Watts = Annotated[RealField, Range("W", 0)]
+Volts = Annotated[RealField, Range("V", 0)]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,10 +67,21 @@ class Generator(Checked):
     array([3.333])
     """
 
-    power: Annotated[RealField, Range("W", 0)] | None = None
-    voltage: Annotated[RealField, Range("V", 0)] | None = None
+    power: Watts | None = None
+    voltage: Volts | None = None
     degrees: Degrees = 0
     z: ComplexOhms | None = None
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            *,
+            power: Quantity | None = None,
+            voltage: Quantity | None = None,
+            degrees: Quantity = 0,
+            z: ComplexQuantity | None = None,
+        ) -> None: ...
 
     def check_arguments(self) -> None:
         if (self.power is None) == (self.voltage is None):

@@ -18,6 +18,7 @@ from sfg.basics.text import Printable
 from sfg.basics.units import band, si
 from sfg.circuit import BlockLike
 from sfg.circuit.adapt import sweep_of
+from sfg.circuit.composite import hides_an_active_part
 from sfg.circuit.solved_noise import SolvedCircuit
 from sfg.circuit.sweep import Sweep
 from sfg.flow.solver import engine
@@ -147,6 +148,12 @@ def _examined(sweep: Sweep, verdicts: dict[SolvedCircuit, bool | None]) -> LoopS
             reason = (
                 f"{name!r} was solved from a circuit that oscillates by itself, which its "
                 "S-parameters cannot show; use that circuit in its place"
+            )
+            return LoopStability(sweep.f, delta, stable=None, reason=reason, margin_db=np.nan)
+        if hides_an_active_part(leaf):
+            reason = (
+                f"{name!r} stays whole, so an oscillation inside it would not be seen; "
+                "use its circuit() in its place"
             )
             return LoopStability(sweep.f, delta, stable=None, reason=reason, margin_db=np.nan)
     scope = scope_of(sweep)
