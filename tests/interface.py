@@ -4,9 +4,13 @@
 """
 
 import ast
+import contextlib
 import dataclasses
+import dis
 import inspect
 import re
+import sys
+import typing
 from pathlib import Path
 
 import typer
@@ -17,6 +21,7 @@ from sfg.cli.app import app
 RECORD = Path(__file__).with_name("public_interface.txt")
 NAMESPACES = (sfg, sfg.blocks, sfg.antennas, sfg.view, sfg.units, sfg.typing)
 _BY_POSITION = (inspect.Parameter.POSITIONAL_ONLY, inspect.Parameter.POSITIONAL_OR_KEYWORD)
+_PROTOCOLS = ("__bool__", "__len__", "__iter__", "__getitem__", "__float__", "_repr_svg_")
 _GATHERING = (inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.VAR_KEYWORD)
 
 
@@ -34,12 +39,38 @@ def members(cls):
     """The public methods and the other public attributes that the library gives a class."""
     own = [base for base in cls.__mro__ if base.__module__.startswith("sfg.")]
     names = {name for base in own for name in vars(base)}
+    names |= {name for base in own for name in _set_in_constructor(base)}
     if dataclasses.is_dataclass(cls):
         names |= {field.name for field in dataclasses.fields(cls)}
     public = sorted(name for name in names if not name.startswith("_"))
     found = {name: getattr(cls, name, None) for name in public}
     methods = {name: x for name, x in found.items() if inspect.isroutine(x) and callable(x)}
     return methods, [name for name in public if name not in methods]
+
+
+def _set_in_constructor(cls):
+    code = getattr(vars(cls).get("__init__"), "__code__", None)
+    steps = dis.get_instructions(code) if code else ()
+    return {step.argval for step in steps if step.opname == "STORE_ATTR"}
+
+
+def choices(function):
+    """The values that each parameter may take, if its type lists them."""
+    owners = function.__mro__ if inspect.isclass(function) else [function]
+    names = {}
+    for owner in owners:
+        names = vars(sys.modules[owner.__module__]) | names
+    found = {}
+    for parameter in parameters(function):
+        with contextlib.suppress(NameError, TypeError):  # not text, or only for type checkers
+            found[parameter.name] = _literals(eval(parameter.annotation, names))
+    return {name: values for name, values in found.items() if values}
+
+
+def _literals(kind):
+    if typing.get_origin(kind) is typing.Literal:
+        return [str(value) for value in typing.get_args(kind)]
+    return [value for inner in typing.get_args(kind) for value in _literals(inner)]
 
 
 def parameters(function):
@@ -66,6 +97,9 @@ def broken(line, names=None):
         return f"{path} is gone"
     if rest.startswith(" < "):
         return _missing([rest[3:]], [base.__name__ for base in item.__mro__])
+    if rest.startswith(" takes "):
+        _, name, *values = rest.split()
+        return _missing(values, choices(item).get(name.rstrip(":"), []))
     if rest.startswith(":"):
         return _missing(rest[1:].split(), members(item)[1])
     return _changed_call(_recorded_parameters(rest), parameters(item)) if rest else None
@@ -150,6 +184,7 @@ def offered_lines():
             yield name
         elif inspect.isclass(item) and issubclass(item, Exception):
             yield f"{name} < {item.__base__.__name__}"
+            yield f"{name}: {' '.join(members(item)[1])}".rstrip()
         else:
             yield from _lines_of(name, item)
     for name, flags in commands().items():
@@ -159,19 +194,29 @@ def offered_lines():
 def _lines_of(name, item):
     if inspect.isfunction(item):
         yield name + _signature(item)
+        yield from _choice_lines(name, item)
         return
     # How a result is constructed is no promise: the library makes it.
     is_made_by_users = "\nParameters\n" in inspect.getdoc(item)
     yield name + _signature(item) if is_made_by_users else name
+    if is_made_by_users:
+        yield from _choice_lines(name, item)
+    yield from (f"{name}.{x}" for x in _PROTOCOLS if hasattr(item, x))
     methods, attributes = members(item)
     for method, function in methods.items():
         # What a block has from `Block` is recorded there.
         is_inherited = item is not sfg.Block and issubclass(item, sfg.Block)
         if not (is_inherited and hasattr(sfg.Block, method)):
             yield f"{name}.{method}{_signature(function)}"
+            yield from _choice_lines(f"{name}.{method}", function)
     if item is not sfg.Block and issubclass(item, sfg.Block):
         attributes = [x for x in attributes if not hasattr(sfg.Block, x)]
     yield f"{name}: {' '.join(attributes)}".rstrip()
+
+
+def _choice_lines(name, function):
+    for parameter, values in choices(function).items():
+        yield f"{name} takes {parameter}: {' '.join(values)}"
 
 
 def unrecorded_lines():
