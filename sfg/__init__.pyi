@@ -74,8 +74,8 @@ from .circuit.netlist import ExternalPort as ExternalPort
 from .circuit.netlist import Netlist as Netlist
 from .circuit.netlist import Port as Port
 from .circuit.termination import Termination as Termination
-from .circuit_file import load_circuit as load_circuit
-from .circuit_file import save_circuit as save_circuit
+from .circuit_file.load import load_circuit as load_circuit
+from .circuit_file.save import save_circuit as save_circuit
 from .flow.rule.derivation import Derivation as Derivation
 from .flow.rule.mason import mason as mason
 from .flow.rule.routes import Branch as Branch

@@ -25,3 +25,13 @@ def test_solving_a_small_circuit_loads_only_numpy():
     print({"numba", "scipy", "skrf", "sympy", "matplotlib", "typer", "rich"} & set(sys.modules))
     """
     assert python(code) == "set()"
+
+
+def test_a_command_on_a_file_loads_no_models():
+    code = """
+    import sys
+    from sfg.cli import main
+    main(["gain", "touchstone_samples/fpd6836p70.s2p", "--at", "10GHz"])
+    print({"sfg.blocks", "sfg.antennas", "numpy.ma"} & set(sys.modules))
+    """
+    assert python(code).endswith("set()")

@@ -18,7 +18,7 @@ from sfg.basics.quantities import Range, whole_number
 from sfg.circuit import Circuit
 from sfg.circuit.adapt import as_circuit
 from sfg.circuit.termination import impedance_at_each
-from sfg.circuit_file import load_circuit
+from sfg.circuit_file.load import load_circuit
 from sfg.circuit_file.schema import MAX_POINTS, READER_KEYS
 from sfg.network import Network
 from sfg.touchstone import read_touchstone
@@ -106,7 +106,7 @@ def chosen_frequencies(at: list[str] | None, sweep: str | None) -> Reals | None:
     if sweep is not None:
         return _swept(sweep)
     if at:
-        return frequencies(np.unique(_HERTZ.check_all("--at", at)))
+        return frequencies(sorted(set(_HERTZ.check_all("--at", at).tolist())))
     return None
 
 
