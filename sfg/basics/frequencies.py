@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import string
 from weakref import WeakValueDictionary
 
 import numpy as np
@@ -35,6 +36,8 @@ def frequencies(f: Frequencies) -> Reals:
         )
     if sweep[0] < 0:
         raise SfgError(f"frequencies cannot be negative: {hertz(sweep[0])}")
+    if isinstance(given, list | tuple):
+        warn_of_bare_start(given[0], given[-1])
     return _shared(sweep)
 
 
@@ -50,12 +53,19 @@ def _shared(sweep: Reals) -> Reals:
 
 def warn_of_bare_start(start: object, stop: object) -> None:
     """The ends of a band such as 8 and "12 GHz" were probably meant to share the unit."""
-    if _has_unit(start) or not _has_unit(stop):
+    unit = _unit_of(stop)
+    if _unit_of(start) or not unit:
         return
-    first, last = _HERTZ.check("start", start), _HERTZ.check("stop", stop)
-    if 0 < first < _KILOHERTZ < last:
+    first, last = _HERTZ.check_all("start", start).min(), _HERTZ.check("stop", stop)
+    scale = _HERTZ.check("stop", f"1{unit}")
+    fits_in_that_unit = scale > 1 and first * scale <= last
+    if first > 0 and (fits_in_that_unit or first < _KILOHERTZ < last):
         warn(f"the band starts at {hertz(first)}, as its start has no unit; write one on each end")
 
 
-def _has_unit(value: object) -> bool:
-    return isinstance(value, str) and value.strip()[-1:].isalpha()
+def _unit_of(value: object) -> str:
+    """The letters that end a text such as "12 GHz"."""
+    if not isinstance(value, str):
+        return ""
+    text = value.strip()
+    return text.removeprefix(text.rstrip(string.ascii_letters))

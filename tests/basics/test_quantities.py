@@ -129,5 +129,11 @@ def test_a_band_whose_start_lacks_the_unit_gets_a_warning():
     network = sfg.Network([1e9, 9e9], [[0.5]])
     with pytest.warns(sfg.SfgWarning, match="starts at 8 Hz"):
         network.crop(8, "12 GHz")
-    for start in ("8 Hz", 0, 8e9, "8e9"):
+    with pytest.warns(sfg.SfgWarning, match="starts at 1.8 kHz"):
+        network.crop(1800, "2200 MHz")
+    with pytest.warns(sfg.SfgWarning, match="starts at 1.8 kHz"):
+        sfg.blocks.Load().at(["1800", "2000", "2200M"])
+    assert sfg.blocks.Load().at([np.array(1e9), "2 GHz"]).f.tolist() == [1e9, 2e9]
+    assert sfg.blocks.Load().at([10, "500 Hz"]).f.tolist() == [10, 500]
+    for start in ("8 Hz", 0, 8e9, "8e9", 1e4):
         assert network.crop(start, "12 GHz").f[-1] == 9e9
