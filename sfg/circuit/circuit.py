@@ -36,6 +36,7 @@ from sfg.flow.solver.engine import Method
 from sfg.network import Network
 from sfg.network.arguments import port_index
 from sfg.network.bridge import SkrfNetwork, is_skrf_network
+from sfg.network.building import derive
 from sfg.network.multiport import Multiport
 from sfg.network.noise.history import remembering
 
@@ -350,7 +351,8 @@ class Circuit(Multiport, Printable):
         Returns
         -------
         Network
-            It keeps the circuit's noise, which is worked out only if it is asked for.
+            It keeps the circuit's noise, which is worked out only if it is asked for. Its
+            ``port_names`` are the circuit's ``port_roles``.
 
         Raises
         ------
@@ -370,7 +372,8 @@ class Circuit(Multiport, Printable):
         job = Job(self._cache, layout, leaves, every_port, every_port, method)
         s, z0 = job.solve(sweep, progress)
         origin = SolvedCircuit(lambda: (layout, leaves), sweep, s, watch_noise(leaves, sweep))
-        return remembering(origin, held_by(leaves), f=sweep, s=s, z0=z0, name=self.name)
+        network = remembering(origin, held_by(leaves), f=sweep, s=s, z0=z0, name=self.name)
+        return derive(network, port_names=roles_of(self)) if self.port_roles else network
 
     def entries(
         self,
@@ -473,7 +476,7 @@ class Circuit(Multiport, Printable):
     def _swap(self, name: str, part: Part) -> None:
         is_leaf = inner_circuit(part) is None
         self._require_outside(name, part)
-        self._wiring.swap(name, part)
+        self._wiring.swap(name, part, roles_of(self) if self.port_roles else ())
         flat = self._flat
         self._rewired()
         if flat is None:

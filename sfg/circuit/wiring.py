@@ -60,20 +60,43 @@ class Wiring:
                 self.by_role[port] = label
         return tuple(labels)
 
-    def swap(self, name: str, new: Part) -> None:
-        """Put a part in another's place, if the wires would still mean what they did."""
+    def swap(self, name: str, new: Part, outer_roles: tuple[str, ...]) -> None:
+        """Put a part in another's place, if the wires would still mean what they did.
+
+        ``outer_roles`` are those of the external ports.
+        """
         old = self.part(name)
         if new.nports != old.nports:
             raise SfgError(f"{name!r} has {old.nports} ports, and its replacement has {new.nports}")
-        roles = traced_roles(new) if self.by_role else ()
-        for number, new_role in enumerate(roles, start=1):
-            role = self.by_role.get(Port(name, number))
-            if role is not None and role in roles and role != new_role:
-                raise SfgError(
-                    f"{name}.{role} is wired as port {number}, and the replacement has it as port "
-                    f"{roles.index(role) + 1}; wire a new circuit for that block"
-                )
+        if self.by_role or outer_roles:
+            wired = self._exposed_under_own_role(name, outer_roles) | self.by_role
+            _require_roles_in_place(name, new, wired)
         self.parts[name] = new
+
+    def _exposed_under_own_role(self, name: str, outer_roles: tuple[str, ...]) -> dict[Port, str]:
+        own = dict(enumerate(_plain_roles(self.parts[name]), start=1))
+        return {
+            port: role
+            for role, external in zip(outer_roles, self.ports, strict=False)
+            for port in external.members
+            if port.block == name and own.get(port.number) == role.lower()
+        }
+
+
+def _require_roles_in_place(name: str, new: Part, wired: dict[Port, str]) -> None:
+    roles = _plain_roles(new)
+    for number, new_role in enumerate(roles, start=1):
+        role = wired.get(Port(name, number), "").lower()
+        if role and role in roles and role != new_role:
+            raise SfgError(
+                f"{name}.{role} is wired as port {number}, and the replacement has it as port "
+                f"{roles.index(role) + 1}; wire a new circuit for that block"
+            )
+
+
+def _plain_roles(part: Part) -> list[str]:
+    """In small letters, as a file may write "Coupled" for "coupled"."""
+    return [role.lower() for role in traced_roles(part)]
 
 
 def split_port(name: object) -> tuple[str, str]:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sfg.basics.arrays import Reals
-from sfg.basics.errors import SfgError, SfgWarning, TooLargeError, warn
+from sfg.basics.errors import SfgError, SfgWarning, TooLargeError, listing, warn
 from sfg.basics.storage import PathLike, as_path, check_size, write_atomically
 from sfg.basics.symbols import is_symbolic
 from sfg.blocks import Symbolic
@@ -22,7 +22,8 @@ from sfg.circuit.arguments import LeftOut, is_from_library
 from sfg.circuit.circuit import as_part
 from sfg.circuit.composite import inner_circuit
 from sfg.circuit.layout import flatten
-from sfg.circuit.netlist import ExternalPort, Netlist
+from sfg.circuit.netlist import ExternalPort, Netlist, Part
+from sfg.circuit.roles import roles_of
 from sfg.circuit_file import networks
 from sfg.circuit_file.schema import FORMAT, MAX_BLOCKS, MAX_BYTES, MAX_DEPTH, has_a_name_in_files
 from sfg.circuit_file.stand_ins import library_twin, matrix_arguments, symbols_error
@@ -64,8 +65,8 @@ def save_circuit(circuit: BlockLike, path: PathLike) -> None:
     Warns
     -----
     SfgWarning
-        For each class of your own that is saved as something of the library's, and if a network
-        has noise that its Touchstone file cannot hold.
+        For each class of your own that is saved as something of the library's, if a circuit's
+        ``port_roles`` are lost, and if a network has noise that its Touchstone file cannot hold.
 
     Examples
     --------
@@ -100,12 +101,12 @@ def save_circuit(circuit: BlockLike, path: PathLike) -> None:
         )
     writer = _Writer(file)
     if inner_circuit(part) is not None:
-        writer.note_lost_class(part, "the circuit that it is made of")
+        writer.note_opened(part)
     content = writer.document(whole).encode(errors="replace")
     check_size(str(file), len(content), MAX_BYTES)
 
     # Nothing is written until all of it is known to fit.
-    for remark in writer.lost_classes.values():
+    for remark in writer.losses.values():
         warn(remark)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*Port Impedance comments", SfgWarning)  # sfg reads them
@@ -129,7 +130,7 @@ class _Writer:
         self.file = file
         self.subcircuits: dict[str, str] = {}  # the text of each, by its label
         self.networks: dict[Path, Network] = {}  # to be written beside the file
-        self.lost_classes: dict[tuple[type, str], str] = {}  # warnings
+        self.losses: dict[tuple[type, str], str] = {}  # warnings
         self.described: dict[int, _Described] = {}
 
     def document(self, circuit: Circuit) -> str:
@@ -182,16 +183,27 @@ class _Writer:
         if twin is not None:
             self.note_lost_class(part, f"the library's {type(twin).__name__}")
             return self.table(twin, name, depth)
-        inner = inner_circuit(part) if isinstance(part, Circuit | Composite) else None
-        if inner is not None:
-            self.note_lost_class(part, "the circuit that it is made of")
-            return {"circuit": self.subcircuit(inner, name, depth)}
+        if isinstance(part, Circuit | Composite):
+            inner = inner_circuit(part)
+            if inner is not None:
+                self.note_opened(part)
+                return {"circuit": self.subcircuit(inner, name, depth)}
         self.note_lost_class(part, "a Matrix")
         return {"type": "Matrix", **matrix_arguments(part, name)}
 
+    def note_opened(self, part: Part) -> None:
+        self.note_lost_class(part, "the circuit that it is made of")
+        roles = roles_of(part)
+        is_library_model = isinstance(part, Composite) and is_from_library(part)
+        if roles and not is_library_model:
+            self.losses[type(part), "roles"] = (
+                f"{self.file}: a file has no place for a circuit's port_roles ({listing(roles)}); "
+                "set them again after loading it"
+            )
+
     def note_lost_class(self, part: object, saved_as: str) -> None:
         if not is_from_library(part):
-            self.lost_classes[type(part), saved_as] = (
+            self.losses[type(part), saved_as] = (
                 f"{self.file}: your class {type(part).__name__} is saved as {saved_as}, which "
                 "gives the same answers; the file keeps neither the class nor its own arguments"
             )

@@ -21,6 +21,7 @@ from sfg.circuit.block import Block
 from sfg.circuit.composite import Composite, inner_circuit
 from sfg.circuit.field_rules import rules
 from sfg.circuit.layout import Leaf
+from sfg.circuit.roles import roles_of
 from sfg.circuit.sampling import Reference
 from sfg.circuit.termination import Termination
 
@@ -108,7 +109,13 @@ def _matrices_in(
 ) -> dict[int, Complexes]:
     """One trial, by plain evaluation."""
     version = rebuilt(block, one_trial(values, trial))
+    if _roles(version) != _roles(block):  # only the circuit knows which of them are wired
+        raise CircuitChanges
     return place.matrices_of(place.leaves_of(version))
+
+
+def _roles(block: Adjustable) -> tuple[str, ...]:
+    return () if isinstance(block, Termination) else roles_of(block)
 
 
 def _one_by_one(place: Place, block: Adjustable, values: Draws) -> dict[int, Complexes]:

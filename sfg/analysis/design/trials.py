@@ -31,9 +31,9 @@ from sfg.circuit.circuit import as_part
 from sfg.circuit.layout import Leaf
 from sfg.circuit.netlist import Part
 from sfg.circuit.paths import by_block, by_number, names_a_parameter, part_at
-from sfg.circuit.roles import roles_of
 from sfg.circuit.sampling import reference_array
 from sfg.circuit.sweep import Sweep
+from sfg.circuit.traced_roles import traced_roles
 from sfg.network import Network
 from sfg.network.sampling import in_power_waves
 
@@ -186,7 +186,7 @@ def _replacements(circuit: Circuit, name: str, given: object) -> list[Part]:
         if part.nports != ports:
             raise SfgError(f"{name!r} has {ports} ports, and a choice for it has {part.nports}")
     # A batch sees only matrices, so the circuit is asked here whether the ports' roles fit.
-    one_of_each_kind = {roles_of(part): part for part in parts}
+    one_of_each_kind = {tuple(traced_roles(part)): part for part in parts}
     for part in one_of_each_kind.values():
         circuit.with_values({name: part})
     return parts
