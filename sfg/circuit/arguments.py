@@ -4,14 +4,11 @@ from __future__ import annotations
 
 import dataclasses
 import inspect
-import numbers
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from contextvars import ContextVar
 from typing import TypeVar
 
-import numpy as np
-
-from sfg.basics.errors import SfgError, listing, warn, without_warnings
+from sfg.basics.errors import SfgError, warn
 from sfg.circuit.field_rules import evaluate_annotations, rules
 
 _REBUILDING = ContextVar("rebuilding", default=False)
@@ -42,7 +39,8 @@ class Checked:
                 value = rule.checked(name, given)
                 if value is not given:
                     object.__setattr__(self, name, value)
-            self.check_arguments()
+            if callable(self.check_arguments):  # a user's field may have the name
+                self.check_arguments()
         except SfgError as error:
             raise type(error)(f"{kind.__name__}: {error}") from None
 
@@ -90,28 +88,3 @@ def rebuilt(block: _Checked, changes: Mapping[str, object]) -> _Checked:
         return dataclasses.replace(block, **changes)  # type: ignore[type-var]
     finally:
         _REBUILDING.reset(token)
-
-
-def warn_unless_rebuilt_alike(block: Checked, varied: Collection[str]) -> None:
-    """Varying a block makes it anew from its fields, which a constructor of its own may alter."""
-    if is_from_library(block):
-        return
-    name = type(block).__name__
-    try:
-        with without_warnings():
-            twin = state_of(rebuilt(block, {}))
-    except (TypeError, ValueError) as error:
-        raise SfgError(f"a {name} cannot be made anew from its fields ({error})") from None
-    own = state_of(block)
-    altered = [key for key in twin if key not in varied and _differ(own.get(key), twin[key])]
-    if altered:
-        warn(
-            f"making a {name} anew from its fields alters {listing(altered)}, so varying it does "
-            "too; make each argument a field, and convert units in scattering"
-        )
-
-
-def _differ(one: object, other: object) -> bool:
-    """Only plain values can be compared; anything else may differ just by being a new object."""
-    is_plain = isinstance(one, numbers.Number | str | np.ndarray)
-    return is_plain and not np.array_equal(np.asarray(one), np.asarray(other))

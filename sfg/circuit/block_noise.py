@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from sfg.basics.arrays import Array, Complexes, Reals, adjoint, power
-from sfg.basics.errors import SfgError, without_warnings
+from sfg.basics.errors import SfgError, warn, without_warnings
 from sfg.basics.text import spread
 from sfg.basics.units import hertz
 from sfg.circuit.arguments import is_from_library
@@ -66,7 +66,7 @@ def origin_for(block: Block, f: Reals) -> NoiseOrigin | None:
     """Where the noise of ``block.at(f)`` comes from; None if its S-parameters tell it all."""
     # A user's code may not give the same answer later, so it is asked again only if it must be.
     is_asked_again = block.is_repeatable or block.draws_power or defines_noise(block)
-    return _Modelled(block, f, Watch(block, f)) if is_asked_again else None
+    return SampledBlock(block, f, Watch(block, f)) if is_asked_again else None
 
 
 class Watch:
@@ -101,7 +101,7 @@ class Watch:
 
 
 @dataclass(frozen=True, eq=False)
-class _Modelled(NoiseOrigin):
+class SampledBlock(NoiseOrigin):
     """The noise of a network that was sampled from a block at ``f``."""
 
     block: Block
@@ -133,6 +133,9 @@ def defines_noise(block: Block) -> bool:
 
 
 def _own_noise(block: Block, s: Array, f: Reals) -> Complexes | None:
+    if not callable(block.noise_correlation):
+        warn(f"{type(block).__name__}.noise_correlation is not a method, so it is not used")
+        return None
     every_s = np.broadcast_to(s, (len(f), *s.shape[1:]))
     given = block.noise_correlation(f, every_s)
     if given is None:
@@ -151,7 +154,8 @@ def _own_noise(block: Block, s: Array, f: Reals) -> Complexes | None:
 
 
 def _own_loss(block: Block, s: Array, f: Reals) -> Complexes | None:
-    given = block.loss_matrix(f)
+    # A user's field may have the method's name.
+    given = block.loss_matrix(f) if callable(block.loss_matrix) else None
     if given is None:
         return None
     what = f"{type(block).__name__}.loss_matrix"

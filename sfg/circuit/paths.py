@@ -7,7 +7,8 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, TypeVar
 
 from sfg.basics.errors import SfgError, suggest
-from sfg.circuit.arguments import Checked, rebuilt, warn_unless_rebuilt_alike
+from sfg.circuit.alteration import warn_unless_rebuilt_alike
+from sfg.circuit.arguments import Checked, rebuilt
 from sfg.circuit.composite import inner_circuit
 from sfg.circuit.netlist import Netlist, Part
 from sfg.circuit.roles import port_number

@@ -223,9 +223,12 @@ def test_a_block_of_ones_own_that_changes_after_the_solve():
 
 
 def test_solving_does_no_work_on_noise(monkeypatch):
-    monkeypatch.setattr(blocks.Amplifier, "noise_correlation", None)
+    def trip(*_):
+        raise RuntimeError("the noise was asked for")
+
+    monkeypatch.setattr(blocks.Amplifier, "noise_correlation", trip)
     solved = padded().solve(F).renormalize(75).select(2, 1).at(1.1e9)
-    with pytest.raises(TypeError):
+    with pytest.raises(RuntimeError, match="was asked for"):
         sfg.noise(solved)
 
 

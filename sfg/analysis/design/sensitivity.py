@@ -19,7 +19,7 @@ from sfg.basics.text import Printable, entry_name, table
 from sfg.basics.units import hertz
 from sfg.circuit import BlockLike
 from sfg.circuit.adapt import as_circuit, sweep_of
-from sfg.circuit.arguments import warn_unless_rebuilt_alike
+from sfg.circuit.alteration import warn_unless_rebuilt_alike
 
 _ONE_PERCENT = 0.01
 _MOST_ROWS = 20
