@@ -10,19 +10,20 @@ from typing import TYPE_CHECKING, cast
 import numpy as np
 
 from sfg.basics.arrays import Array, Reals
-from sfg.basics.errors import SfgError
+from sfg.basics.errors import SfgError, warn
 from sfg.basics.frequencies import frequencies
 from sfg.basics.kinds import Frequencies
 from sfg.basics.symbols import is_symbolic
-from sfg.circuit.arguments import is_from_library, state_of
+from sfg.circuit.arguments import is_from_library
 from sfg.circuit.block import SYSTEM_IMPEDANCE, Block, References, Scattering
-from sfg.circuit.block_noise import defines_noise
+from sfg.circuit.block_noise import SampledBlock, Watch, defines_noise
 from sfg.circuit.roles import roles_of
 from sfg.circuit.sampling import Reference, port_references, sample
 from sfg.circuit.termination import Termination
 from sfg.network import Network
 from sfg.network.building import derive
 from sfg.network.noise.emission import NEARLY_PASSIVE, driven_gain
+from sfg.network.noise.history import with_origin
 from sfg.network.sampling import in_power_waves
 
 if TYPE_CHECKING:
@@ -58,9 +59,21 @@ class Composite(Block):
     array([22.3])
     """
 
+    def __init_subclass__(cls, **options: object) -> None:
+        super().__init_subclass__(**options)
+        for method in ("scattering", "noise_correlation"):
+            owner = next(base for base in cls.__mro__ if method in vars(base))
+            if _has_another_circuit(cls, owner):
+                warn(
+                    f"{cls.__name__} has a new circuit(), but inherits {method} from "
+                    f"{owner.__name__}, which may describe the old one; define {method} anew"
+                )
+
     @abstractmethod
     def circuit(self) -> Circuit:
-        """Build the circuit that the block is made of. It must depend on the fields alone.
+        """Build the circuit that the block is made of.
+
+        It is called anew for every use of the block, unless the class says ``is_repeatable``.
 
         Returns
         -------
@@ -93,9 +106,11 @@ class Composite(Block):
 
     def at(self, f: Frequencies) -> Network:
         circuit = inner_circuit(self)
-        if circuit is None:
-            return super().at(f)
-        return derive(circuit.with_values({}).solve(f), port_names=roles_of(self))
+        if circuit is not None:
+            return derive(circuit.with_values({}).solve(f), port_names=roles_of(self))
+        # The network keeps its block, so that `loop_stability` can look for an oscillator in it.
+        network = super().at(f)
+        return with_origin(network, SampledBlock(self, network.f, Watch(self, network.f)), held=0)
 
 
 def inner_circuit(part: Part | Termination) -> Circuit | None:
@@ -106,8 +121,9 @@ def inner_circuit(part: Part | Termination) -> Circuit | None:
     return None if stays_whole else _opened(part)
 
 
-def hides_an_active_part(leaf: Part | Termination) -> bool:
-    return isinstance(leaf, Composite) and may_be_active(_built(leaf).circuit)
+def hidden_circuit(leaf: Part | Termination) -> Circuit | None:
+    """The circuit inside a composite that stays whole, which must not be changed."""
+    return _built(leaf).circuit if isinstance(leaf, Composite) else None
 
 
 def may_be_active(part: Part | Termination) -> bool:
@@ -136,30 +152,27 @@ def _has_gain(s: Array) -> bool:
 
 @dataclass
 class _Built:
-    """A block's circuit, and the values of the block's attributes when it was built."""
+    """A block's circuit, and a copy of it with the block's own references."""
 
-    values: dict[str, object]
     circuit: Circuit
     renormalised: Circuit | None = None
 
 
 def _built(block: Composite) -> _Built:
-    """The circuit is kept with its block, so that its parts stay the same and can be cached."""
-    built: _Built | None = vars(block).get("_built")
-    if built is None or not (is_from_library(block) or _has_values(block, built.values)):
-        circuit = block.circuit()
-        if not hasattr(circuit, "netlist"):
-            raise SfgError(
-                f"{type(block).__name__}.circuit() must return a Circuit, not {circuit!r:.60}"
-            )
-        values = {name: value for name, value in state_of(block).items() if name != "_built"}
-        built = vars(block)["_built"] = _Built(values, circuit)
+    """A repeatable block keeps its circuit, so that its parts stay the same and can be cached."""
+    is_kept = block.is_repeatable or is_from_library(block)
+    built: _Built | None = vars(block).get("_built") if is_kept else None
+    if built is not None:
+        return built
+    circuit = block.circuit()
+    if not hasattr(circuit, "netlist"):
+        raise SfgError(
+            f"{type(block).__name__}.circuit() must return a Circuit, not {circuit!r:.60}"
+        )
+    built = _Built(circuit)
+    if is_kept:
+        vars(block)["_built"] = built
     return built
-
-
-def _has_values(block: Composite, values: dict[str, object]) -> bool:
-    """False once a block that is not frozen has been changed."""
-    return all(getattr(block, name, None) is value for name, value in values.items())
 
 
 def _opened(block: Composite) -> Circuit:
@@ -167,7 +180,7 @@ def _opened(block: Composite) -> Circuit:
     if built.circuit.nports != block.nports:
         raise SfgError(
             f"{type(block).__name__} has nports = {block.nports}, and its circuit exposes "
-            f"{built.circuit.nports}; make them agree"
+            f"{built.circuit.nports}; the two must agree, and cannot change"
         )
     if not _defines(block, "reference_impedances"):
         return built.circuit
@@ -175,6 +188,11 @@ def _opened(block: Composite) -> Circuit:
     if built.renormalised is None or not _is_copy_of(built.renormalised.netlist, netlist):
         built.renormalised = _renormalised(netlist, port_references(block))
     return built.renormalised
+
+
+def _has_another_circuit(subclass: type[Composite], base: type) -> bool:
+    original = getattr(base, "circuit", Composite.circuit)
+    return original is not Composite.circuit and subclass.circuit is not original
 
 
 def _defines(block: Composite, method: str) -> bool:

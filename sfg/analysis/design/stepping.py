@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import itertools
 from collections.abc import Mapping
 
 import numpy as np
@@ -20,9 +21,12 @@ from sfg.analysis.remarks import Remarks
 from sfg.basics.arrays import Array
 from sfg.basics.errors import SfgError
 from sfg.basics.kinds import Frequencies
-from sfg.circuit import BlockLike, Circuit
+from sfg.circuit import BlockLike, Circuit, Composite
 from sfg.circuit.adapt import as_circuit, snapshot
+from sfg.circuit.arguments import is_from_library
+from sfg.circuit.block_noise import defines_noise
 from sfg.circuit.layout import Layout, Leaf, flatten
+from sfg.circuit.netlist import Part
 from sfg.circuit.solved_noise import SolvedCircuit, held_by, watch_noise
 from sfg.network import Network
 from sfg.network.building import adopt
@@ -88,26 +92,41 @@ def parameter_sweep(
     remarks, ports = Remarks(), range(circuit.nports)
     with remarks.held():
         experiment = Experiment.of(circuit, sweep, choices, draws)
+    held = held_by(flatten(experiment.first.netlist).leaves)
     # A step's circuit is built only if its noise is asked for, by when the user's may have changed.
     kept = snapshot(circuit)
     kept_choices = {
         path: [snapshot(part) if isinstance(part, Circuit) else part for part in parts]
         for path, parts in choices.items()
     }
-    first_leaves = flatten(experiment.first.netlist).leaves
-    held, watches = held_by(first_leaves), watch_noise(first_leaves, sweep)
+    every_part = [circuit, *itertools.chain(*choices.values())]
+    cannot_wait = any(map(_may_change_unseen, every_part))
     networks = []
     for batch in experiment.batches(draws):
         solved = experiment.solve(batch, ports, ports, remarks)
         for step, (s, z0) in enumerate(zip(solved.s, solved.z0, strict=True)):
             opened = functools.partial(_flattened_step, kept, batch, step, kept_choices)
-            origin = SolvedCircuit(opened, sweep, s, watches)
+            origin = SolvedCircuit(opened, sweep, s, [])
+            if cannot_wait:
+                with remarks.held():
+                    origin.watches = watch_noise(origin.leaves, sweep)
             networks.append(with_origin(adopt(sweep, s, z0, name=circuit.name), origin, held))
     remarks.give()
     effect_is_plain = len(draws) == 1 and not same_but_for_rounding(networks[0], networks[-1])
     if not effect_is_plain:
         warn_of_idle(circuit, sweep, draws, noise_counts=True)
     return networks
+
+
+def _may_change_unseen(part: Part) -> bool:
+    """Whether a snapshot may not keep the part's noise, which can change with no sign in S."""
+    if isinstance(part, Network):
+        return False
+    if isinstance(part, Circuit):
+        return any(map(_may_change_unseen, part.blocks.values()))
+    if isinstance(part, Composite):
+        return not is_from_library(part)
+    return defines_noise(part) and not part.is_repeatable
 
 
 def _flattened_step(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import TypeAlias
 
 import numpy as np
 
@@ -12,13 +13,15 @@ from sfg.analysis.stability.margin import NEPERS_PER_DB, WIDEST, deciding
 from sfg.analysis.stability.scope import Scope, scope_of
 from sfg.analysis.stability.search import Findings, Search
 from sfg.basics.arrays import Complexes, Reals
-from sfg.basics.errors import OscillationError, SfgError, listing
+from sfg.basics.errors import OscillationError, SfgError, listing, without_warnings
 from sfg.basics.kinds import Frequencies
 from sfg.basics.text import Printable
 from sfg.basics.units import band, si
 from sfg.circuit import BlockLike
 from sfg.circuit.adapt import sweep_of
-from sfg.circuit.composite import hides_an_active_part
+from sfg.circuit.block_noise import SampledBlock
+from sfg.circuit.composite import hidden_circuit, may_be_active
+from sfg.circuit.layout import Leaf
 from sfg.circuit.solved_noise import SolvedCircuit
 from sfg.circuit.sweep import Sweep
 from sfg.flow.solver import engine
@@ -27,6 +30,9 @@ from sfg.network.noise.history import origin_of
 
 # A margin that is set this far above the sweep gets the one within the sweep beside it.
 _FAR_ABOVE = 10
+
+# For each circuit that some of the data was solved from, whether it is known to oscillate.
+_Verdicts: TypeAlias = dict[SolvedCircuit, bool]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -137,24 +143,15 @@ def loop_stability(block: BlockLike, f: Frequencies | None = None) -> LoopStabil
     return _examined(sweep_of(block, f), {})
 
 
-def _examined(sweep: Sweep, verdicts: dict[SolvedCircuit, bool | None]) -> LoopStability:
-    """``verdicts`` holds those on the circuits that some of the data was solved from."""
+def _examined(sweep: Sweep, verdicts: _Verdicts) -> LoopStability:
     delta = np.exp(engine.log_determinant(sweep.branches.topology, sweep.gains))
     passive = LoopStability(sweep.f, delta, stable=True, reason="every block is passive", poles=0)
     if all(map(models.is_passive, sweep.leaves)):
         return passive
     for name, leaf in zip(sweep.layout.names, sweep.leaves, strict=True):
-        if isinstance(leaf, Network) and _came_from_an_oscillator(leaf, verdicts):
-            reason = (
-                f"{name!r} was solved from a circuit that oscillates by itself, which its "
-                "S-parameters cannot show; use that circuit in its place"
-            )
-            return LoopStability(sweep.f, delta, stable=None, reason=reason, margin_db=np.nan)
-        if hides_an_active_part(leaf):
-            reason = (
-                f"{name!r} stays whole, so an oscillation inside it would not be seen; "
-                "use its circuit() in its place"
-            )
+        unseen = _unseen_inside(leaf, sweep.f, verdicts)
+        if unseen:
+            reason = f"{name!r} {unseen}"
             return LoopStability(sweep.f, delta, stable=None, reason=reason, margin_db=np.nan)
     scope = scope_of(sweep)
     try:
@@ -170,15 +167,44 @@ def _examined(sweep: Sweep, verdicts: dict[SolvedCircuit, bool | None]) -> LoopS
     return LoopStability(sweep.f, delta, stable=None, reason=reason, margin_db=np.nan)
 
 
-def _came_from_an_oscillator(network: Network, verdicts: dict[SolvedCircuit, bool | None]) -> bool:
-    origin = origin_of(network)
+def _unseen_inside(leaf: Leaf, f: Reals, verdicts: _Verdicts) -> str:
+    """Why the leaf's S-parameters cannot settle its stability; empty if they can."""
+    inner = hidden_circuit(leaf)
+    if inner is not None and (may_be_active(inner) or _holds_an_oscillator(leaf, f, verdicts)):
+        return (
+            "stays whole, so an oscillation inside it would not be seen; "
+            "use its circuit() in its place"
+        )
+    if isinstance(leaf, Network) and _holds_an_oscillator(leaf, f, verdicts):
+        return (
+            "was solved from a circuit that oscillates by itself, which its "
+            "S-parameters cannot show; use that circuit in its place"
+        )
+    return ""
+
+
+def _holds_an_oscillator(leaf: Leaf, f: Reals, verdicts: _Verdicts) -> bool:
+    """Whether a circuit that the leaf was made from, at any remove, is known to oscillate."""
+    if not isinstance(leaf, Network):
+        inner = hidden_circuit(leaf)
+        if inner is None:
+            return False
+        with without_warnings():  # they are about an answer that nobody asked for
+            return _oscillates(sweep_of(inner.with_values({}), f), verdicts)
+    origin = origin_of(leaf)
+    if isinstance(origin, SampledBlock):
+        return _holds_an_oscillator(origin.block, origin.f, verdicts)
     if not isinstance(origin, SolvedCircuit):
-        return any(_came_from_an_oscillator(source, verdicts) for source in origin.sources)
+        return any(_holds_an_oscillator(source, f, verdicts) for source in origin.sources)
     if origin not in verdicts:
-        inner = _examined(origin.as_solved(), verdicts)
-        holds_one = any(_came_from_an_oscillator(source, verdicts) for source in origin.sources)
-        verdicts[origin] = False if holds_one else inner.stable
-    return verdicts[origin] is False
+        verdicts[origin] = _oscillates(origin.as_solved(), verdicts)
+    return verdicts[origin]
+
+
+def _oscillates(sweep: Sweep, verdicts: _Verdicts) -> bool:
+    if any(_holds_an_oscillator(leaf, sweep.f, verdicts) for leaf in sweep.leaves):
+        return True
+    return _examined(sweep, verdicts).stable is False
 
 
 def _judged(sweep: Sweep, delta: Complexes, scope: Scope) -> LoopStability:
