@@ -53,7 +53,8 @@ def _is_bookkeeping(holder: object, name: str) -> bool:
     field = getattr(holder, "__dataclass_fields__", {}).get(name)
     if field is not None:
         return not (field.init or field.compare)
-    return isinstance(getattr(type(holder), name, None), cached_property)
+    is_kept_circuit = name == "_built"  # of a composite
+    return is_kept_circuit or isinstance(getattr(type(holder), name, None), cached_property)
 
 
 def _is_private_cache(name: str, as_made: dict[str, object]) -> bool:

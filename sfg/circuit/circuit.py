@@ -373,7 +373,8 @@ class Circuit(Multiport, Printable):
         s, z0 = job.solve(sweep, progress)
         origin = SolvedCircuit(lambda: (layout, leaves), sweep, s, watch_noise(leaves, sweep))
         network = remembering(origin, held_by(leaves), f=sweep, s=s, z0=z0, name=self.name)
-        return derive(network, port_names=roles_of(self)) if self.port_roles else network
+        roles = roles_of(self)
+        return derive(network, port_names=roles) if roles else network
 
     def entries(
         self,
@@ -476,7 +477,7 @@ class Circuit(Multiport, Printable):
     def _swap(self, name: str, part: Part) -> None:
         is_leaf = inner_circuit(part) is None
         self._require_outside(name, part)
-        self._wiring.swap(name, part, roles_of(self) if self.port_roles else ())
+        self._wiring.swap(name, part, roles_of(self))
         flat = self._flat
         self._rewired()
         if flat is None:

@@ -17,11 +17,13 @@ from sfg.basics.symbols import is_symbolic
 from sfg.circuit.arguments import is_from_library
 from sfg.circuit.block import SYSTEM_IMPEDANCE, Block, References, Scattering
 from sfg.circuit.block_noise import SampledBlock, Watch, defines_noise
+from sfg.circuit.one_use import current_use
 from sfg.circuit.roles import roles_of
 from sfg.circuit.sampling import Reference, port_references, sample
 from sfg.circuit.termination import Termination
 from sfg.network import Network
 from sfg.network.building import derive
+from sfg.network.memory import has_origin
 from sfg.network.noise.emission import NEARLY_PASSIVE, driven_gain
 from sfg.network.noise.history import with_origin
 from sfg.network.sampling import in_power_waves
@@ -73,7 +75,7 @@ class Composite(Block):
     def circuit(self) -> Circuit:
         """Build the circuit that the block is made of.
 
-        It is called anew for every use of the block, unless the class says ``is_repeatable``.
+        It is called anew for every solve or analysis, unless the class says ``is_repeatable``.
 
         Returns
         -------
@@ -108,8 +110,10 @@ class Composite(Block):
         circuit = inner_circuit(self)
         if circuit is not None:
             return derive(circuit.with_values({}).solve(f), port_names=roles_of(self))
+        network, hidden = super().at(f), _built(self).circuit
+        if not (may_be_active(hidden) or _holds_solved_data(hidden)):
+            return network
         # The network keeps its block, so that `loop_stability` can look for an oscillator in it.
-        network = super().at(f)
         return with_origin(network, SampledBlock(self, network.f, Watch(self, network.f)), held=0)
 
 
@@ -146,33 +150,46 @@ def may_be_active(part: Part | Termination) -> bool:
     return not (is_from_library(part) and part.is_repeatable)
 
 
+def _holds_solved_data(part: Part) -> bool:
+    if isinstance(part, Network):
+        return has_origin(part)
+    if isinstance(part, Composite):
+        return _holds_solved_data(_built(part).circuit)
+    return not isinstance(part, Block) and any(map(_holds_solved_data, part.blocks.values()))
+
+
 def _has_gain(s: Array) -> bool:
     return bool(driven_gain(s).max() >= NEARLY_PASSIVE)
 
 
 @dataclass
 class _Built:
-    """A block's circuit, and a copy of it with the block's own references."""
+    """A block's circuit, the use that it was built for, and a copy with the block's references."""
 
     circuit: Circuit
+    use: object
     renormalised: Circuit | None = None
 
 
 def _built(block: Composite) -> _Built:
-    """A repeatable block keeps its circuit, so that its parts stay the same and can be cached."""
-    is_kept = block.is_repeatable or is_from_library(block)
-    built: _Built | None = vars(block).get("_built") if is_kept else None
-    if built is not None:
-        return built
-    circuit = block.circuit()
-    if not hasattr(circuit, "netlist"):
-        raise SfgError(
-            f"{type(block).__name__}.circuit() must return a Circuit, not {circuit!r:.60}"
-        )
-    built = _Built(circuit)
-    if is_kept:
-        vars(block)["_built"] = built
+    """The circuit is kept with its block, so that its parts stay the same and can be cached."""
+    built: _Built | None = vars(block).get("_built")
+    if built is None or not _still_holds(built, block):
+        circuit = block.circuit()
+        if not hasattr(circuit, "netlist"):
+            raise SfgError(
+                f"{type(block).__name__}.circuit() must return a Circuit, not {circuit!r:.60}"
+            )
+        built = vars(block)["_built"] = _Built(circuit, current_use())
     return built
+
+
+def _still_holds(built: _Built, block: Composite) -> bool:
+    if block.is_repeatable or is_from_library(block):
+        return True
+    options = getattr(block, "__dataclass_params__", None)
+    is_frozen = options is not None and options.frozen
+    return is_frozen and built.use is not None and built.use is current_use()
 
 
 def _opened(block: Composite) -> Circuit:
@@ -192,7 +209,8 @@ def _opened(block: Composite) -> Circuit:
 
 def _has_another_circuit(subclass: type[Composite], base: type) -> bool:
     original = getattr(base, "circuit", Composite.circuit)
-    return original is not Composite.circuit and subclass.circuit is not original
+    is_abstract = getattr(original, "__isabstractmethod__", False)
+    return not is_abstract and subclass.circuit is not original
 
 
 def _defines(block: Composite, method: str) -> bool:

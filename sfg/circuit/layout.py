@@ -11,6 +11,7 @@ from sfg.circuit.arguments import is_from_library
 from sfg.circuit.block import Block
 from sfg.circuit.composite import inner_circuit
 from sfg.circuit.netlist import Netlist, Part, Port, require_wired
+from sfg.circuit.one_use import one_use
 from sfg.circuit.sampling import Reference
 from sfg.circuit.termination import Termination
 from sfg.network import Network
@@ -120,6 +121,7 @@ def _wired_count(netlist: Netlist) -> int:
     return sum(map(len, netlist.connections)) + len(netlist.terminations) + exposed
 
 
+@one_use
 def flatten(netlist: Netlist) -> Layout:
     if not netlist.blocks:
         raise SfgError("the circuit is empty; add a block")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from sfg.basics.errors import SfgError, listing, suggest
@@ -38,9 +39,13 @@ def port_number(part: Part, name: str, label: str) -> int:
 
 def _declared(part: Part) -> tuple[str, ...]:
     declared = part.port_names if isinstance(part, Network) else part.port_roles
+    if isinstance(declared, tuple) and not declared:
+        return ()
     if isinstance(declared, set | frozenset):
         raise SfgError("port_roles is a set, which has no order; make it a tuple")
-    return tuple(declared or ())
+    if not isinstance(declared, Iterable):  # it is None, or a user's field has the name
+        return ()
+    return tuple("" if role is None else str(role) for role in declared)
 
 
 def _why_not(part: Part, name: str, label: str) -> str:

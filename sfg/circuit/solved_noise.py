@@ -66,7 +66,7 @@ class SolvedCircuit(NoiseOrigin):
 
     @remembered
     def emission(self, f: Reals) -> Emission:
-        if self._has_changed:
+        if self.has_changed:
             s = interpolation.turning(self.f, self.s, f, "the data")
             passive = emission.thermal_noise(emission.loss_of(s), s, f, measured=True)
             return assumed_passive(passive, "holds a block that has changed since it was solved,")
@@ -74,7 +74,7 @@ class SolvedCircuit(NoiseOrigin):
 
     @remembered
     def is_assumed(self, f: Reals) -> bool:
-        if self._has_changed:
+        if self.has_changed:
             return self.emission(f).assumed
         answers, to_sample = [], []
         one_of_each = {id(leaf): k for k, leaf in enumerate(self.leaves)}
@@ -93,7 +93,7 @@ class SolvedCircuit(NoiseOrigin):
     @remembered
     def loss(self, f: Reals) -> Emission | None:
         """The parts' losses added up, which does not cancel as I − S·Sᴴ does."""
-        return None if self._has_changed else self._at_ports(f, leaf_loss)
+        return None if self.has_changed else self._at_ports(f, leaf_loss)
 
     def as_solved(self) -> Sweep:
         return self._evaluated(self.f, None)
@@ -122,7 +122,7 @@ class SolvedCircuit(NoiseOrigin):
         return self._flat[1]
 
     @cached_property
-    def _has_changed(self) -> bool:
+    def has_changed(self) -> bool:
         """Whether a user's own block no longer gives what it gave, as a closure in a loop does."""
         if all(getattr(leaf, "is_repeatable", True) for leaf in self.leaves):
             return False

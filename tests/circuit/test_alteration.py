@@ -111,3 +111,24 @@ def test_fields_may_have_the_names_of_the_contract_s_methods():
 
     with pytest.warns(SfgWarning, match="noise_correlation is not a method"):
         near(sfg.noise_figure(Pad(), 1e9), [4])
+
+
+def test_a_composite_s_kept_circuit_is_not():
+    @dataclass(frozen=True)
+    class Load75(sfg.Composite):
+        size: float
+
+        is_repeatable = True
+
+        def check_arguments(self):
+            assert self.nports == 1
+
+        def reference_impedances(self):
+            return 75
+
+        def circuit(self):
+            return sfg.cascade(blocks.Load(z=100 * self.size))
+
+    block = Load75(0.75)
+    near(sfg.gamma_in(block, 1e9) + 1, [1])
+    near(halved(block), [-0.5])

@@ -55,7 +55,7 @@ def test_a_repeatable_composite_is_built_once():
     assert len(builds) == 1
 
 
-def test_deep_composites_are_not_built_exponentially_often():
+def test_deep_composites_are_built_in_step_with_their_depth():
     builds = []
 
     def level(depth):
@@ -64,7 +64,7 @@ def test_deep_composites_are_not_built_exponentially_often():
         return sfg.cascade(blocks.Attenuator(1), inner)
 
     near(sfg.insertion_loss_db(level(12), 1e9), [13])
-    assert len(builds) < 2 * 12**2
+    assert len(builds) < 3 * 12
 
 
 @pytest.mark.parametrize("method", ["scattering", "noise_correlation"])
@@ -135,3 +135,51 @@ def test_data_from_a_whole_composite_hides_no_oscillator(hide, negative_ohms):
 def test_the_data_of_a_passive_whole_composite_has_the_noise_of_its_loss():
     pad = Whole(lambda: sfg.cascade(blocks.Attenuator(3)))
     near(sfg.db10(sfg.noise_figure(pad.at(F))), [3] * len(F))
+
+
+def test_the_data_of_a_passive_whole_composite_outlasts_a_change():
+    losses = [3]
+    early = Whole(lambda: sfg.cascade(blocks.Attenuator(losses[0]))).at(1e9)
+    losses[0] = 6
+    near(sfg.db10(sfg.noise_figure(early)), [3])
+
+
+@pytest.mark.parametrize("sample", [lambda x, f: x.at(f), lambda x, f: sfg.cascade(x).solve(f)])
+def test_data_is_not_judged_by_what_its_composite_has_become(sample):
+    f, negative_ohms = np.geomspace(1e8, 1e11, 101), [100]
+    early = sample(Whole(lambda: padded_tank(negative_ohms[0])), f)
+    negative_ohms[0] = 400
+    found = sfg.loop_stability(early)
+    assert found.stable is None
+    assert "changed since" in found.reason
+
+
+def test_a_hidden_circuit_may_have_data_over_less_of_the_band():
+    class Fitted(Made):
+        def scattering(self, f):
+            return [[0, 0.5], [0.5, 0]]
+
+    pad = Fitted(lambda: sfg.cascade(sfg.Network([1e9, 2e9], [[0, 0.5], [0.5, 0]])))
+    assert sfg.loop_stability(sfg.cascade(pad, blocks.Amplifier(10)), [0.5e9, 1e9, 2e9]).stable
+
+
+@pytest.mark.parametrize(
+    "study",
+    [
+        lambda c: sfg.parameter_sweep(c, 1e9, vary={"block1.loss_db": range(1, 30)}),
+        lambda c: sfg.tune(c, 1e9, vary={"block1.loss_db": (0, 9)}, limits="S21 below -8 dB"),
+        lambda c: sfg.sensitivity(c, 1e9, entry="S21"),
+        lambda c: sfg.monte_carlo(c, 1e9, vary={"block1.loss_db": [1, 2]}, limits="S21 below 0 dB"),
+    ],
+)
+def test_a_study_builds_a_frozen_composite_once(study):
+    builds = []
+
+    def pad():
+        builds.append(1)
+        return sfg.cascade(blocks.Attenuator(3))
+
+    chain = sfg.cascade(blocks.Attenuator(1), Made(pad))
+    builds.clear()
+    study(chain)
+    assert len(builds) == 1

@@ -84,3 +84,12 @@ def test_saving_says_that_roles_are_lost(tmp_path):
     for circuit in (inner, exposed(inner)):
         with pytest.warns(SfgWarning, match="no place for a circuit's port_roles"):
             sfg.save_circuit(circuit, tmp_path / "tap.toml")
+
+
+@pytest.mark.parametrize(
+    ("roles", "names"),
+    [(MOVED, MOVED), (np.array(MOVED), MOVED), (("in", None, 3, 4), ("in", "", "3", "4"))],
+)
+def test_each_step_of_a_sweep_has_the_circuit_s_roles(roles, names):
+    steps = sfg.parameter_sweep(exposed(Tap(-1), roles), 1e9, vary={"core": [Tap(-1), Tap(-2)]})
+    assert [step.port_names for step in steps] == [names, names]

@@ -20,6 +20,7 @@ from sfg.basics.units import hertz
 from sfg.circuit import BlockLike
 from sfg.circuit.adapt import as_circuit, sweep_of
 from sfg.circuit.alteration import warn_unless_rebuilt_alike
+from sfg.circuit.one_use import one_use
 
 _ONE_PERCENT = 0.01
 _MOST_ROWS = 20
@@ -111,6 +112,7 @@ class Sensitivity(Printable):
         return text
 
 
+@one_use
 def sensitivity(
     block: BlockLike,
     f: Frequencies | None = None,

@@ -25,14 +25,18 @@ from sfg.circuit import BlockLike, Circuit, Composite
 from sfg.circuit.adapt import as_circuit, snapshot
 from sfg.circuit.arguments import is_from_library
 from sfg.circuit.block_noise import defines_noise
+from sfg.circuit.composite import inner_circuit
 from sfg.circuit.layout import Layout, Leaf, flatten
 from sfg.circuit.netlist import Part
+from sfg.circuit.one_use import one_use
+from sfg.circuit.roles import roles_of
 from sfg.circuit.solved_noise import SolvedCircuit, held_by, watch_noise
 from sfg.network import Network
 from sfg.network.building import adopt
 from sfg.network.noise.history import with_origin
 
 
+@one_use
 def parameter_sweep(
     block: BlockLike, f: Frequencies | None = None, *, vary: Mapping[str, ValuesOrBlocks]
 ) -> list[Network]:
@@ -101,6 +105,7 @@ def parameter_sweep(
     }
     every_part = [circuit, *itertools.chain(*choices.values())]
     cannot_wait = any(map(_may_change_unseen, every_part))
+    roles = roles_of(circuit)
     networks = []
     for batch in experiment.batches(draws):
         solved = experiment.solve(batch, ports, ports, remarks)
@@ -110,7 +115,8 @@ def parameter_sweep(
             if cannot_wait:
                 with remarks.held():
                     origin.watches = watch_noise(origin.leaves, sweep)
-            networks.append(with_origin(adopt(sweep, s, z0, name=circuit.name), origin, held))
+            network = adopt(sweep, s, z0, name=circuit.name, port_names=roles)
+            networks.append(with_origin(network, origin, held))
     remarks.give()
     effect_is_plain = len(draws) == 1 and not same_but_for_rounding(networks[0], networks[-1])
     if not effect_is_plain:
@@ -124,9 +130,12 @@ def _may_change_unseen(part: Part) -> bool:
         return False
     if isinstance(part, Circuit):
         return any(map(_may_change_unseen, part.blocks.values()))
-    if isinstance(part, Composite):
-        return not is_from_library(part)
-    return defines_noise(part) and not part.is_repeatable
+    if is_from_library(part) and isinstance(part, Composite):
+        return False
+    if not part.is_repeatable:
+        return isinstance(part, Composite) or defines_noise(part)
+    inner = inner_circuit(part)
+    return inner is not None and _may_change_unseen(inner)
 
 
 def _flattened_step(

@@ -30,6 +30,7 @@ from sfg.basics.text import Printable, table
 from sfg.basics.units import db10
 from sfg.circuit import BlockLike
 from sfg.circuit.adapt import as_circuit
+from sfg.circuit.one_use import one_use
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -185,6 +186,7 @@ class _Summary(NamedTuple):
     remarks: Remarks
 
 
+@one_use
 def monte_carlo(
     block: BlockLike,
     f: Frequencies | None = None,

@@ -19,6 +19,7 @@ from sfg.basics.text import Printable, table
 from sfg.basics.units import db20
 from sfg.circuit import BlockLike, Circuit
 from sfg.circuit.adapt import as_circuit
+from sfg.circuit.one_use import one_use
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -70,6 +71,7 @@ class Tuned(Printable):
         )
 
 
+@one_use
 def tune(
     block: BlockLike,
     f: Frequencies | None = None,

@@ -17,8 +17,8 @@ from sfg.basics.errors import OscillationError, SfgError, listing, without_warni
 from sfg.basics.kinds import Frequencies
 from sfg.basics.text import Printable
 from sfg.basics.units import band, si
-from sfg.circuit import BlockLike
-from sfg.circuit.adapt import sweep_of
+from sfg.circuit import BlockLike, Circuit, Composite
+from sfg.circuit.adapt import has_measured_data, sweep_of
 from sfg.circuit.block_noise import SampledBlock
 from sfg.circuit.composite import hidden_circuit, may_be_active
 from sfg.circuit.layout import Leaf
@@ -30,6 +30,7 @@ from sfg.network.noise.history import origin_of
 
 # A margin that is set this far above the sweep gets the one within the sweep beside it.
 _FAR_ABOVE = 10
+_CHANGED_SINCE = "came from a composite that has changed since, so its inside cannot be examined"
 
 # For each circuit that some of the data was solved from, whether it is known to oscillate.
 _Verdicts: TypeAlias = dict[SolvedCircuit, bool]
@@ -170,35 +171,51 @@ def _examined(sweep: Sweep, verdicts: _Verdicts) -> LoopStability:
 def _unseen_inside(leaf: Leaf, f: Reals, verdicts: _Verdicts) -> str:
     """Why the leaf's S-parameters cannot settle its stability; empty if they can."""
     inner = hidden_circuit(leaf)
-    if inner is not None and (may_be_active(inner) or _holds_an_oscillator(leaf, f, verdicts)):
-        return (
-            "stays whole, so an oscillation inside it would not be seen; "
-            "use its circuit() in its place"
-        )
-    if isinstance(leaf, Network) and _holds_an_oscillator(leaf, f, verdicts):
-        return (
-            "was solved from a circuit that oscillates by itself, which its "
-            "S-parameters cannot show; use that circuit in its place"
-        )
-    return ""
+    stays_whole = (
+        "stays whole, so an oscillation inside it would not be seen; use its circuit() in its place"
+    )
+    if inner is not None and may_be_active(inner):
+        return stays_whole
+    try:
+        if not _holds_an_oscillator(leaf, f, verdicts):
+            return ""
+    except NoVerdictError as doubt:
+        return str(doubt)
+    if inner is not None:
+        return stays_whole
+    return (
+        "was solved from a circuit that oscillates by itself, which its "
+        "S-parameters cannot show; use that circuit in its place"
+    )
 
 
 def _holds_an_oscillator(leaf: Leaf, f: Reals, verdicts: _Verdicts) -> bool:
     """Whether a circuit that the leaf was made from, at any remove, is known to oscillate."""
     if not isinstance(leaf, Network):
         inner = hidden_circuit(leaf)
-        if inner is None:
-            return False
-        with without_warnings():  # they are about an answer that nobody asked for
-            return _oscillates(sweep_of(inner.with_values({}), f), verdicts)
+        return inner is not None and _hidden_one_oscillates(inner.with_values({}), f, verdicts)
     origin = origin_of(leaf)
     if isinstance(origin, SampledBlock):
+        if isinstance(origin.block, Composite) and origin.watch.has_changed():
+            raise NoVerdictError(_CHANGED_SINCE)
         return _holds_an_oscillator(origin.block, origin.f, verdicts)
     if not isinstance(origin, SolvedCircuit):
         return any(_holds_an_oscillator(source, f, verdicts) for source in origin.sources)
     if origin not in verdicts:
+        if any(isinstance(part, Composite) for part in origin.leaves) and origin.has_changed:
+            raise NoVerdictError(_CHANGED_SINCE)
         verdicts[origin] = _oscillates(origin.as_solved(), verdicts)
     return verdicts[origin]
+
+
+def _hidden_one_oscillates(circuit: Circuit, f: Reals, verdicts: _Verdicts) -> bool:
+    with without_warnings():  # they are about an answer that nobody asked for
+        try:
+            # Its data need not cover the band of the block that hides it.
+            sweep = sweep_of(circuit, None if has_measured_data(circuit) else f)
+        except SfgError as error:
+            raise NoVerdictError(f"hides a circuit that cannot be examined ({error})") from None
+        return _oscillates(sweep, verdicts)
 
 
 def _oscillates(sweep: Sweep, verdicts: _Verdicts) -> bool:
