@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import string
 from weakref import WeakValueDictionary
 
 import numpy as np
@@ -10,6 +9,7 @@ import numpy as np
 from sfg.basics.arrays import Reals, frozen
 from sfg.basics.errors import SfgError, warn
 from sfg.basics.kinds import Frequencies
+from sfg.basics.parser import written_unit
 from sfg.basics.quantities import Range
 from sfg.basics.units import hertz
 
@@ -53,19 +53,11 @@ def _shared(sweep: Reals) -> Reals:
 
 def warn_of_bare_start(start: object, stop: object) -> None:
     """The ends of a band such as 8 and "12 GHz" were probably meant to share the unit."""
-    unit = _unit_of(stop)
-    if _unit_of(start) or not unit:
+    unit = written_unit(stop)
+    if written_unit(start) or not unit:
         return
     first, last = _HERTZ.check_all("start", start).min(), _HERTZ.check("stop", stop)
     scale = _HERTZ.check("stop", f"1{unit}")
     fits_in_that_unit = scale > 1 and first * scale <= last
     if first > 0 and (fits_in_that_unit or first < _KILOHERTZ < last):
         warn(f"the band starts at {hertz(first)}, as its start has no unit; write one on each end")
-
-
-def _unit_of(value: object) -> str:
-    """The letters that end a text such as "12 GHz"."""
-    if not isinstance(value, str):
-        return ""
-    text = value.strip()
-    return text.removeprefix(text.rstrip(string.ascii_letters))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import cmath
 import math
 import re
+import string
 from decimal import Decimal
 
 from sfg.basics.errors import SfgError
@@ -103,6 +104,14 @@ def read_quantity(text: str, unit: str) -> float | complex:
     example = _EXAMPLES.get(unit, f"3 {unit}").strip()
     kind = f"a value in {unit}" if unit else "a plain number"
     raise SfgError(f"cannot read {text!r:.60} as {kind}; write it like {example!r}")
+
+
+def written_unit(value: object) -> str:
+    """The letters that end a text such as "12 GHz"; empty for a bare number."""
+    if not isinstance(value, str):
+        return ""
+    text = value.strip()
+    return text.removeprefix(text.rstrip(string.ascii_letters))
 
 
 def _real(text: str, unit: str) -> float | None:

@@ -67,6 +67,12 @@ def state_of(block: object) -> dict[str, object]:
     return vars(block)
 
 
+def is_frozen(block: object) -> bool:
+    """Whether it is a dataclass whose fields cannot be set."""
+    options = getattr(block, "__dataclass_params__", None)
+    return options is not None and bool(options.frozen)
+
+
 def is_from_library(block: object) -> bool:
     """False for a user's class, even one that inherits from the library's."""
     return type(block).__module__.startswith("sfg.")

@@ -15,7 +15,7 @@ from sfg.basics.frequencies import frequencies
 from sfg.basics.kinds import ComplexField, Frequencies, Operand
 from sfg.basics.symbols import is_symbolic
 from sfg.circuit import block_noise, sampling
-from sfg.circuit.arguments import Checked, state_of
+from sfg.circuit.arguments import Checked, is_frozen, state_of
 from sfg.circuit.roles import roles_of
 from sfg.network import Network
 from sfg.network.building import adopt
@@ -120,8 +120,8 @@ class Block(Multiport, Checked):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        options = getattr(self, "__dataclass_params__", None)
-        if self.is_repeatable and options and not options.frozen:  # its fields may yet change
+        if self.is_repeatable and not is_frozen(self) and dataclasses.is_dataclass(self):
+            # Its fields may yet change.
             object.__setattr__(self, "is_repeatable", False)
 
     @abstractmethod
@@ -275,12 +275,14 @@ class Block(Multiport, Checked):
 def _has_newer_matrix(cls: type, name: str) -> bool:
     """Whether the class has replaced the S-matrix of the base that states ``name``."""
     owner = next(base for base in cls.__mro__ if name in vars(base))
-    for source in ("scattering", "circuit"):
-        original = getattr(owner, source, None)
-        is_a_model = original is not None and not getattr(original, "__isabstractmethod__", False)
-        if is_a_model and getattr(cls, source) is not original:
-            return True
-    return False
+    return replaces_method(cls, owner, "scattering") or replaces_method(cls, owner, "circuit")
+
+
+def replaces_method(subclass: type, base: type, name: str) -> bool:
+    """Whether the base has a working method of this name, and the subclass has another."""
+    original = getattr(base, name, None)
+    is_working = original is not None and not getattr(original, "__isabstractmethod__", False)
+    return is_working and getattr(subclass, name) is not original
 
 
 class OwnModel(Protocol):

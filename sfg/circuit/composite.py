@@ -14,8 +14,8 @@ from sfg.basics.errors import SfgError, warn
 from sfg.basics.frequencies import frequencies
 from sfg.basics.kinds import Frequencies
 from sfg.basics.symbols import is_symbolic
-from sfg.circuit.arguments import is_from_library
-from sfg.circuit.block import SYSTEM_IMPEDANCE, Block, References, Scattering
+from sfg.circuit.arguments import is_from_library, is_frozen
+from sfg.circuit.block import SYSTEM_IMPEDANCE, Block, References, Scattering, replaces_method
 from sfg.circuit.block_noise import SampledBlock, Watch, defines_noise
 from sfg.circuit.one_use import current_use
 from sfg.circuit.roles import roles_of
@@ -65,7 +65,7 @@ class Composite(Block):
         super().__init_subclass__(**options)
         for method in ("scattering", "noise_correlation"):
             owner = next(base for base in cls.__mro__ if method in vars(base))
-            if _has_another_circuit(cls, owner):
+            if replaces_method(cls, owner, "circuit"):
                 warn(
                     f"{cls.__name__} has a new circuit(), but inherits {method} from "
                     f"{owner.__name__}, which may describe the old one; define {method} anew"
@@ -187,9 +187,7 @@ def _built(block: Composite) -> _Built:
 def _still_holds(built: _Built, block: Composite) -> bool:
     if block.is_repeatable or is_from_library(block):
         return True
-    options = getattr(block, "__dataclass_params__", None)
-    is_frozen = options is not None and options.frozen
-    return is_frozen and built.use is not None and built.use is current_use()
+    return is_frozen(block) and built.use is not None and built.use is current_use()
 
 
 def _opened(block: Composite) -> Circuit:
@@ -205,12 +203,6 @@ def _opened(block: Composite) -> Circuit:
     if built.renormalised is None or not _is_copy_of(built.renormalised.netlist, netlist):
         built.renormalised = _renormalised(netlist, port_references(block))
     return built.renormalised
-
-
-def _has_another_circuit(subclass: type[Composite], base: type) -> bool:
-    original = getattr(base, "circuit", Composite.circuit)
-    is_abstract = getattr(original, "__isabstractmethod__", False)
-    return not is_abstract and subclass.circuit is not original
 
 
 def _defines(block: Composite, method: str) -> bool:

@@ -39,7 +39,7 @@ def port_number(part: Part, name: str, label: str) -> int:
 
 def _declared(part: Part) -> tuple[str, ...]:
     declared = part.port_names if isinstance(part, Network) else part.port_roles
-    if isinstance(declared, tuple) and not declared:
+    if isinstance(declared, tuple) and not declared:  # the usual case, met in every solve
         return ()
     if isinstance(declared, set | frozenset):
         raise SfgError("port_roles is a set, which has no order; make it a tuple")

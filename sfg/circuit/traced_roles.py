@@ -27,6 +27,11 @@ def traced_roles(part: Part) -> list[str]:
     return [origin.role for origin in known]
 
 
+def lowercase_roles(part: Part) -> list[str]:
+    """The traced roles for comparing, as a file may write "Coupled" for "coupled"."""
+    return [role.lower() for role in traced_roles(part)]
+
+
 def _origin(part: Part, number: int) -> _Origin | None:
     """Follow a port inward, through any circuits that just expose it, until it has a role."""
     path: tuple[str, ...] = ()

@@ -9,7 +9,7 @@ from sfg.basics.errors import SfgError, suggest
 from sfg.circuit.netlist import ExternalPort, Netlist, Part, Port
 from sfg.circuit.roles import port_number
 from sfg.circuit.termination import Termination
-from sfg.circuit.traced_roles import traced_roles
+from sfg.circuit.traced_roles import lowercase_roles
 
 
 @dataclass
@@ -74,7 +74,7 @@ class Wiring:
         self.parts[name] = new
 
     def _exposed_under_own_role(self, name: str, outer_roles: tuple[str, ...]) -> dict[Port, str]:
-        own = dict(enumerate(_plain_roles(self.parts[name]), start=1))
+        own = dict(enumerate(lowercase_roles(self.parts[name]), start=1))
         return {
             port: role
             for role, external in zip(outer_roles, self.ports, strict=False)
@@ -84,7 +84,7 @@ class Wiring:
 
 
 def _require_roles_in_place(name: str, new: Part, wired: dict[Port, str]) -> None:
-    roles = _plain_roles(new)
+    roles = lowercase_roles(new)
     for number, new_role in enumerate(roles, start=1):
         role = wired.get(Port(name, number), "").lower()
         if role and role in roles and role != new_role:
@@ -92,11 +92,6 @@ def _require_roles_in_place(name: str, new: Part, wired: dict[Port, str]) -> Non
                 f"{name}.{role} is wired as port {number}, and the replacement has it as port "
                 f"{roles.index(role) + 1}; wire a new circuit for that block"
             )
-
-
-def _plain_roles(part: Part) -> list[str]:
-    """In small letters, as a file may write "Coupled" for "coupled"."""
-    return [role.lower() for role in traced_roles(part)]
 
 
 def split_port(name: object) -> tuple[str, str]:

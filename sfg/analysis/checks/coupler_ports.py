@@ -10,7 +10,7 @@ import numpy as np
 from sfg.basics.errors import SfgError, suggest, warn
 from sfg.basics.units import db20
 from sfg.circuit.netlist import Part
-from sfg.circuit.traced_roles import traced_roles
+from sfg.circuit.traced_roles import lowercase_roles, traced_roles
 from sfg.network import Network
 
 _PORTS = (1, 2, 3, 4)
@@ -45,7 +45,7 @@ def given_ports(part: Part, ports: Sequence[int | str]) -> CouplerPorts:
 
 def declared_ports(part: Part, network: Network) -> CouplerPorts | None:
     """The ports as the part's roles have them; None if those are no coupler's or hybrid's."""
-    roles = [role.lower() for role in traced_roles(part)]
+    roles = lowercase_roles(part)
     number_of = {role: number for number, role in enumerate(roles, start=1)}
     if number_of.keys() == set(CouplerPorts._fields):
         return CouplerPorts(**number_of)

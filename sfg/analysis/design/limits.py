@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import re
-import string
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -12,6 +11,7 @@ import numpy as np
 
 from sfg.basics.arrays import Array, Reals
 from sfg.basics.errors import SfgError
+from sfg.basics.parser import written_unit
 from sfg.basics.quantities import Range
 from sfg.basics.text import entry_name
 from sfg.basics.units import band, hertz
@@ -143,11 +143,6 @@ def _band(words: re.Match[str]) -> tuple[float, float]:
         low, high = words["low"], words["high"]
     else:
         return 0.0, math.inf
-    if not _unit_of(low):  # as in "from 8 to 12 GHz"
-        low += _unit_of(high)
+    if not written_unit(low):  # as in "from 8 to 12 GHz"
+        low += written_unit(high)
     return _FREQUENCY.check("the band", low), _FREQUENCY.check("the band", high)
-
-
-def _unit_of(quantity: str) -> str:
-    number = quantity.rstrip(string.ascii_letters)
-    return quantity.removeprefix(number)

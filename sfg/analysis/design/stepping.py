@@ -112,7 +112,7 @@ def parameter_sweep(
         for step, (s, z0) in enumerate(zip(solved.s, solved.z0, strict=True)):
             opened = functools.partial(_flattened_step, kept, batch, step, kept_choices)
             origin = SolvedCircuit(opened, sweep, s, [])
-            if cannot_wait:
+            if cannot_wait:  # reading the leaves builds the step's circuit now
                 with remarks.held():
                     origin.watches = watch_noise(origin.leaves, sweep)
             network = adopt(sweep, s, z0, name=circuit.name, port_names=roles)
