@@ -10,7 +10,7 @@ from timing import alone, ms, peak_mb, print_table
 import sfg
 from sfg.flow.solver.backend import force_backend
 
-force_backend("kernel")  # a warm process, with numba among its libraries
+force_backend("kernel")  # a warm process, with LLVM among its libraries
 
 JOBS = {
     "chain of 100, 1,001 points": (cases.chain, 100, 1001),

@@ -22,7 +22,7 @@ def test_solving_a_small_circuit_loads_only_numpy():
     code = """
     import sys, sfg
     sfg.transducer_gain(sfg.cascade(sfg.blocks.Capacitor(1e-12), sfg.blocks.Isolator()), 1e9)
-    print({"numba", "scipy", "skrf", "sympy", "matplotlib", "typer", "rich"} & set(sys.modules))
+    print({"llvmlite", "scipy", "skrf", "sympy", "matplotlib", "typer", "rich"} & set(sys.modules))
     """
     assert python(code) == "set()"
 

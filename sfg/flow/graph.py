@@ -16,8 +16,8 @@ if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
 # The parts of an `address`, which are the columns of `Gains.addresses`. All are in bytes.
-_ADDRESS_PARTS = 5
-START, TRIAL_STRIDE, POINT_STRIDE, ROW_STRIDE, COLUMN_STRIDE = range(_ADDRESS_PARTS)
+ADDRESS_PARTS = 5
+START, TRIAL_STRIDE, POINT_STRIDE, ROW_STRIDE, COLUMN_STRIDE = range(ADDRESS_PARTS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +70,7 @@ class Gains:
     @classmethod
     def of(cls, matrices: Sequence[Array], trials: int, points: int) -> Gains:
         addresses = np.array([address(matrix) for matrix in matrices], dtype=np.int64)
-        return cls(matrices, addresses.reshape(-1, _ADDRESS_PARTS), trials, points)
+        return cls(matrices, addresses.reshape(-1, ADDRESS_PARTS), trials, points)
 
     @property
     def lanes(self) -> int:

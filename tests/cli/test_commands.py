@@ -154,6 +154,7 @@ def test_a_small_job_loads_no_heavy_library():
     code = """
     import sys, sfg.cli
     sfg.cli.main(["gain", "examples/balanced_amplifier.toml", "--json"])
-    print({"numba", "scipy", "skrf", "sympy", "matplotlib", "rich", "networkx"} & set(sys.modules))
+    heavy = {"llvmlite", "scipy", "skrf", "sympy", "matplotlib", "rich", "networkx"}
+    print(heavy & set(sys.modules))
     """
     assert python(code).endswith("\nset()")

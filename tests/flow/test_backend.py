@@ -22,7 +22,7 @@ def choice(trials=1, points=1):
 
 def test_numpy_serves_until_it_has_cost_as_much_as_loading_the_kernel():
     calls = len(PLAN.steps) + len(PLAN.terms)
-    points = round(0.15 / (4e-9 * calls))  # 0.15 s of numpy
+    points = round(0.015 / (4e-9 * calls))  # 15 ms of numpy
     assert [choice(points=points) for _ in range(3)] == ["numpy", "numpy", "kernel"]
 
 

@@ -8,7 +8,6 @@ import pytest
 import sfg
 from sfg import blocks
 from tests.helpers import (
-    ROOT,
     F,
     build,
     by_kirchhoff,
@@ -84,39 +83,20 @@ def test_solving_after_a_fork():
 
 def test_ctrl_c_stops_a_solve_and_the_next_one_is_right():
     code = """
-    from sfg.flow.solver import kernel
+    from sfg.flow.solver import backend, plan
     signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
-    before, run, calls = chain.solve().s, kernel.run_tiles, []
+    before, run, calls = chain.solve().s, backend.load_kernel(), []
     def interrupting(*job):
-        calls.append(job[-1])
+        calls.append(job[-2:])
         if threading.current_thread() is threading.main_thread():
             signal.raise_signal(signal.SIGINT)
-        run(*job)
-    kernel.run_tiles = interrupting
+        return run(*job)
+    backend._state.kernel = interrupting
     try:
         chain.solve()
     except KeyboardInterrupt:
-        kernel.run_tiles = run
-        stopped_early = sum(b - a for a, b in calls) < len(f) / kernel.WIDTH
+        backend._state.kernel = run
+        stopped_early = sum(b - a for a, b in calls) < len(f) / plan.TILE
         print(stopped_early, np.array_equal(chain.solve().s, before))
     """
     assert python(LONG_CHAIN + code) == "True True"
-
-
-def test_the_kernel_runs_where_nothing_can_be_cached(tmp_path):
-    import shutil
-
-    # Files in place of the cache folders stop even root from writing there.
-    shutil.copytree(ROOT / "sfg", tmp_path / "sfg", ignore=shutil.ignore_patterns("__pycache__"))
-    (blocked := tmp_path / "sfg/flow/solver/__pycache__").touch()
-    env = os.environ | dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(blocked))
-    code = "    print(os.path.dirname(sfg.__file__), bool(sfg.check_lossless(chain)))"
-    assert python(LONG_CHAIN + code, cwd=tmp_path, env=env) == f"{tmp_path / 'sfg'} True"
-
-
-def test_the_kernel_is_compiled_once(tmp_path):
-    env = os.environ | {"NUMBA_DEBUG_CACHE": "1", "NUMBA_CACHE_DIR": str(tmp_path)}
-    first, second = (python("import sfg.flow.solver.kernel", env=env) for _ in range(2))
-    assert "data saved" in first
-    assert "data loaded" in second
-    assert "saved" not in second

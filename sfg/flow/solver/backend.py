@@ -1,16 +1,16 @@
 """The one place that decides whether numpy or the compiled kernel runs a plan.
 
-The kernel is far quicker, but loading numba takes a while. So numpy serves until it has cost as
+The kernel is far quicker, but loading LLVM takes a moment. So numpy serves until it has cost as
 much as loading would, and from then on the kernel does.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import threading
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
-from types import ModuleType
 from typing import Literal
 
 from sfg.flow.graph import Gains
@@ -18,7 +18,7 @@ from sfg.flow.solver.plan import Plan
 
 Backend = Literal["numpy", "kernel"]
 
-_KERNEL_LOAD_SECONDS = 0.4
+_KERNEL_LOAD_SECONDS = 0.04
 # numpy's time is estimated, not clocked, so a program makes the same choices on every run.
 _NUMPY_SECONDS_PER_CALL = 2e-6
 _NUMPY_SECONDS_PER_LANE = 4e-9
@@ -29,11 +29,12 @@ class State:
     """What this process has done so far."""
 
     numpy_seconds: float = 0.0
-    kernel: ModuleType | None = None  # until it is loaded
+    kernel: Callable[..., int] | None = None  # until it is loaded
     forced: Backend | None = None
 
 
 _state = State()
+_LOADING = threading.Lock()
 _KERNEL_ONLY = ContextVar("kernel_only", default=False)
 
 
@@ -72,10 +73,11 @@ def force_backend(backend: Backend | None) -> None:
     _state.forced = backend
 
 
-def load_kernel() -> ModuleType:
-    """The module `kernel`. Importing it loads numba, and compiles the kernel or reads its cache."""
+def load_kernel() -> Callable[..., int]:
+    """The compiled function, which takes the fields of a `KernelCall`."""
     if _state.kernel is None:
-        from sfg.flow.solver import kernel
+        from sfg.flow.solver import machine_code
 
-        _state.kernel = kernel
+        with _LOADING:
+            _state.kernel = _state.kernel or machine_code.load()
     return _state.kernel

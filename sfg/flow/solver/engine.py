@@ -15,7 +15,7 @@ from sfg.basics.resources import ALWAYS_FITS, require_memory
 from sfg.flow import pivoted
 from sfg.flow.graph import Gains, Topology, UnboundedError
 from sfg.flow.solver.by_formula import solve_by_formula
-from sfg.flow.solver.plan import COLUMN, MATRIX, NONE, Plan
+from sfg.flow.solver.plan import COLUMN, MATRIX, NONE, TILE, Plan
 from sfg.flow.solver.planner import Goal, make_plan
 from sfg.flow.solver.runner import Advance, run
 
@@ -24,7 +24,6 @@ Method = Literal["reduce", "mason", "dense"]
 _MOST_PLANS = 16
 _CORE_BYTES = 24e6  # a dense core is solved for as many points at once as fit in this
 _DENSE_COPIES = 3  # of its matrices, which a dense solve holds at once
-_TILE_POINTS = 16  # the kernel's width; asking the kernel would load numba
 
 
 def quiet(done: int) -> None:
@@ -168,8 +167,8 @@ def _reduce(plan: Plan, gains: Gains, out: Complexes, advance: Advance) -> Indic
     entries = math.prod(plan.shape)
     bytes_per_point = COMPLEX_BYTES * entries * gains.trials
     at_once = min(gains.points, max(1, int(_CORE_BYTES / bytes_per_point)))
-    if at_once > _TILE_POINTS:
-        at_once -= at_once % _TILE_POINTS
+    if at_once > TILE:
+        at_once -= at_once % TILE
     require_memory(
         _DENSE_COPIES * bytes_per_point * at_once,
         f"a dense core of {plan.core:,} nodes",

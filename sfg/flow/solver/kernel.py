@@ -1,145 +1,161 @@
 """The one compiled function: it runs any plan, so no circuit is ever compiled.
 
-numba's cache watches this file alone. After editing `lanes`, or the columns that `plan` and `graph`
-define, touch this file too.
+This is the runner's numpy loop, on memory addresses in place of arrays. It works on a tile at a
+time, which is up to 16 neighbouring points of one trial. Running this module's code only writes
+the function, as LLVM instructions; `machine_code` compiles it.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from llvmlite import ir
 
-import numba
-import numpy as np
+from sfg.basics.arrays import COMPLEX_BYTES
+from sfg.flow import graph
+from sfg.flow.solver import lanes, plan
+from sfg.flow.solver.lanes import BYTE, INT32, INT64, Lanes, Signal, Variable, Whole, counting
+from sfg.flow.solver.plan import CACHE_LINE, SLOT_BYTES, TILE, KernelCall
 
-from sfg.basics.arrays import Array
-from sfg.flow.graph import COLUMN_STRIDE, POINT_STRIDE, ROW_STRIDE, START, TRIAL_STRIDE
-from sfg.flow.solver import lanes
-from sfg.flow.solver.plan import (
-    COLUMN,
-    INVERT,
-    LEFT,
-    MATRIX,
-    OUTPUT,
-    RIGHT,
-    ROW,
-    SCALE,
-    SLOT,
-    TERMS_END,
-    UNIT,
-)
-
-WIDTH = lanes.WIDTH
-
-# Sizes in bytes. A slot holds the real parts of its lanes, and then their imaginary parts.
-_FLOAT_SIZE = 8
-_TO_IMAGINARY = WIDTH * _FLOAT_SIZE
-_SLOT_SIZE = 2 * WIDTH * _FLOAT_SIZE
-_CACHE_LINE = 64
 _WIDEST_PREFETCHED_STRIDE = 256
 
 
-def _run_tiles(
-    steps: Array,
-    terms: Array,
-    slots: int,
-    addresses: Array,
-    out: Array,
-    risk: Array,
-    tiles: tuple[int, int],
-) -> None:
-    """Fill ``out`` (trials, points, entries) and ``risk`` (trials, points) over a range of tiles.
+def kernel_text(name: str) -> str:
+    """A function of the fields of `KernelCall`, which returns how many lanes are not trusted."""
+    module = ir.Module()
+    kind = ir.FunctionType(INT64, [INT64] * len(KernelCall._fields))
+    function = ir.Function(module, kind, name)
+    code = ir.IRBuilder(function.append_basic_block())
+    call = KernelCall(*(Whole(code, argument) for argument in function.args))
 
-    A tile is up to WIDTH neighbouring points of one trial, and ``re`` and ``im`` hold a value in
-    all of them at once. This is the runner's numpy loop, on memory addresses in place of arrays.
-    """
-    # Two extra slots: one is room to start on a cache line, and the risk is read out of the other.
-    memory = np.empty((slots + 2) * 2 * WIDTH)
-    memory_start = np.int64(memory.ctypes.data)
-    padding = -memory_start % _CACHE_LINE
-    risk_slot = memory_start + padding
-    first_slot = risk_slot + _SLOT_SIZE
-
-    zero, one = lanes.splat(0.0), lanes.splat(1.0)
-    points = out.shape[1]
-    out_by_trial, out_by_point, out_by_entry = out.strides
-    tiles_per_trial = (points + WIDTH - 1) // WIDTH
-    first_tile, end_tile = tiles
-    for tile in range(first_tile, end_tile):
-        trial = tile // tiles_per_trial
-        point = tile % tiles_per_trial * WIDTH
-        last_lane = min(WIDTH, points - point) - 1
-        out_start = np.int64(out.ctypes.data) + trial * out_by_trial + point * out_by_point
-        tile_risk = zero
-        term = 0
-        for step in range(len(steps)):
-            # Begin with the branch's own gain.
-            matrix = steps[step, MATRIX]
-            re = one if matrix == UNIT else zero
-            im = zero
-            if matrix >= 0:
-                stride = addresses[matrix, POINT_STRIDE]
-                start = addresses[matrix, START] + trial * addresses[matrix, TRIAL_STRIDE]
-                start += point * stride
-                offset = steps[step, ROW] * addresses[matrix, ROW_STRIDE]
-                offset += steps[step, COLUMN] * addresses[matrix, COLUMN_STRIDE]
-                re, im = lanes.gather(start + offset, stride, last_lane)
-                if 0 < stride <= _WIDEST_PREFETCHED_STRIDE:
-                    # The processor cannot follow a stream for every block. Each entry asks for
-                    # its share of the block's next tile.
-                    ahead = start + WIDTH * (stride + offset)
-                    for line in range(0, _SLOT_SIZE, _CACHE_LINE):
-                        lanes.prefetch(ahead + line)
-
-            # Add its terms.
-            while term < steps[step, TERMS_END]:
-                left = first_slot + _SLOT_SIZE * terms[term, LEFT]
-                right = first_slot + _SLOT_SIZE * terms[term, RIGHT]
-                left_re, left_im = lanes.load(left), lanes.load(left + _TO_IMAGINARY)
-                right_re, right_im = lanes.load(right), lanes.load(right + _TO_IMAGINARY)
-                re = re + left_re * right_re - left_im * right_im
-                im = im + left_re * right_im + left_im * right_re
-                term += 1
-
-            # Scale it, or take 1/(1 − value) as the conjugate over the squared magnitude.
-            scale = steps[step, SCALE]
-            if scale >= 0:
-                factor = first_slot + _SLOT_SIZE * scale
-                by_re, by_im = lanes.load(factor), lanes.load(factor + _TO_IMAGINARY)
-                re, im = re * by_re - im * by_im, re * by_im + im * by_re
-            elif scale == INVERT:
-                re = one - re
-                squared = re * re + im * im
-                inverse = one / squared
-                tile_risk = tile_risk + inverse + zero * squared  # NaN if the square overflows
-                re, im = re * inverse, im * inverse
-
-            # Put it away.
-            if steps[step, SLOT] >= 0:
-                slot = first_slot + _SLOT_SIZE * steps[step, SLOT]
-                lanes.store(slot, re)
-                lanes.store(slot + _TO_IMAGINARY, im)
-            if steps[step, OUTPUT] >= 0:
-                tile_risk = tile_risk + zero * (re + im)  # NaN unless the value is finite
-                entry = out_start + steps[step, OUTPUT] * out_by_entry
-                lanes.scatter(entry, out_by_point, last_lane, re, im)
-
-        lanes.store(risk_slot, tile_risk)
-        for lane in range(last_lane + 1):
-            risk[trial, point + lane] = memory[padding // _FLOAT_SIZE + lane]
+    untrusted = Variable(Whole(code, INT64(0)))
+    with counting(call.first_tile, call.end_tile) as number:
+        tile = _Tile(call, number)
+        with counting(tile.nothing, call.step_count) as step:
+            tile.run(call.steps + step * (4 * plan.STEP_COLUMNS))
+        tile.flag_lanes(untrusted)
+    code.ret(untrusted.get().value)
+    return str(module)
 
 
-def _compile() -> Callable[..., None]:
-    signature = (
-        "void(int32[:, ::1], int32[:, ::1], int64, int64[:, ::1],"
-        " complex128[:, :, :], float64[:, :], UniTuple(int64, 2))"
-    )
-    try:
-        compiled = numba.njit(signature, nogil=True, cache=True)(_run_tiles)
-    except (RuntimeError, OSError):  # nowhere to write a cache
-        compiled = numba.njit(signature, nogil=True)(_run_tiles)
-    # The signature is fixed, so skip the dispatcher's search for a match.
-    entry_point: Callable[..., None] = compiled.get_overload(compiled.signatures[0])
-    return entry_point
+class _Tile:
+    """``re`` and ``im`` hold the value of the present step."""
+
+    def __init__(self, call: KernelCall[Whole], number: Whole) -> None:
+        self.call, self.code = call, number.code
+        tiles_per_trial = (call.points + (TILE - 1)) // TILE
+        self.trial = number // tiles_per_trial
+        self.point = number % tiles_per_trial * TILE
+        self.width = (call.points - self.point).at_most(TILE)
+        self.out = call.out + self.trial * call.out_by_trial + self.point * call.out_by_point
+
+        self.nothing = Whole(self.code, INT64(0))
+        self.zero, self.one = Lanes.all(self.code, 0.0), Lanes.all(self.code, 1.0)
+        self.re, self.im, self.risk = (Variable(self.zero) for _ in range(3))
+        self.next_term = Variable(self.nothing)
+
+    @property
+    def value(self) -> Signal:
+        return Signal(self.re.get(), self.im.get())
+
+    @value.setter
+    def value(self, new: Signal) -> None:
+        self.re.set(new.re)
+        self.im.set(new.im)
+
+    def run(self, step: Whole) -> None:
+        slot, output, matrix, row, column, scale, terms_end = _row(step, INT32, plan.STEP_COLUMNS)
+        when = self.code.if_then
+
+        self.value = Signal(self.zero, self.zero)
+        with when(matrix.test("==", plan.UNIT)):
+            self.re.set(self.one)
+        with when(matrix.test(">=", 0)):
+            self.read_gain(matrix, row, column)
+
+        with counting(self.next_term.get(), terms_end) as term:
+            left, right = map(self.in_slot, _row(self.call.terms + term * 8, INT32, 2))
+            self.value = self.value.plus_product(left, right)
+        self.next_term.set(terms_end)
+
+        with when(scale.test(">=", 0)):
+            self.value = self.value * self.in_slot(scale)
+        with when(scale.test("<", plan.NONE)):
+            self.finish(scale)
+
+        with when(slot.test(">=", 0)):
+            lanes.write_slot(self.call.slots + slot * SLOT_BYTES, self.value)
+        with when(output.test(">=", 0)):
+            self.require_finite(self.value.re + self.value.im)
+            entry = self.out + output * self.call.out_by_entry
+            lanes.scatter(entry, self.offsets(self.call.out_by_point), self.value)
+
+    def read_gain(self, matrix: Whole, row: Whole, column: Whole) -> None:
+        record = self.call.addresses + matrix * (8 * graph.ADDRESS_PARTS)
+        start, by_trial, stride, by_row, by_column = _row(record, INT64, graph.ADDRESS_PARTS)
+        start = start + self.trial * by_trial + self.point * stride
+        offset = row * by_row + column * by_column
+        entry = start + offset
+
+        is_run = self.code.and_(stride.test("==", COMPLEX_BYTES), self.width.test("==", TILE))
+        with self.code.if_else(stride.test("==", 0)) as (if_constant, if_not):
+            with if_constant:
+                self.value = lanes.read_repeated(entry)
+            with if_not, self.code.if_else(is_run) as (if_run, if_scattered):
+                # The processor cannot follow a stream for every block, so each entry asks for its
+                # share of the next tile.
+                with if_run:
+                    self.value = lanes.read_run(entry)
+                    _prefetch_slot(entry + SLOT_BYTES)
+                with if_scattered:
+                    self.value = lanes.gather(entry, self.offsets(stride))
+                    with self.code.if_then(stride.test("<=", _WIDEST_PREFETCHED_STRIDE)):
+                        _prefetch_slot(start + (stride + offset) * TILE)
+
+    def finish(self, how: Whole) -> None:
+        """Do what a mark in the SCALE column says."""
+        value = self.value
+        with self.code.if_then(how.test("==", plan.WATCH)):
+            self.add_risk(value.power())
+        with self.code.if_then(how.test("==", plan.INVERT)):
+            self.add_risk(self.invert(Signal(self.one - value.re, self.zero - value.im)))
+        with self.code.if_then(how.test("==", plan.RECIPROCAL)):
+            self.invert(value)
+
+    def invert(self, divisor: Signal) -> Lanes:
+        """As the conjugate over the squared magnitude. Returns that of the result."""
+        squared = divisor.power()
+        self.require_finite(squared)
+        inverse = self.one / squared
+        self.value = Signal(divisor.re * inverse, self.zero - divisor.im * inverse)
+        return inverse
+
+    def flag_lanes(self, untrusted: Variable) -> None:
+        call = self.call
+        flags = call.flags + self.trial * call.flags_by_trial + self.point * call.flags_by_point
+        with counting(self.nothing, self.width) as lane:
+            flag = self.risk.get().is_not_below(lane, plan.RISK_LIMIT)
+            (flags + lane * call.flags_by_point).store(self.code.trunc(flag.value, BYTE))
+            untrusted.set(untrusted.get() + flag)
+
+    def require_finite(self, number: Lanes) -> None:
+        self.add_risk(self.zero * number)  # NaN unless it is finite
+
+    def add_risk(self, more: Lanes) -> None:
+        self.risk.set(self.risk.get() + more)
+
+    def in_slot(self, slot: Whole) -> Signal:
+        return lanes.read_slot(self.call.slots + slot * SLOT_BYTES)
+
+    def offsets(self, stride: Whole) -> list[Whole]:
+        """Lanes past the last repeat it, so that a short tile never leaves its array."""
+        last = self.width - 1
+        return [last.at_most(lane) * stride for lane in range(TILE)]
 
 
-run_tiles = _compile()
+def _row(start: Whole, kind: ir.IntType, count: int) -> list[Whole]:
+    """The integers in a row of a table."""
+    return [(start + k * kind.width // 8).read(kind) for k in range(count)]
+
+
+def _prefetch_slot(start: Whole) -> None:
+    for line in range(0, SLOT_BYTES, CACHE_LINE):
+        (start + line).prefetch()

@@ -5,26 +5,38 @@ from __future__ import annotations
 import functools
 import math
 import os
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sfg.basics.arrays import Complexes, Indices, Reals, power
+from sfg.basics.arrays import Array, Complexes, Indices, frozen, power
 from sfg.basics.kinds import Operand
 from sfg.basics.resources import cores
 from sfg.flow.graph import COLUMN_STRIDE, POINT_STRIDE, ROW_STRIDE, START, TRIAL_STRIDE, Gains
-from sfg.flow.pivoted import SMALLEST_DIVISOR
 from sfg.flow.solver.backend import choose_backend, load_kernel
-from sfg.flow.solver.plan import INVERT, NONE, UNIT, Plan
+from sfg.flow.solver.plan import (
+    CACHE_LINE,
+    INVERT,
+    NONE,
+    RECIPROCAL,
+    RISK_LIMIT,
+    SLOT_BYTES,
+    TILE,
+    UNIT,
+    WATCH,
+    Plan,
+)
 
-# Work is counted in products of one tile, each about 6 ns.
-_WORK_OF_A_STEP = 3
+if TYPE_CHECKING:
+    from concurrent.futures import ThreadPoolExecutor
+
+# These are amounts of `Plan.work`, for one tile.
 _WORTH_THREADS = 60_000
 _LARGEST_BATCH = 5_000_000  # short enough for Ctrl-C to feel prompt
 _BATCHES_PER_THREAD = 4  # so that a slow thread does not hold up the rest
 
-_RISK_LIMIT = SMALLEST_DIVISOR**-2
+_NO_LANES = frozen(np.empty(0, dtype=np.intp))
 _TRIALS_AND_POINTS_SWAPPED = [START, POINT_STRIDE, TRIAL_STRIDE, ROW_STRIDE, COLUMN_STRIDE]
 
 # Told how many more lanes are done, to move a progress bar.
@@ -32,22 +44,16 @@ Advance = Callable[[int], None]
 
 
 def run(plan: Plan, gains: Gains, out: Complexes, advance: Advance) -> Indices:
-    """Fill ``out`` (trials, points, entries), and return the lanes that cannot be trusted.
-
-    A lane's risk is Σ 1/|1 − self-loop|² over its divisors, or NaN if an output is not finite.
-    """
-    risk = np.zeros((gains.trials, gains.points))
-    if choose_backend(plan, gains) == "numpy":
-        _run_in_numpy(plan, gains, out, risk)
-        advance(gains.lanes)
-    else:
-        _run_in_kernel(plan, gains, out, risk, advance)
-    is_trusted = risk.ravel() < _RISK_LIMIT  # false for NaN too
-    (untrusted,) = (~is_trusted).nonzero()
+    """Fill ``out`` (trials, points, entries), and return the lanes that cannot be trusted."""
+    if choose_backend(plan, gains) == "kernel":
+        return _run_in_kernel(plan, gains, out, advance)
+    untrusted = _run_in_numpy(plan, gains, out)
+    advance(gains.lanes)
     return untrusted
 
 
-def _run_in_numpy(plan: Plan, gains: Gains, out: Complexes, risk: Reals) -> None:
+def _run_in_numpy(plan: Plan, gains: Gains, out: Complexes) -> Indices:
+    risk = np.zeros((gains.trials, gains.points))
     zero, one = np.complex128(0), np.complex128(1)
     slots: list[Operand] = [zero] * plan.slots
     terms = plan.terms.tolist()
@@ -75,6 +81,10 @@ def _run_in_numpy(plan: Plan, gains: Gains, out: Complexes, risk: Reals) -> None
             if scale == INVERT:
                 value = np.reciprocal(one - value)
                 risk += power(value)
+            elif scale == RECIPROCAL:
+                value = np.reciprocal(value)
+            elif scale == WATCH:
+                risk += power(np.asarray(value))
             elif scale != NONE:
                 value = value * slots[scale]
 
@@ -83,51 +93,56 @@ def _run_in_numpy(plan: Plan, gains: Gains, out: Complexes, risk: Reals) -> None
             if output != NONE:
                 out[:, :, output] = value
         risk += 0 * out.sum(axis=2).real  # NaN unless every output is finite
+    is_trusted = risk.ravel() < RISK_LIMIT  # false for NaN too
+    return np.flatnonzero(~is_trusted)
 
 
-def _run_in_kernel(plan: Plan, gains: Gains, out: Complexes, risk: Reals, advance: Advance) -> None:
+def _run_in_kernel(plan: Plan, gains: Gains, out: Complexes, advance: Advance) -> Indices:
     kernel = load_kernel()
-    addresses = gains.addresses
-    if gains.points < kernel.WIDTH and gains.trials > gains.points:
+    is_untrusted = np.empty((gains.trials, gains.points), dtype=bool)
+    addresses, flags = gains.addresses, is_untrusted
+    if gains.points < TILE and gains.trials > gains.points:
         # Too few points to fill a tile: run the tiles across the trials.
         addresses = np.ascontiguousarray(addresses[:, _TRIALS_AND_POINTS_SWAPPED])
-        out, risk = out.swapaxes(0, 1), risk.T
-    outer, inner = risk.shape
-    tiles = outer * math.ceil(inner / kernel.WIDTH)
-    work_of_a_tile = _WORK_OF_A_STEP * len(plan.steps) + len(plan.terms) + 1
-    job = (plan.steps, plan.terms, plan.slots, addresses, out, risk)
-    if tiles * work_of_a_tile < _WORTH_THREADS:
-        kernel.run_tiles(*job, (0, tiles))
-        advance(gains.lanes)
-        return
+        out, flags = out.swapaxes(0, 1), flags.T
+    outer, inner = flags.shape
+    tiles = outer * math.ceil(inner / TILE)
+    # The fields of a `KernelCall`, up to its slots.
+    job = (*plan.for_the_kernel, addresses.ctypes.data, inner, *_located(out), *_located(flags))
+    counts = []
 
-    def run_batch(start: int, stop: int) -> None:
-        kernel.run_tiles(*job, (start, stop))
-        lanes_before = start * gains.lanes // tiles
-        lanes_after = stop * gains.lanes // tiles
-        advance(lanes_after - lanes_before)
+    def run_batches(batches: Iterable[range]) -> None:
+        memory = np.empty(plan.slots * SLOT_BYTES + CACHE_LINE, dtype=np.uint8)
+        start = memory.ctypes.data
+        slots = start + -start % CACHE_LINE
+        for batch in batches:
+            counts.append(kernel(*job, slots, batch.start, batch.stop))
+            advance(batch.stop * gains.lanes // tiles - batch.start * gains.lanes // tiles)
 
-    _share_among_threads(run_batch, tiles, work_of_a_tile)
+    if tiles * plan.work < _WORTH_THREADS:
+        run_batches([range(tiles)])
+    else:
+        _share_among_threads(run_batches, tiles, plan.work)
+    return np.flatnonzero(is_untrusted) if any(counts) else _NO_LANES
+
+
+def _located(array: Array) -> tuple[int, ...]:
+    return array.ctypes.data, *array.strides
 
 
 def _share_among_threads(
-    run_batch: Callable[[int, int], None], tiles: int, work_of_a_tile: int
+    run_batches: Callable[[Iterable[range]], None], tiles: int, work_of_a_tile: int
 ) -> None:
     """This thread and its helpers each take the next batch of tiles, until none is left."""
     threads = min(cores(), tiles)
     even_share = tiles // (_BATCHES_PER_THREAD * threads)
-    batch = max(1, min(even_share, _LARGEST_BATCH // work_of_a_tile))
-    starts = iter(range(0, tiles, batch))
-
-    def take_batches() -> None:
-        for start in starts:
-            run_batch(start, min(start + batch, tiles))
-
-    helpers = [_pool().submit(take_batches) for _ in range(threads - 1)]
+    size = max(1, min(even_share, _LARGEST_BATCH // work_of_a_tile))
+    batches = iter([range(start, min(start + size, tiles)) for start in range(0, tiles, size)])
+    helpers = [_pool().submit(run_batches, batches) for _ in range(threads - 1)]
     try:
-        take_batches()
+        run_batches(batches)
     finally:
-        for _ in starts:  # after Ctrl-C, leave the helpers nothing more to take
+        for _ in batches:  # after Ctrl-C, leave the helpers nothing more to take
             pass
         for helper in helpers:
             if not helper.cancel():
@@ -136,6 +151,8 @@ def _share_among_threads(
 
 @functools.cache
 def _pool() -> ThreadPoolExecutor:
+    from concurrent.futures import ThreadPoolExecutor
+
     return ThreadPoolExecutor(cores(), thread_name_prefix="sfg")
 
 
