@@ -9,30 +9,31 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from sfg.basics.arrays import Array, Indices
+from sfg.basics.arrays import Indices
 from sfg.basics.resources import require_memory
 from sfg.flow.graph import Topology
 from sfg.flow.ordering import Ordering, order_nodes
+from sfg.flow.solver.draft import (
+    BYTES_PER_TERM,
+    Draft,
+    blank_steps,
+    indices,
+    look_up,
+    ranges,
+    with_slots,
+)
 from sfg.flow.solver.plan import (
     COLUMN,
     INVERT,
-    LEFT,
     MATRIX,
     NONE,
     OUTPUT,
-    RIGHT,
     SCALE,
-    SLOT,
-    STEP_COLUMNS,
-    TERMS_END,
     UNIT,
     Plan,
 )
 
 Goal = Literal["gains", "waves", "divisors"]
-
-_BYTES_PER_TERM = 80.0  # while planning
-_SPARSEST_TABLE = 16  # with more entries than this for each key, sorting beats a table
 
 
 class _Branches(NamedTuple):
@@ -40,18 +41,6 @@ class _Branches(NamedTuple):
     tails: Indices
     heads: Indices
     cells: Indices
-
-
-class _Draft(NamedTuple):
-    """Steps before they have slots: a value is known by the number of the step that makes it.
-
-    Term t adds the product of the values ``left[t]`` and ``right[t]`` to step ``owner[t]``.
-    """
-
-    steps: Array
-    owner: Indices
-    left: Indices
-    right: Indices
 
 
 def make_plan(
@@ -77,15 +66,15 @@ def make_plan(
             return make_plan(topology, sources, sinks, "gains")
         draft, tails, heads = _absorption(branches, ordering, [], starts, keep_feeders=True)
         draft = _substitution(draft, tails, heads, ordering, starts, ends, branches.size)
-        return _with_slots(draft, (len(ends), len(starts)), core=0)
+        return with_slots(draft, (len(ends), len(starts)), core=0)
 
     rows, columns = ordering.core + ends, ordering.core + starts
     draft, _, _ = _absorption(branches, ordering, rows, columns, keep_feeders=False)
     if goal == "divisors":
         inverted = np.flatnonzero(draft.steps[:, SCALE] == INVERT)
         draft.steps[inverted, OUTPUT] = range(len(inverted))
-        return _with_slots(draft, (len(inverted), 1), core=0)
-    return _with_slots(draft, (len(rows), len(columns)), len(ordering.core))
+        return with_slots(draft, (len(inverted), 1), core=0)
+    return with_slots(draft, (len(rows), len(columns)), len(ordering.core))
 
 
 def _with_terminals(
@@ -124,7 +113,7 @@ def _absorption(
     columns: list[int],
     *,
     keep_feeders: bool,
-) -> tuple[_Draft, Indices, Indices]:
+) -> tuple[Draft, Indices, Indices]:
     """A step for each node's self-loop, in-edges and out-edges, then one for each output.
 
     Each step sums one branch. The tails and the heads of those are returned too.
@@ -154,45 +143,45 @@ def _absorption(
     outputs = len(rows) * len(columns)
     products = int(in_degree @ out_degree)
     require_memory(
-        _BYTES_PER_TERM * (outputs + products),
+        BYTES_PER_TERM * (outputs + products),
         f"planning a graph of {branches.size:,} nodes",
         "ask for fewer inputs and outputs",
     )
-    step_tails = np.concatenate([_indices(tails), np.tile(_indices(columns), len(rows))])
-    step_heads = np.concatenate([_indices(heads), _indices(rows).repeat(len(columns))])
-    steps = _blank_steps(len(step_tails))
+    step_tails = np.concatenate([indices(tails), np.tile(indices(columns), len(rows))])
+    step_heads = np.concatenate([indices(heads), indices(rows).repeat(len(columns))])
+    steps = blank_steps(len(step_tails))
     steps[: len(scales), SCALE] = scales
     steps[len(scales) :, OUTPUT] = np.arange(outputs)
 
     # A term is an in-edge times an out-edge of the same node.
-    in_edges = _ranges(first_in_edge, in_degree)
+    in_edges = ranges(first_in_edge, in_degree)
     first_partner = (first_in_edge + in_degree).repeat(in_degree)
     partners = out_degree.repeat(in_degree)
     left = in_edges.repeat(partners)
-    right = _ranges(first_partner, partners)
+    right = ranges(first_partner, partners)
 
     # Each own gain and each term goes to the step that sums its branch, if there is one.
     size = branches.size
     step_keys = step_tails * size + step_heads
     gain_keys = branches.tails * size + branches.heads
     term_keys = step_tails[left] * size + step_heads[right]
-    step_of_gain, owner = _look_up(step_keys, [gain_keys, term_keys], size * size)
+    step_of_gain, owner = look_up(step_keys, [gain_keys, term_keys], size * size)
     is_used = step_of_gain != NONE
     steps[step_of_gain[is_used], MATRIX : COLUMN + 1] = branches.cells[is_used]
     is_needed = owner != NONE
-    draft = _Draft(steps, owner[is_needed], left[is_needed], right[is_needed])
+    draft = Draft(steps, owner[is_needed], left[is_needed], right[is_needed])
     return draft, step_tails, step_heads
 
 
 def _substitution(
-    draft: _Draft,
+    draft: Draft,
     tails: Indices,
     heads: Indices,
     ordering: Ordering,
     sources: list[int],
     sinks: list[int],
     size: int,
-) -> _Draft:
+) -> Draft:
     """Add steps that find each node's wave from its feeders', last absorbed first.
 
     First comes a step whose value is 1, the wave at a source. Then each source has a block of
@@ -200,7 +189,7 @@ def _substitution(
     """
     absorbed = len(ordering.nodes)
     unit_step = len(draft.steps)
-    steps = np.vstack([draft.steps, _blank_steps(1 + absorbed * len(sources))])
+    steps = np.vstack([draft.steps, blank_steps(1 + absorbed * len(sources))])
     steps[unit_step, MATRIX] = UNIT
     block_starts = unit_step + 1 + absorbed * np.arange(len(sources))
     in_every_block = block_starts[:, None]
@@ -219,89 +208,9 @@ def _substitution(
     direct_owner = block_starts[source_number[tails[direct]]] + place_in_block[heads[direct]]
     inner_owner = in_every_block + place_in_block[heads[inner]]
     feeder_waves = in_every_block + place_in_block[tails[inner]]
-    return _Draft(
+    return Draft(
         steps,
         owner=np.concatenate([draft.owner, direct_owner, inner_owner.ravel()]),
         left=np.concatenate([draft.left, direct, np.tile(inner, len(sources))]),
         right=np.concatenate([draft.right, np.full(len(direct), unit_step), feeder_waves.ravel()]),
     )
-
-
-def _with_slots(draft: _Draft, shape: tuple[int, int], core: int) -> Plan:
-    """Give a slot to each value that is used again, and refer to it by that."""
-    steps, owner, left, right = draft
-    scaled = np.flatnonzero(steps[:, SCALE] >= 0)
-    scaled_by = steps[scaled, SCALE]
-    last_use = np.full(len(steps), NONE)
-    last_use[scaled_by] = scaled
-    np.maximum.at(last_use, left, owner)
-    np.maximum.at(last_use, right, owner)
-
-    stored = np.flatnonzero(last_use != NONE)
-    assigned, slots = _assign_slots(stored, last_use[stored])
-    steps[stored, SLOT] = assigned
-    slot_of = steps[:, SLOT]
-    steps[scaled, SCALE] = slot_of[scaled_by]
-
-    steps[:, TERMS_END] = np.bincount(owner, minlength=len(steps)).cumsum()
-    # numpy sorts 16-bit keys by radix, several times faster.
-    keys = owner.astype(np.uint16) if len(steps) < 2**16 else owner
-    by_owner = keys.argsort(kind="stable")
-    terms = np.empty((len(owner), 2), dtype=np.int32)
-    terms[:, LEFT] = slot_of[left[by_owner]]
-    terms[:, RIGHT] = slot_of[right[by_owner]]
-    return Plan(steps, terms, slots, shape, core)
-
-
-def _assign_slots(made_at: Indices, last_used_at: Indices) -> tuple[list[int], int]:
-    """A slot for each value, handed on after the value's last use; and the number of slots."""
-    by_last_use = last_used_at.argsort(kind="stable")
-    # For each value, how many others are finished with by the time that it is made.
-    finished_counts = last_used_at[by_last_use].searchsorted(made_at, side="right").tolist()
-    release_order = by_last_use.tolist()
-    assigned: list[int] = []
-    free: list[int] = []
-    slots = released = 0
-    for finished in finished_counts:
-        while released < finished:
-            free.append(assigned[release_order[released]])
-            released += 1
-        if free:
-            assigned.append(free.pop())  # the last freed is the likeliest to be in cache
-        else:
-            assigned.append(slots)
-            slots += 1
-    return assigned, slots
-
-
-def _blank_steps(count: int) -> Array:
-    return np.full((count, STEP_COLUMNS), NONE, dtype=np.int32)
-
-
-def _indices(values: list[int]) -> Indices:
-    return np.array(values, dtype=np.intp)
-
-
-def _ranges(starts: Indices, lengths: Indices) -> Indices:
-    """The ranges start, …, start + length − 1, end to end."""
-    places = lengths.cumsum() - lengths  # where each range begins in the result
-    shifts = (starts - places).repeat(lengths)
-    return np.asarray(np.arange(len(shifts)) + shifts)
-
-
-def _look_up(keys: Indices, wanted: list[Indices], span: int) -> list[Indices]:
-    """The position in ``keys`` of each wanted key, or NONE. Every key is below ``span``."""
-    count = len(keys) + sum(map(len, wanted))
-    if span <= _SPARSEST_TABLE * count:
-        position = np.full(span, NONE)
-        position[keys] = np.arange(len(keys))
-        return [position[some] for some in wanted]
-    # One more key, above all the others, gives every search somewhere to land.
-    order = keys.argsort()
-    sorted_keys = np.append(keys[order], span)
-    position = np.append(order, NONE)
-    found = []
-    for some in wanted:
-        nearest = sorted_keys.searchsorted(some)
-        found.append(np.where(sorted_keys[nearest] == some, position[nearest], NONE))
-    return found

@@ -1,0 +1,199 @@
+"""Graphs in which every node is the weighted mean of its neighbours and of a ground at 0.
+
+A link of weight y between nodes j and k stands for the two branches
+
+    j → k of gain y/D(k)    and    k → j of gain y/D(j)
+
+where D is the sum of the weights at a node. Absorbing k links each pair of its neighbours i and j
+with y(i, k)·y(k, j)/D(k). One link serves both ways, so that is half the usual work. The
+self-loops are never made: D·(1 − self-loop) is simply the sum of the weights that are left.
+So nothing is subtracted, and weights of very different sizes lose no digits.
+"""
+
+from __future__ import annotations
+
+import itertools
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from sfg.basics.arrays import Array, Complexes, Indices, frozen
+from sfg.basics.resources import require_memory
+from sfg.flow.graph import Gains, address
+from sfg.flow.ordering import order_mesh
+from sfg.flow.solver.draft import BYTES_PER_TERM, Draft, blank_steps, look_up, ranges, with_slots
+from sfg.flow.solver.engine import allocate, quiet
+from sfg.flow.solver.plan import (
+    COLUMN,
+    MATRIX,
+    NONE,
+    OUTPUT,
+    RECIPROCAL,
+    ROW,
+    SCALE,
+    UNIT,
+    WATCH,
+    Plan,
+)
+from sfg.flow.solver.runner import run
+
+GROUND = -1
+
+# A weight that makes two nodes one, to far within rounding. Its fourth power is still a float.
+RIGID = 1e60
+# Every node has this weight to ground, so that one with no other link is 0 and not 0/0.
+_LEAK = frozen(np.full((1, 1, 1, 1), 1e-120, dtype=complex))
+
+# The matrices that a plan reads. After these, each link has one for its shape.
+_LEAK_MATRIX, _SCALES_MATRIX, _FIRST_SHAPE = range(3)
+
+
+class Weights(NamedTuple):
+    """Link e has ``scales[e]`` times ``shapes[shape_of[e]]``, which has a value for each point."""
+
+    scales: Complexes
+    shapes: list[Complexes]
+    shape_of: Indices
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """Nodes 0 to ``size`` − 1, and a row of ``ends`` for each link. An end may be `GROUND`.
+
+    Each of the ``terminals`` is a node that is linked, with weight 1, to a source of its own.
+    """
+
+    size: int
+    ends: Indices
+    terminals: Indices
+
+    def gains(self, weights: Weights, points: int) -> tuple[Complexes, Indices]:
+        """From each source to each terminal, as (points, terminals, sources); and unsafe points."""
+        count = len(self.terminals)
+        upper = allocate(1, points, count * (count + 1) // 2)
+        untrusted = run(self._plan, _as_gains(weights, points), upper, quiet)
+        return upper[0].take(_places_in_upper_half(count), axis=1), untrusted
+
+    @cached_property
+    def _plan(self) -> Plan:
+        draft = _Planner(self).draft()
+        return with_slots(draft, (len(self.terminals),) * 2, core=0)
+
+
+def _as_gains(weights: Weights, points: int) -> Gains:
+    shared = [_LEAK, weights.scales.reshape(1, 1, -1, 1)]
+    distinct = shared + [shape.reshape(1, -1, 1, 1) for shape in weights.shapes]
+    chosen = np.append(range(_FIRST_SHAPE), _FIRST_SHAPE + weights.shape_of)
+    addresses = np.array(list(map(address, distinct)), dtype=np.int64)
+    return Gains([distinct[k] for k in chosen.tolist()], addresses[chosen], 1, points)
+
+
+def _places_in_upper_half(count: int) -> Indices:
+    """For each entry of a symmetric matrix, its number among those on or above the diagonal."""
+    rows, columns = np.triu_indices(count)
+    places = np.empty((count, count), dtype=np.intp)
+    places[rows, columns] = places[columns, rows] = range(len(rows))
+    return places
+
+
+class _Planner:
+    """Nodes are numbered here in the order of absorption. Then come the sources, and the ground.
+
+    Each link that is ever summed has an entry in ``lower`` and ``upper``, which are its two ends.
+    They are sorted, so a node's links lie together and end with that to ground. The links among
+    the sources come last, and are the outputs.
+    """
+
+    def __init__(self, mesh: Mesh) -> None:
+        self.size, count = mesh.size, len(mesh.terminals)
+        self.ground = mesh.size + count
+        self.span = self.ground + 1
+        to_sources = np.column_stack([mesh.terminals, mesh.size + np.arange(count)])
+        is_between_two = (mesh.ends != GROUND).all(axis=1) & (mesh.ends[:, 0] != mesh.ends[:, 1])
+        both_ways = np.vstack([mesh.ends[is_between_two], to_sources])
+        order, neighbours = order_mesh(self.ground, both_ways.tolist(), count)
+
+        number = np.arange(self.span)  # its last entry serves for GROUND
+        number[order] = range(mesh.size)
+        self.given = np.sort(number[mesh.ends], axis=1)
+        self.to_sources = number[to_sources]
+        self.degrees = np.fromiter(map(len, neighbours), np.intp, mesh.size)
+        products = int(self.degrees @ (self.degrees + 1)) // 2
+        job = f"planning a mesh of {mesh.size:,} nodes"
+        require_memory(BYTES_PER_TERM * products, job, "split the circuit")
+
+        nodes = np.arange(mesh.size)
+        others = number[np.fromiter(itertools.chain.from_iterable(neighbours), np.intp)]
+        rows, columns = np.triu_indices(count)
+        keys = [
+            self._key(nodes.repeat(self.degrees), others),
+            self._key(nodes, self.ground),
+            self._key(mesh.size + rows, mesh.size + columns),
+        ]
+        self.keys = np.sort(np.concatenate(keys))
+        self.lower, self.upper = np.divmod(self.keys, self.span)
+        self.first_output = len(self.keys) - len(rows)
+
+    def draft(self) -> Draft:
+        """For each node: the factors of its given weights, its links, 1/D, and each link over D."""
+        lower, upper, size = self.lower, self.upper, self.size
+        own = np.arange(self.first_output)
+        onward = own[upper[own] != self.ground]
+        is_used = self.given[:, 0] != self.given[:, 1]  # a link from a node to itself does nothing
+        (given,) = np.nonzero(is_used)
+        given_nodes = self.given[given, 0]
+
+        # Each kind of step is listed by the node that it belongs to. The number 1 comes first.
+        kinds = [np.array([-1]), given_nodes, given_nodes, lower, np.arange(size), lower[onward]]
+        (one,), scale, shape, link, inverse, share_of_onward = _in_order(kinds)
+        share = np.full(len(lower), NONE)
+        share[onward] = share_of_onward
+
+        steps = blank_steps(sum(map(len, kinds)))
+        steps[one, MATRIX] = UNIT
+        _read(steps, scale, _SCALES_MATRIX, given)
+        _read(steps, shape, _FIRST_SHAPE + given, 0)
+        _read(steps, link[upper == self.ground], _LEAK_MATRIX, 0)
+        steps[link[self._links(self._key(*self.to_sources.T))], MATRIX] = UNIT
+        steps[inverse, SCALE] = RECIPROCAL
+        steps[share_of_onward, SCALE] = WATCH
+        steps[link[self.first_output :], OUTPUT] = range(len(lower) - self.first_output)
+
+        first, second, joined = self._pairs(onward)
+        terms = [
+            (link[self._links(self._key(*self.given[given].T))], scale, shape),
+            (inverse[lower[own]], link[own], np.full(len(own), one)),
+            (share_of_onward, link[onward], inverse[lower[onward]]),
+            (link[joined], share[first], link[second]),
+        ]
+        return Draft(steps, *map(np.concatenate, zip(*terms, strict=True)))
+
+    def _pairs(self, onward: Indices) -> tuple[Indices, Indices, Indices]:
+        """Each two links of one node, and the link between their far ends that they add to."""
+        upper = self.upper
+        is_to_source = upper[onward] >= self.size
+        # A source keeps its self-loop, which is an output, and has no use for a link to ground.
+        starts = onward + 1 - is_to_source
+        stops = np.cumsum(self.degrees + 1)[self.lower[onward]] - is_to_source
+        first, second = onward.repeat(stops - starts), ranges(starts, stops - starts)
+        return first, second, self._links(self._key(upper[first], upper[second]))
+
+    def _key(self, lower: Indices, upper: Indices | int) -> Indices:
+        return lower * self.span + upper
+
+    def _links(self, keys: Indices) -> Indices:
+        return look_up(self.keys, [keys], self.span**2)[0]
+
+
+def _in_order(kinds: list[Indices]) -> list[Indices]:
+    """The number of each step, if they run node by node, and for one node kind by kind."""
+    order = np.concatenate(kinds).argsort(kind="stable")
+    numbers = np.empty_like(order)
+    numbers[order] = np.arange(len(order))
+    return np.split(numbers, np.cumsum(list(map(len, kinds)))[:-1])
+
+
+def _read(steps: Array, which: Indices, matrix: Indices | int, row: Indices | int) -> None:
+    steps[which, MATRIX], steps[which, ROW], steps[which, COLUMN] = matrix, row, 0
