@@ -75,6 +75,8 @@ class Range:
         >>> Range("m", 0).check("width", "43 mil")
         0.0010922
         """
+        if type(value) is float and self.low < value < self.high and self.kind is not int:
+            return value  # the usual case, met for every element of a large circuit
         if isinstance(value, str):
             value = self._read(name, value)
         elif is_symbolic(value):

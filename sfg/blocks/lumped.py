@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 
@@ -16,6 +17,14 @@ from sfg.blocks.laplace import check_formula, response
 from sfg.circuit import Block
 from sfg.circuit.arguments import warn_unused
 from sfg.circuit.block import SYSTEM_IMPEDANCE, Scattering
+from sfg.circuit.elements import (
+    Element,
+    Position,
+    Shape,
+    add_element_kinds,
+    are_numbers,
+    fixed_element,
+)
 from sfg.circuit.later_fields import with_later_fields
 from sfg.units import ComplexOhms, Farads, Henries, Hertz, Number, Ohms, Positive
 
@@ -24,6 +33,8 @@ _PORTS_IN_PARALLEL = SYSTEM_IMPEDANCE / 2
 _PORTS_IN_SERIES = 2 * SYSTEM_IMPEDANCE
 # A formula with no value at 0 Hz, such as s·log(s), is taken this near to it.
 _NEARLY_ZERO_HZ = 1e-30
+# Within this range, an inductance or a capacitance may scale the admittance of a unit one.
+_LEAST_SCALE, _GREATEST_SCALE = 1e-30, 1e30
 _F0_NEEDS_Q = "without q, as it is the frequency at which q holds; give q, or leave f0 out"
 
 
@@ -39,6 +50,10 @@ class _Element(FixedReference, ABC):
     @abstractmethod
     def _impedance(self, f: RealOperand) -> tuple[Operand, Operand]:
         """A voltage and its current, whose ratio is Z. An open circuit is then no special case."""
+
+    @property
+    def _position(self) -> Position:
+        return "shunt" if self.shunt else "series"
 
     def scattering(self, f: Reals) -> Scattering:
         voltage, current = self._impedance(f)
@@ -100,6 +115,9 @@ class Resistor(_Element):
     def _impedance(self, f: RealOperand) -> tuple[Operand, Operand]:
         return self.resistance, 1
 
+    def _element(self) -> Element | None:
+        return fixed_element(self._position, self.resistance)
+
 
 @dataclass(frozen=True)
 class Impedance(_Element):
@@ -141,6 +159,9 @@ class Impedance(_Element):
         is_open = np.isinf(self.z)
         return np.where(is_open, 1, self.z), np.where(is_open, 0, 1)
 
+    def _element(self) -> Element | None:
+        return fixed_element(self._position, self.z)
+
 
 @dataclass(frozen=True)
 class LaplaceImpedance(_Element):
@@ -181,6 +202,9 @@ class LaplaceImpedance(_Element):
         if has_no_value.any():
             z = np.where(has_no_value, response(self.z, np.array(_NEARLY_ZERO_HZ)), z)
         return z, 1
+
+    def _element(self) -> Element | None:
+        return Element(self._position, 1, self._impedance)
 
 
 def _is_given(value: RealOperand) -> bool:
@@ -257,6 +281,18 @@ class Capacitor(_ReleasedCapacitor):
             voltage = voltage + (self.esr + 1j * angular(f) * self.esl) * current
         return voltage, current
 
+    def _element(self) -> Element | None:
+        if not are_numbers(self.capacitance, self.q, self.f0, self.esr, self.esl):
+            return None
+        if self.esr or self.esl or self.capacitance > _GREATEST_SCALE:
+            return Element(self._position, 1, self._impedance)
+        return Element(self._position, self.capacitance, self._one_farad(self.q, self.f0))
+
+    @staticmethod
+    @functools.lru_cache(maxsize=256)
+    def _one_farad(q: float | None, f0: float | None) -> Shape:
+        return Capacitor(1, q, None if q is None else f0)._impedance  # noqa: SLF001
+
 
 @dataclass(frozen=True)
 class _ReleasedInductor(_Element):
@@ -329,6 +365,22 @@ class Inductor(_ReleasedInductor):
             return per_henry * self.inductance, 1
         through_capacitance = 1j * angular(f) * per_henry / angular(srf) ** 2
         return per_henry * self.inductance, 1 + through_capacitance
+
+    def _element(self) -> Element | None:
+        if not are_numbers(self.inductance, self.q, self.f0, self.srf):
+            return None
+        if not _LEAST_SCALE < self.inductance < _GREATEST_SCALE:
+            return Element(self._position, 1, self._impedance)
+        shape = self._one_henry(self.q, self.f0, self.srf)
+        return Element(self._position, 1 / self.inductance, shape)
+
+    @staticmethod
+    @functools.lru_cache(maxsize=256)
+    def _one_henry(q: float | None, f0: float | None, srf: float | None) -> Shape:
+        return Inductor(1, q, None if q is None else f0, srf=srf)._impedance  # noqa: SLF001
+
+
+add_element_kinds(Resistor, Impedance, LaplaceImpedance, Capacitor, Inductor)
 
 
 @dataclass(frozen=True)

@@ -41,7 +41,7 @@ class Checked:
                     require_suited(name, held, allowed)
             for name, rule in rules(kind).items():
                 given = getattr(self, name)
-                if isinstance(given, LeftOut):
+                if given is rule.passes or isinstance(given, LeftOut):
                     continue
                 value = rule.checked(name, given)
                 if value is not given:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
+import operator
 from dataclasses import dataclass, field
 
 from sfg.basics.arrays import Reals
@@ -34,7 +36,7 @@ class SweepCache:
 
     def sweep(self, layout: Layout, leaves: list[Leaf], f: Reals) -> Sweep:
         last = self.last
-        if last and (last.layout is layout or last.layout.wired_like(layout)):
+        if last and last.layout.wired_like(layout):
             sweep = reevaluate(last, leaves, f, layout=layout)
         else:
             sweep = evaluate(layout, leaves, f, self.shape.topology)
@@ -54,7 +56,7 @@ def reevaluate(
     With more ``trials`` than one, a leaf may hold a version for each.
     """
     layout = layout or last.layout
-    stale = _stale(last, leaves) if f is last.f else list(range(len(leaves)))
+    stale = stale_leaves(leaves, last.leaves) if f is last.f else list(range(len(leaves)))
     if not stale and trials == last.gains.trials and layout is last.layout:
         return last
     samples = last.samples.copy()
@@ -81,11 +83,17 @@ def reevaluate(
     return Sweep(layout, leaves, f, samples, last.branches, gains, symbolic)
 
 
-def _stale(last: Sweep, leaves: list[Leaf]) -> list[int]:
+def changed_leaves(leaves: list[Leaf], before: list[Leaf]) -> list[int]:
+    """By identity, since two of a user's blocks may compare as equal and yet differ."""
+    return list(itertools.compress(itertools.count(), map(operator.is_not, leaves, before)))
+
+
+def stale_leaves(leaves: list[Leaf], before: list[Leaf]) -> list[int]:
+    """Those that have changed, or may answer otherwise without having changed."""
     # Only a `Block` can fail to give the same answer twice; getattr is the fastest way to ask.
     return [
         k
-        for k, (leaf, old) in enumerate(zip(leaves, last.leaves, strict=True))
+        for k, (leaf, old) in enumerate(zip(leaves, before, strict=True))
         if leaf is not old or not getattr(leaf, "is_repeatable", True)
     ]
 

@@ -19,7 +19,6 @@ from sfg.basics.text import Printable
 from sfg.circuit import paths
 from sfg.circuit.band import own_frequencies
 from sfg.circuit.block import SYSTEM_IMPEDANCE, Block, OwnModel, as_block
-from sfg.circuit.cache import SweepCache
 from sfg.circuit.composite import inner_circuit
 from sfg.circuit.evaluation import Evaluation
 from sfg.circuit.export import to_networkx
@@ -29,8 +28,9 @@ from sfg.circuit.levels import Names, has_whole_parts, level_sweep, opening
 from sfg.circuit.netlist import ExternalPort, Netlist, Part
 from sfg.circuit.nodes import NodeOrPair, node_pair, pairs_for
 from sfg.circuit.roles import roles_of
+from sfg.circuit.routes import Routes
 from sfg.circuit.solved_noise import SolvedCircuit, held_by, watch_noise
-from sfg.circuit.solving import Job, require_ports
+from sfg.circuit.solving import require_ports
 from sfg.circuit.summary import circuit_text
 from sfg.circuit.sweep import evaluate
 from sfg.circuit.termination import Termination
@@ -106,7 +106,7 @@ class Circuit(Multiport, Printable):
         self._wiring = Wiring()
         self._netlist: Netlist | None = None
         self._flat: tuple[Layout, list[Leaf]] | None = None
-        self._cache = SweepCache()
+        self._routes = Routes()
 
     @property
     def nports(self) -> int:
@@ -178,10 +178,7 @@ class Circuit(Multiport, Printable):
             )
         part = as_part(block)
         self._require_outside(name, part)
-        pairs = [] if nodes is None else pairs_for(name, part, nodes)
-        self._wiring.parts[name] = part
-        if pairs:
-            self._wiring.place(tuple(f"{name}.{k + 1}" for k in range(len(pairs))), pairs)
+        self._wiring.add(name, part, () if nodes is None else pairs_for(name, part, nodes))
         self._rewired()
 
     def connect(self, *ports: str, node: NodeOrPair | None = None) -> None:
@@ -335,7 +332,7 @@ class Circuit(Multiport, Printable):
             rest = self.with_values(others)
             return rest.with_values(arguments_for(rest, of_variables))
         changed: Circuit = copy.copy(self)
-        changed._flat, changed._cache = self._flat, self._cache.for_a_copy()
+        changed._flat, changed._routes = self._flat, self._routes.for_a_copy()
         swaps = {name: part for name, part in values.items() if not paths.names_a_parameter(name)}
         arguments = paths.by_block({name: values[name] for name in values if name not in swaps})
         # From the outside in, so that a change to a whole does not undo one to its part.
@@ -393,7 +390,7 @@ class Circuit(Multiport, Printable):
         array([20.])
         """
         sweep = self.frequencies(f)
-        return Evaluation(self._cache.sweep(*self._flattened(), sweep))
+        return Evaluation(self._routes.whole.sweep(*self._flattened(), sweep))
 
     def solve(
         self, f: Frequencies | None = None, *, method: Method = "reduce", progress: bool = False
@@ -431,10 +428,11 @@ class Circuit(Multiport, Printable):
         layout, leaves = self._flattened()
         require_ports(layout)
         sweep, every_port = self.frequencies(f), range(self.nports)
-        job = Job(self._cache, layout, leaves, every_port, every_port, method)
-        s, z0 = job.solve(sweep, progress)
-        origin = SolvedCircuit(lambda: (layout, leaves), sweep, s, watch_noise(leaves, sweep))
-        network = remembering(origin, held_by(leaves), f=sweep, s=s, z0=z0, name=self.name)
+        s, z0, solved = self._routes.solve(
+            layout, leaves, sweep, every_port, every_port, method, progress
+        )
+        origin = SolvedCircuit(lambda: (layout, leaves), sweep, s, watch_noise(solved, sweep))
+        network = remembering(origin, held_by(solved), f=sweep, s=s, z0=z0, name=self.name)
         roles = roles_of(self)
         return derive(network, port_names=roles) if roles else network
 
@@ -472,8 +470,8 @@ class Circuit(Multiport, Printable):
         columns, rows = self._port_indices(inputs), self._port_indices(outputs)
         layout, leaves = self._flattened()
         require_ports(layout)
-        s, _ = Job(self._cache, layout, leaves, columns, rows).solve(self.frequencies(f), progress)
-        return s
+        sweep = self.frequencies(f)
+        return self._routes.solve(layout, leaves, sweep, columns, rows, "reduce", progress).s
 
     def graph(
         self, f: Frequencies | Symbol | None = None, *, depth: int | None = None, open: Names = None
@@ -515,7 +513,7 @@ class Circuit(Multiport, Printable):
         elif is_symbolic(f):
             sweep = evaluate(*self._flattened(), f)
         else:
-            sweep = self._cache.sweep(*self._flattened(), points)
+            sweep = self._routes.whole.sweep(*self._flattened(), points)
         is_single = is_symbolic(f) or sweep.symbolic or is_one_frequency(given, points)
         return to_networkx(sweep, as_arrays=not is_single)
 
@@ -524,7 +522,7 @@ class Circuit(Multiport, Printable):
 
     def __getstate__(self) -> dict[str, object]:
         # Caches hold memory addresses, which mean nothing in another process.
-        empty = {"_netlist": None, "_flat": None, "_cache": SweepCache()}
+        empty = {"_netlist": None, "_flat": None, "_routes": Routes()}
         return vars(self) | {"_wiring": self._wiring.copy()} | empty
 
     def _require_outside(self, name: str, part: Part) -> None:
@@ -593,14 +591,16 @@ BlockLike: TypeAlias = Multiport | SkrfNetwork | OwnModel
 
 def as_part(block: object) -> Part:
     """Anything that serves as a block, as one of the library's three kinds."""
-    if isinstance(block, Network | Circuit):
+    if isinstance(block, (Network, Circuit)):
+        return block
+    if isinstance(block, Block) and hasattr(block, "nports"):
         return block
     if isinstance(block, type):
         raise SfgError(f"{block.__name__} is a class; make one with {block.__name__}(...)")
     if is_skrf_network(block):
         return Network.from_skrf(block)
     if hasattr(block, "nports") and hasattr(block, "scattering"):
-        return block if isinstance(block, Block) else as_block(block)
+        return as_block(block)
     if isinstance(block, Block):
         raise SfgError(f"{type(block).__name__} needs nports, its number of ports")
     if isinstance(block, str) or hasattr(block, "__fspath__"):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
 import functools
 import inspect
@@ -18,6 +19,7 @@ from sfg.circuit.later_fields import fields_of
 
 _UNIT_TYPE = re.compile(rf"\b(units\.\w+|{'|'.join(units.__all__)})\b")
 _EVALUATED = "_evaluated_annotations"
+_NOTHING = object()
 
 
 @dataclasses.dataclass(frozen=True)
@@ -25,12 +27,14 @@ class Rule:
     """A number in ``range``, a sequence of numbers in ``each``, or one of ``choices``.
 
     ``others`` are the further classes that a union names, whose instances pass as they are.
+    ``passes`` is the field's default, if that is known to pass as it is.
     """
 
     range: Range | None
     each: Range | None
     choices: tuple[object, ...]
     others: tuple[type, ...]
+    passes: object = _NOTHING
 
     def checked(self, name: str, value: object) -> object:
         if isinstance(value, self.others):
@@ -80,8 +84,15 @@ def _rules(cls: type) -> dict[str, Rule]:
     for field in fields_of(cls):
         rule = _rule(annotation_of(cls, field.name), field.default)
         if rule and field.init:
-            found[field.name] = rule
+            found[field.name] = _with_default(rule, field.default)
     return found
+
+
+def _with_default(rule: Rule, default: object) -> Rule:
+    with contextlib.suppress(SfgError):
+        if isinstance(default, int | float | None) and rule.checked("", default) is default:
+            return dataclasses.replace(rule, passes=default)
+    return rule
 
 
 def annotation_of(cls: type, name: str) -> object:

@@ -17,7 +17,8 @@ from sfg.basics.quantities import Range
 from sfg.circuit.variable import Variable
 
 _HELD = "_with_variables"
-_PLAIN = frozenset([float, int, bool, str, complex, type(None), np.ndarray])
+_SCALARS = frozenset([float, int, bool, str, complex, type(None)])
+_PLAIN = _SCALARS | {np.ndarray}
 
 
 def variable_arguments(block: object) -> Mapping[str, object]:
@@ -55,6 +56,8 @@ def value_of(term: Term, values: Mapping[str, float | Array]) -> complex | Array
 
 def take_variables(block: object, fields: Mapping[str, object]) -> None:
     """Put numbers in those of a new block's fields that hold variables, and keep what they held."""
+    if _SCALARS.issuperset(map(type, fields.values())):
+        return
     held = {}
     for name, given in fields.items():
         if isinstance(given, np.ndarray) and given.dtype == object:

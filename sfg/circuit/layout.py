@@ -70,7 +70,8 @@ class Layout:
         return True
 
     def wired_like(self, other: Layout) -> bool:
-        return (
+        # A layout with one part swapped shares its lists with the original.
+        return self.joins is other.joins or (
             self.names == other.names
             and self.offsets == other.offsets
             and self.joins == other.joins
@@ -112,7 +113,8 @@ class Layout:
         for port, termination in netlist.terminations.items():
             ended = terminals[port.block][port.number - 1]
             self.faces[len(self.leaves)] = ended
-            (load,) = self.add(f"{prefix}{port}", termination, depth)
+            name = f"{prefix}{port}"
+            (load,) = self.groups[name] = self._add_leaf(name, termination)
             self.joins.append(ended.members + load.members)
         external = []
         for ports, z0 in netlist.ports:
@@ -127,14 +129,17 @@ class Layout:
             inner.ports = inner.open(netlist, name + "/", depth)
         return self._inner_layouts[netlist]
 
-    def _add_leaf(self, name: str, leaf: Leaf) -> list[Terminal]:
-        first, count = self.offsets[-1], leaf.nports
+    def add_place(self, name: str, ports: int) -> None:
         self.index[name] = len(self.names)
         self.names.append(name)
+        self.offsets.append(self.offsets[-1] + ports)
+        self.entries += ports * ports
+
+    def _add_leaf(self, name: str, leaf: Leaf) -> list[Terminal]:
+        first = self.offsets[-1]
+        self.add_place(name, leaf.nports)
         self.leaves.append(leaf)
-        self.offsets.append(first + count)
-        self.entries += count * count
-        return [Terminal((port,)) for port in range(first, first + count)]
+        return [Terminal((port,)) for port in range(first, self.offsets[-1])]
 
 
 def _wired_count(netlist: Netlist) -> int:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import itertools
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from numbers import Integral
@@ -21,18 +22,20 @@ Pair: TypeAlias = tuple[str, str]
 _NAMES_OF_GROUND = (GROUND, "0")
 _TAKEN_FOR_GROUND = ("ground", "earth")
 _MOST_WARNINGS = 10
+_SEQUENCES = (list, tuple)
 
 
 def node_name(given: object) -> str:
-    if isinstance(given, bool) or not isinstance(given, str | Integral) or not str(given).strip():
+    is_a_name = isinstance(given, (str, Integral)) and not isinstance(given, bool)
+    name = str(given).strip() if is_a_name else ""
+    if not name:
         raise SfgError(f'a node is named by text or a whole number, as "in" is, not {given!r:.40}')
-    name = str(given).strip()
     return GROUND if name.lower() in _NAMES_OF_GROUND else name
 
 
 def node_pair(given: object) -> Pair:
     """A node alone is measured against ground."""
-    if not isinstance(given, list | tuple):
+    if not isinstance(given, _SEQUENCES):
         return node_name(given), GROUND
     if len(given) != 2:
         raise SfgError(f'a port lies between two nodes, as in ("p", "n"), not {given!r:.40}')
@@ -41,12 +44,11 @@ def node_pair(given: object) -> Pair:
 
 def pairs_for(name: str, part: Part, nodes: object) -> list[Pair]:
     """The pair of each port, from what `Circuit.add` was given."""
-    if not isinstance(nodes, list | tuple):
+    if not isinstance(nodes, _SEQUENCES):
         raise SfgError(f'nodes lists them in order, as in ("in", "gnd"), not {nodes!r:.40}')
     pairs = [node_pair(node) for node in nodes]
     count = part.nports
-    has_pairs = any(isinstance(node, list | tuple) for node in nodes)
-    if len(nodes) == count + 1 and not has_pairs:
+    if len(nodes) == count + 1 and not any(isinstance(node, _SEQUENCES) for node in nodes):
         common, _ = pairs.pop()
         pairs = [(node, common) for node, _ in pairs]
     elif len(nodes) != count:
@@ -109,13 +111,13 @@ def warn_of_doubtful_nodes(netlist: Netlist, prefix: str) -> None:
 
 def _mentions(nodes: Mapping[Port | int, Pair]) -> Counter[str]:
     """How often each node but ground was named. A part's common terminal counts once."""
-    mentions: Counter[str] = Counter()
-    for pairs in pairs_by_block(nodes).values():
-        for entry in as_written(list(pairs.values())):
-            mentions.update([entry] if isinstance(entry, str) else entry)
-    for port, pair in nodes.items():
-        if isinstance(port, int):
-            mentions.update(pair)
+    lifted = {x.block for x, (_, end) in nodes.items() if end != GROUND and isinstance(x, Port)}
+    of_lifted = {x: pair for x, pair in nodes.items() if getattr(x, "block", None) in lifted}
+    mentions = Counter(itertools.chain.from_iterable(nodes.values()))
+    for pairs in pairs_by_block(of_lifted).values():
+        returns = {end for _, end in pairs.values()}
+        if len(returns) == 1:
+            mentions[returns.pop()] -= len(pairs) - 1
     del mentions[GROUND]
     return mentions
 

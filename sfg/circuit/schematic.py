@@ -12,7 +12,7 @@ from types import MappingProxyType
 
 from sfg.circuit.leads import Leads, leads_with
 from sfg.circuit.netlist import ExternalPort, Netlist, Port
-from sfg.circuit.nodes import GROUND, Pair, pairs_by_block
+from sfg.circuit.nodes import GROUND, Pair
 from sfg.circuit.termination import Termination
 
 _SHORT, _OPEN = Termination(z=0), Termination(z=math.inf)
@@ -52,8 +52,8 @@ class _Lowering:
         self.on_node: dict[str, list[Port]] = defaultdict(list)
 
     def netlist(self) -> Netlist:
-        for block, pairs in pairs_by_block(self.nodes).items():
-            self.place(block, pairs)
+        for block, ports in self.ports_by_block().items():
+            self.place(block, ports)
         self.expose({port: pair for port, pair in self.nodes.items() if isinstance(port, int)})
         for ports in self.on_node.values():
             if len(ports) == 1:
@@ -68,10 +68,17 @@ class _Lowering:
             nodes=self.nodes,
         )
 
-    def place(self, block: str, pairs: dict[int, Pair]) -> None:
+    def ports_by_block(self) -> dict[str, list[Port]]:
+        found: dict[str, list[Port]] = defaultdict(list)
+        for port in self.nodes:
+            if isinstance(port, Port):
+                found[port.block].append(port)
+        return found
+
+    def place(self, block: str, ports: list[Port]) -> None:
         floating = {}
-        for number, (start, end) in pairs.items():
-            port = Port(block, number)
+        for port in sorted(ports):
+            start, end = self.nodes[port]
             if start == end:
                 self.terminations[port] = _SHORT
             elif end == GROUND:

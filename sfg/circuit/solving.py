@@ -33,9 +33,11 @@ class Job:
     outputs: Sequence[int]
     method: engine.Method = "reduce"
 
-    def solve(self, f: Reals, progress: bool) -> tuple[Complexes, Complexes]:
-        """The S-parameters, and the reference of each of the outputs."""
-        step = self._points_at_once(f)
+    def solve(
+        self, f: Reals, progress: bool = False, *, step: int | None = None
+    ) -> tuple[Complexes, Complexes]:
+        """The S-parameters, and the outputs' references. ``step`` is the points in one run."""
+        step = step or self._points_at_once(f)
         if step >= len(f) and not progress:
             return self._run(f, engine.quiet)
         with progress_bar("solving", len(f), progress) as advance:

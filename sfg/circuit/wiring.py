@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from types import MappingProxyType
 
@@ -12,6 +13,8 @@ from sfg.circuit.roles import port_number
 from sfg.circuit.schematic import in_ports
 from sfg.circuit.termination import Termination
 from sfg.circuit.traced_roles import lowercase_roles
+
+_ON_A_NODE = "on a node"
 
 
 @dataclass
@@ -38,6 +41,13 @@ class Wiring:
             nodes=MappingProxyType(self.nodes.copy()),
         )
         return in_ports(drawn)
+
+    def add(self, name: str, part: Part, pairs: Sequence[Pair]) -> None:
+        """Add a part under a new name, with no pairs of nodes or with one for each port."""
+        self.parts[name] = part
+        for number, pair in enumerate(pairs, start=1):
+            port = Port(name, number)
+            self.used[port], self.nodes[port] = _ON_A_NODE, pair
 
     def part(self, name: str) -> Part:
         if name not in self.parts:
@@ -67,7 +77,7 @@ class Wiring:
 
     def place(self, names: tuple[str, ...], pairs: list[Pair]) -> None:
         """Put each port between its pair of nodes."""
-        ports = self.take(names, "on a node")
+        ports = self.take(names, _ON_A_NODE)
         self.nodes.update(zip(ports, pairs, strict=True))
 
     def expose_pair(self, pair: Pair, z0: complex) -> None:

@@ -11,9 +11,9 @@ from threadpoolctl import threadpool_limits
 from sfg.analysis.design.knobs import Knob, Shared, argument_draws, paths_of
 from sfg.analysis.design.trials import Batch, Experiment, one_version
 from sfg.analysis.design.variation import all_arguments
-from sfg.analysis.remarks import unheard
 from sfg.basics.arrays import Reals
 from sfg.basics.errors import SfgError
+from sfg.basics.remarks import unheard
 from sfg.circuit import Circuit
 from sfg.circuit.uses import arguments_for
 from sfg.flow.solver.backend import kernel_only

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from sfg.analysis.design.batches import Draws, one_trial, trial_count
-from sfg.analysis.remarks import unheard
 from sfg.basics.arrays import Reals
 from sfg.basics.errors import SfgError, warn
+from sfg.basics.remarks import unheard
 from sfg.basics.text import spread
 from sfg.circuit import Circuit
 from sfg.circuit.arguments import rebuilt

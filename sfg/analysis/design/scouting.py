@@ -12,9 +12,9 @@ from sfg.analysis.design.goals.judge import Figures, Judge
 from sfg.analysis.design.goals.limits import Limit, with_band_points, with_points
 from sfg.analysis.design.goals.outcomes import continuous, finer, hides_worse
 from sfg.analysis.design.trials import Batch, Experiment
-from sfg.analysis.remarks import unheard
 from sfg.basics.arrays import Reals
 from sfg.basics.errors import SfgError
+from sfg.basics.remarks import unheard
 from sfg.circuit import Circuit
 
 _SCOUTS = 40

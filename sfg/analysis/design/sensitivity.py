@@ -12,10 +12,10 @@ from sfg.analysis.design.entries import parse_entry
 from sfg.analysis.design.knobs import Knob, Named, find_knob, names_of, paths_of, shared_in
 from sfg.analysis.design.slopes import Passes, derivatives_by
 from sfg.analysis.design.variation import TYPICAL, adjustable_at, common_sweep, every_parameter
-from sfg.analysis.remarks import unheard
 from sfg.basics.arrays import Complexes, Reals
 from sfg.basics.errors import SfgError, suggest, warn
 from sfg.basics.kinds import Frequencies
+from sfg.basics.remarks import unheard
 from sfg.basics.text import Printable, entry_name, table
 from sfg.basics.units import hertz
 from sfg.circuit import BlockLike

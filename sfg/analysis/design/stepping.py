@@ -25,11 +25,11 @@ from sfg.analysis.design.variation import (
     ValuesOrBlocks,
     common_sweep,
 )
-from sfg.analysis.remarks import Remarks
 from sfg.basics.arrays import Array
 from sfg.basics.errors import SfgError, listing
 from sfg.basics.kinds import Frequencies
 from sfg.basics.quantities import whole_number
+from sfg.basics.remarks import Remarks
 from sfg.circuit import BlockLike, Circuit, Composite
 from sfg.circuit.adapt import as_circuit, snapshot
 from sfg.circuit.arguments import is_from_library

@@ -20,11 +20,11 @@ from sfg.analysis.design.knobs import by_name
 from sfg.analysis.design.scouting import fine_enough
 from sfg.analysis.design.trials import Batch, Experiment, extremes
 from sfg.analysis.design.variation import ValuesOrBlocks, common_sweep
-from sfg.analysis.remarks import Remarks
 from sfg.basics.arrays import Array, Reals, power
 from sfg.basics.errors import SfgError
 from sfg.basics.kinds import Frequencies, Quantity
 from sfg.basics.quantities import Range, whole_number
+from sfg.basics.remarks import Remarks
 from sfg.basics.resources import progress_bar
 from sfg.basics.text import Printable, table
 from sfg.basics.units import db10

@@ -29,9 +29,9 @@ from sfg.analysis.design.variation import (
     all_arguments,
     require_apart,
 )
-from sfg.analysis.remarks import Remarks
 from sfg.basics.arrays import Array, Complexes, Reals
 from sfg.basics.errors import OscillationError, SfgError
+from sfg.basics.remarks import Remarks
 from sfg.circuit import Circuit
 from sfg.circuit.adapt import as_circuit, as_network, sweep_of
 from sfg.circuit.cache import reevaluate

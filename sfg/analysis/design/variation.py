@@ -11,12 +11,12 @@ from typing import TypeAlias, TypeGuard
 
 import numpy as np
 
-from sfg.analysis.remarks import unheard
 from sfg.basics.arrays import Array, Reals
 from sfg.basics.errors import SfgError, suggest, warn
 from sfg.basics.frequencies import frequencies
 from sfg.basics.kinds import ComplexQuantity, Frequencies
 from sfg.basics.quantities import Range
+from sfg.basics.remarks import unheard
 from sfg.circuit import BlockLike, Circuit
 from sfg.circuit.adapt import has_measured_data
 from sfg.circuit.arguments import rebuilt

@@ -6,10 +6,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sfg.analysis.remarks import unheard
 from sfg.basics.arrays import Complexes, Reals
 from sfg.basics.errors import SfgError
 from sfg.basics.frequencies import frequencies
+from sfg.basics.remarks import unheard
 from sfg.circuit.band import measured_data
 from sfg.circuit.layout import Layout
 from sfg.circuit.levels import evaluate_level

@@ -13,10 +13,10 @@ from sfg.analysis.explanation.question import Question
 from sfg.analysis.explanation.selection import LARGE_PATH, are_alike
 from sfg.analysis.explanation.terms import Account, gain_at, largest_effect
 from sfg.analysis.explanation.words import in_a_row, owner_name
-from sfg.analysis.remarks import unheard
 from sfg.analysis.two_ports.terminated import LARGEST_PASSIVE_LOOP
 from sfg.basics.arrays import Reals
 from sfg.basics.errors import listing
+from sfg.basics.remarks import unheard
 from sfg.basics.text import entry_name, printable
 from sfg.basics.units import db20, hertz
 from sfg.circuit.levels import whole_names

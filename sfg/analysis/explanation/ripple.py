@@ -12,11 +12,11 @@ from sfg.analysis.explanation.plain_lines import with_plain_lines
 from sfg.analysis.explanation.question import Question, read_entry
 from sfg.analysis.explanation.ripple_meter import RippleMeter
 from sfg.analysis.explanation.words import matrix_name
-from sfg.analysis.remarks import unheard
 from sfg.basics.arrays import Complexes, power
 from sfg.basics.errors import OscillationError, listing, warn
 from sfg.basics.kinds import Frequencies
 from sfg.basics.quantities import whole_number
+from sfg.basics.remarks import unheard
 from sfg.basics.text import Printable, printable, table
 from sfg.basics.units import db20, si
 from sfg.circuit import BlockLike

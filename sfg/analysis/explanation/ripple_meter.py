@@ -10,10 +10,10 @@ import numpy as np
 from sfg.analysis.explanation.breaks import ROUNDING, Breaker, effect_db
 from sfg.analysis.explanation.delays import band_of_data
 from sfg.analysis.explanation.question import Question
-from sfg.analysis.remarks import unheard
 from sfg.basics.arrays import Reals
 from sfg.basics.errors import SfgError
 from sfg.basics.frequencies import frequencies
+from sfg.basics.remarks import unheard
 from sfg.circuit.export import with_edges
 from sfg.circuit.levels import evaluate_level
 

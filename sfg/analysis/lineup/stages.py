@@ -14,10 +14,10 @@ from sfg.analysis.lineup import linearity
 from sfg.analysis.lineup.chain import power_passed_on, stages_of
 from sfg.analysis.lineup.linearity import COMPRESSION, INTERCEPT, Kind, Point, Points
 from sfg.analysis.noise.budget import NoiseOptions, noise
-from sfg.analysis.remarks import unheard
 from sfg.basics.arrays import Reals
 from sfg.basics.errors import SfgError, warn
 from sfg.basics.kinds import ComplexQuantities, Frequencies
+from sfg.basics.remarks import unheard
 from sfg.basics.text import Printable, table
 from sfg.basics.units import T0, db10, hertz
 from sfg.circuit import BlockLike, Circuit

@@ -63,6 +63,11 @@ def kernel_only() -> Iterator[None]:
         _KERNEL_ONLY.reset(token)
 
 
+def is_searching() -> bool:
+    """Whether this is within `kernel_only`, where no digit may depend on what ran before."""
+    return _KERNEL_ONLY.get()
+
+
 def force_backend(backend: Backend | None) -> None:
     """Run every plan in one back end, as a test or a benchmark needs; None ends that.
 

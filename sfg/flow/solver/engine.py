@@ -118,6 +118,19 @@ def log_determinant(topology: Topology, gains: Gains) -> Complexes:
     return logs
 
 
+def planned_work(topology: Topology, outputs: int) -> int:
+    """The `Plan.work` that so many gains took, with that of a dense core; 0 if they never ran."""
+    plans = [plan for plan in list(topology.plans.values()) if isinstance(plan, Plan)]
+    return min(
+        (
+            plan.work + plan.core**3
+            for plan in plans
+            if (plan.shape[0] - plan.core) * (plan.shape[1] - plan.core) == outputs
+        ),
+        default=0,
+    )
+
+
 def _are_far_fewer(these: Sequence[int], those: Sequence[int]) -> bool:
     """Whether one pass over the graph for each of ``these`` beats carrying ``those`` along."""
     return len(those) > 8 * len(these)

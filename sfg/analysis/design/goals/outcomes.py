@@ -11,9 +11,9 @@ import numpy as np
 from sfg.analysis.design.goals.judge import Figures, Judge
 from sfg.analysis.design.goals.limits import Limit, margin_text, with_points
 from sfg.analysis.design.trials import one_version
-from sfg.analysis.remarks import unheard
 from sfg.basics.arrays import Reals
 from sfg.basics.errors import SfgError, warn
+from sfg.basics.remarks import unheard
 from sfg.circuit import Circuit
 
 _FINE_POINTS, _ADDED_POINTS = 400, 40

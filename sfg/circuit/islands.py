@@ -1,0 +1,226 @@
+"""Solving a circuit's resistors, inductors and capacitors by their nodes.
+
+As waves, an element costs two nodes and a junction a dense matrix. So each large, connected group
+of elements becomes an `Island`: a block whose S-matrix comes from a `Mesh` of its nets' voltages.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from sfg.basics.arrays import COMPLEX_BYTES, Array, Complexes, Indices, Reals
+from sfg.basics.errors import OscillationError
+from sfg.basics.frequencies import frequencies
+from sfg.circuit.block import Block
+from sfg.circuit.cache import SweepCache, changed_leaves
+from sfg.circuit.elements import Element, Shape, admittances, count_elements, element_of, one_ohm
+from sfg.circuit.grouping import OUTSIDE, Nets, inner_layout, outer_layout, picked
+from sfg.circuit.layout import Layout, Leaf
+from sfg.circuit.solving import Job
+from sfg.flow.pivoted import SMALLEST_DIVISOR
+from sfg.flow.solver.mesh import GROUND, RIGID, Mesh, Weights
+
+# Fewer elements than this are as quick as waves.
+SMALLEST_ISLAND = 24
+# An island's matrix is dense, so one with too many ports for its size is quicker as waves too.
+_MOST_ENTRIES_PER_ELEMENT = 8
+_SHAPE_BYTES = 64e6
+_FEWEST_POINTS = 64
+
+
+@dataclass(frozen=True, eq=False)
+class _Wiring:
+    """All of an island but its values. Its leaves are ``members`` of the whole circuit's.
+
+    The mesh has a link for each of them, and then a short across the ports of each shunt element.
+    """
+
+    nets: Nets
+    members: list[int]
+    shared: list[int]
+    mesh: Mesh
+
+    @cached_property
+    def layout(self) -> Layout:
+        return inner_layout(self.nets, self.members, self.shared)
+
+    @cached_property
+    def cache(self) -> SweepCache:
+        """It stays empty, and lends its copies the plan for solving the island as waves."""
+        return SweepCache()
+
+
+@dataclass(frozen=True, eq=False)
+class Island(Block):
+    """It has a port of 50 Ω on each net that it shares. ``leaves`` are the whole circuit's."""
+
+    wiring: _Wiring
+    leaves: list[Leaf]
+    elements: list[Element]
+
+    is_repeatable = True
+
+    def __post_init__(self) -> None:
+        """There are no arguments to read."""
+
+    @property
+    def nports(self) -> int:
+        return len(self.wiring.shared)
+
+    @property
+    def holds_symbols(self) -> bool:
+        return False
+
+    def scattering(self, f: Reals) -> Complexes:
+        mesh = self.wiring.mesh
+        _, scales, shapes = zip(*self.elements, strict=True)
+        shorts = len(mesh.ends) - len(self.elements)
+        scales, shapes = scales + (RIGID,) * shorts, shapes + (one_ohm,) * shorts
+        numbers: dict[Shape, int] = {shape: k for k, shape in enumerate(dict.fromkeys(shapes))}
+        weights = Weights(
+            np.array(scales, dtype=complex), [], np.array([*map(numbers.get, shapes)])
+        )
+
+        step = max(_FEWEST_POINTS, int(_SHAPE_BYTES / (COMPLEX_BYTES * len(numbers))))
+        runs, unsafe = [], []
+        for start in range(0, len(f), step):
+            some = f[start : start + step]
+            values = [admittances(shape, some) for shape in numbers]
+            voltages, untrusted = mesh.gains(weights._replace(shapes=values), len(some))
+            runs.append(voltages)
+            unsafe += (start + untrusted).tolist()
+        s = runs[0] if len(runs) == 1 else np.concatenate(runs)
+        # A unit wave is a source of 2 behind the port's resistance, and b = V − a.
+        s *= 2
+        s -= np.eye(self.nports)
+        if unsafe:
+            s[unsafe] = self._as_waves(frequencies(f[unsafe]))
+        return s[None]
+
+    def _as_waves(self, f: Reals) -> Complexes:
+        wiring, ports = self.wiring, range(self.nports)
+        leaves = picked(self.leaves, wiring.members)
+        s, _ = Job(wiring.cache.for_a_copy(), wiring.layout, leaves, ports, ports).solve(f)
+        if abs(s).max() * SMALLEST_DIVISOR > 1:
+            raise OscillationError("between ports of 50 Ω, it all but oscillates")
+        return s
+
+
+@dataclass(frozen=True, eq=False)
+class Condensed:
+    """The circuit of ``whole`` and ``leaves``, as one of ``layout`` with some ``islands``."""
+
+    whole: Layout
+    leaves: list[Leaf]
+    layout: Layout
+    outside: list[int]
+    islands: list[Island]
+
+    @property
+    def outer_leaves(self) -> list[Leaf]:
+        return [*picked(self.leaves, self.outside), *self.islands]
+
+    def with_leaves(self, leaves: list[Leaf]) -> Condensed | None:
+        """The same with other leaves, if that changes only the values in its islands."""
+        islands = self.islands.copy()
+        for k in changed_leaves(leaves, self.leaves):
+            if k not in self.places:
+                continue
+            number, place = self.places[k]
+            island = islands[number]
+            if island is self.islands[number]:
+                island = islands[number] = Island(island.wiring, leaves, island.elements.copy())
+            old, new = island.elements[place], element_of(leaves[k])
+            if new is None or new.position != old.position or new.is_ground != old.is_ground:
+                return None
+            island.elements[place] = new
+        changed = replace(self, leaves=leaves, islands=islands)
+        vars(changed)["places"] = self.places
+        return changed
+
+    @cached_property
+    def places(self) -> dict[int, tuple[int, int]]:
+        """For each leaf that is in an island: which one, and where."""
+        return {
+            k: (number, place)
+            for number, island in enumerate(self.islands)
+            for place, k in enumerate(island.wiring.members)
+        }
+
+
+def may_have_islands(leaves: list[Leaf]) -> bool:
+    return len(leaves) >= SMALLEST_ISLAND and count_elements(leaves) >= SMALLEST_ISLAND
+
+
+def condense(layout: Layout, leaves: list[Leaf]) -> Condensed:
+    """If no group is worth it, the result has no islands and the layout is as it was."""
+    nets, elements = Nets(layout), list(map(element_of, leaves))
+    group_of = np.array([0 if element else OUTSIDE for element in elements])
+    nets.keep_loads_with_their_ports(group_of)
+    members = np.flatnonzero(group_of != OUTSIDE)
+    # The net at each end of each element. Both ends of a load are the same.
+    ends = nets.of_port[np.column_stack([nets.offsets[members], nets.offsets[members + 1] - 1])]
+    group_of[members] = _connected(len(nets.members), ends)[ends[:, 0]]
+
+    sizes = np.bincount(group_of[members], minlength=1).tolist()
+    shared = {
+        group: on
+        for group, on in nets.shared_by_group(group_of).items()
+        if sizes[group] >= max(SMALLEST_ISLAND, len(on) ** 2 / _MOST_ENTRIES_PER_ELEMENT)
+    }
+    if not shared:
+        return Condensed(layout, leaves, layout, list(range(len(leaves))), [])
+
+    islands = []
+    meshes: dict[object, Mesh] = {}  # islands that are wired alike share a plan
+    rows_of = _rows_by_value(group_of[members])
+    for group, on in shared.items():
+        rows = rows_of(group)
+        own = members[rows].tolist()
+        parts: list[Element] = [elements[k] for k in own]
+        mesh = _mesh(parts, ends[rows], np.array(on))
+        mesh = meshes.setdefault((mesh.ends.tobytes(), mesh.terminals.tobytes()), mesh)
+        islands.append(Island(_Wiring(nets, own, on, mesh), leaves, parts))
+    outside = np.flatnonzero(~np.isin(group_of, list(shared))).tolist()
+    # No block's name has "//" in it.
+    named = {f"//island {k}": on for k, on in enumerate(shared.values())}
+    return Condensed(layout, leaves, outer_layout(nets, outside, named), outside, islands)
+
+
+def _mesh(elements: list[Element], ends: Indices, shared: Indices) -> Mesh:
+    """From each element's two nets, and the nets that have ports."""
+    nets, nodes = np.unique(np.append(ends, shared), return_inverse=True)
+    links, terminals = nodes[: ends.size].reshape(-1, 2), nodes[ends.size :]
+    positions = np.array([element.position for element in elements])
+    shorts = links[positions == "shunt"]
+    links[positions != "series", 1] = GROUND
+
+    # A net that ends in a short is the ground itself, unless it has a port.
+    is_ground = np.zeros(len(nets), dtype=bool)
+    is_ground[links[[element.is_ground for element in elements], 0]] = True
+    is_ground[terminals] = False
+    number = np.append(np.where(is_ground, GROUND, np.cumsum(~is_ground) - 1), GROUND)
+    return Mesh(int((~is_ground).sum()), number[np.vstack([links, shorts])], number[terminals])
+
+
+def _connected(size: int, ends: Indices) -> Indices:
+    """For each node, the lowest one that it is connected to."""
+    lowest = np.arange(size)
+    while True:
+        smaller, larger = np.sort(lowest[ends], axis=1).T
+        if (smaller == larger).all():
+            return lowest
+        np.minimum.at(lowest, larger, smaller)
+        while not np.array_equal(lowest[lowest], lowest):
+            lowest = lowest[lowest]
+
+
+def _rows_by_value(values: Array) -> Callable[[int], Indices]:
+    """A quick way to find where each of many values stands."""
+    order = values.argsort(kind="stable")
+    rising = values[order]
+    return lambda value: order[rising.searchsorted(value) : rising.searchsorted(value, "right")]

@@ -1,0 +1,155 @@
+"""The part of a circuit that does not change, solved once so that it is one block."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Collection
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from sfg.basics.arrays import COMPLEX_BYTES, Array, Complexes, Reals, power
+from sfg.basics.errors import SfgError
+from sfg.basics.remarks import Remarks
+from sfg.circuit.cache import SweepCache, stale_leaves
+from sfg.circuit.grouping import OUTSIDE, Nets, inner_layout, outer_layout, picked
+from sfg.circuit.islands import condense, may_have_islands
+from sfg.circuit.layout import Layout, Leaf
+from sfg.circuit.solved_noise import SolvedCircuit, held_by
+from sfg.circuit.solving import Job
+from sfg.flow.pivoted import SMALLEST_DIVISOR
+from sfg.network import Network
+from sfg.network.building import adopt
+
+NAME = "//unchanged"  # no block's name has "//" in it
+
+_MOST_BYTES = 256e6
+# As `Plan.work` counts. An entry of a large matrix has to come from memory.
+_WORK_OF_A_STEP, _WORK_OF_READING = 3, 6
+_WORTHWHILE_SHARE = 0.7
+# A transmission that cancels to less than this share of its parts has under seven digits left.
+_LEAST_SHARE_LEFT = 1e-9
+
+
+class NeedsWholeCircuit(Exception):
+    """The short way has no answer that is as good as that of the whole circuit."""
+
+
+@dataclass(frozen=True, eq=False)
+class Remainder:
+    """All of a circuit but its ``moving`` leaves, as one ``network``.
+
+    ``layout`` is that of the small circuit, with those leaves and then the network. The
+    ``remarks`` are the warnings that it came with.
+    """
+
+    whole: Layout
+    leaves: list[Leaf]
+    moving: list[int]
+    layout: Layout
+    network: Network
+    remarks: Remarks
+
+    def serves(self, layout: Layout, leaves: list[Leaf], f: Reals) -> bool:
+        """Whether a circuit differs in the moving leaves alone."""
+        if f is not self.network.f or not layout.wired_like(self.whole):
+            return False
+        expected = self.leaves.copy()
+        for k in self.moving:
+            expected[k] = leaves[k]
+        return all(map(operator.is_, leaves, expected))
+
+    def outer_leaves(self, leaves: list[Leaf]) -> list[Leaf]:
+        self.remarks.give()
+        return [*picked(leaves, self.moving), self.network]
+
+    def require_digits(
+        self, s: Complexes, inputs: Collection[int], outputs: Collection[int]
+    ) -> None:
+        """Refuse a stop band so deep that it is lost beside the path around the moving leaves.
+
+        One leaf alone loses as much in the whole circuit. Several each lose only their own share.
+        """
+        for row, output in enumerate(outputs if self._bypasses else ()):
+            for column, entering in enumerate(inputs):
+                floor = self._bypasses.get((output, entering))
+                if floor is not None and (power(s[..., row, column]) < floor).any():
+                    raise NeedsWholeCircuit
+
+    @cached_property
+    def _bypasses(self) -> dict[tuple[int, int], Array]:
+        """For each two external ports that the network joins, the least power to be trusted."""
+        if len(self.moving) - len(self.layout.faces) < 2:
+            return {}
+        first = self.layout.offsets[-2]
+        own = {k: max(port.members) - first for k, port in enumerate(self.layout.ports)}
+        own = {k: port for k, port in own.items() if port >= 0}
+        is_joined = np.asarray(self.network.s.any(axis=0))
+        return {
+            (output, entering): power(_LEAST_SHARE_LEFT * self.network.s[:, row, column])
+            for output, row in own.items()
+            for entering, column in own.items()
+            if output != entering and is_joined[row, column]
+        }
+
+
+def least_work(layout: Layout, outputs: int) -> int:
+    """What solving a circuit takes at least, as `Plan.work` counts."""
+    return (_WORK_OF_A_STEP + 2) * (layout.entries + outputs)
+
+
+def remainder_of(
+    layout: Layout, leaves: list[Leaf], f: Reals, changing: Collection[int], work: float
+) -> Remainder | None:
+    """None if it would save little of the ``work`` of a whole solve, or would lose digits."""
+    nets, group_of = Nets(layout), np.zeros(len(leaves), dtype=np.intp)
+    group_of[[*changing, *stale_leaves(leaves, leaves)]] = OUTSIDE
+    nets.keep_loads_with_their_ports(group_of)
+    shared = nets.shared_by_group(group_of).get(0, [])
+    moving, fixed = (np.flatnonzero(group_of == x).tolist() for x in (OUTSIDE, 0))
+    if not shared or COMPLEX_BYTES * len(shared) ** 2 * len(f) > _MOST_BYTES:
+        return None
+    outer = outer_layout(nets, moving, {NAME: shared})
+    if _work_of(outer) > _WORTHWHILE_SHARE * work:
+        return None
+
+    remarks = Remarks()
+    try:
+        with remarks.held():
+            network = _solved(inner_layout(nets, fixed, shared), picked(leaves, fixed), f)
+    except SfgError:  # it may oscillate alone, and yet not with the moving leaves
+        return None
+    if _largest_gain_between_moving_ports(outer, network) * SMALLEST_DIVISOR > 1:
+        return None
+    return Remainder(layout, leaves, moving, outer, network, remarks)
+
+
+def _work_of(outer: Layout) -> float:
+    """That of the small circuit, if its matrices are dense."""
+    external, moving = len(outer.ports), outer.offsets[-2]
+    shared = outer.offsets[-1] - moving
+    steps = _WORK_OF_READING * outer.entries + _WORK_OF_A_STEP * external**2
+    return steps + min(moving, shared) * (external**2 + 2 * external * moving + moving**2 / 2)
+
+
+def _solved(layout: Layout, leaves: list[Leaf], f: Reals) -> Network:
+    """With its noise, which is worked out only if it is asked for."""
+    small, its_leaves, ports = layout, leaves, range(len(layout.ports))
+    if may_have_islands(leaves):
+        condensed = condense(layout, leaves)
+        small, its_leaves = condensed.layout, condensed.outer_leaves
+    s, z0 = Job(SweepCache(), small, its_leaves, ports, ports).solve(f)
+    origin = SolvedCircuit(lambda: (layout, leaves), f, s, [])
+    # Each entry's values lie together, which the kernel reads fastest.
+    by_entry = np.moveaxis(np.ascontiguousarray(np.moveaxis(s, 0, 2)), 2, 0)
+    origin.s = by_entry
+    return adopt(f, by_entry, z0, origin=origin, held_bytes=held_by(leaves))
+
+
+def _largest_gain_between_moving_ports(outer: Layout, network: Network) -> float:
+    """The moving leaves may undo a large one, as feedback does, and only its rounding is left."""
+    first = outer.offsets[-2]
+    nets = [ports for ports in Nets(outer).members if min(ports) < first <= max(ports)]
+    facing = np.array([max(ports) - first for ports in nets], dtype=np.intp)
+    return float(abs(network.s[:, facing[:, None], facing]).max(initial=0))
