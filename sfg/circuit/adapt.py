@@ -8,11 +8,11 @@ from sfg.basics.errors import SfgError
 from sfg.basics.kinds import Frequencies
 from sfg.circuit.arguments import is_from_library
 from sfg.circuit.band import measured_data
-from sfg.circuit.circuit import BlockLike, Circuit, as_part
+from sfg.circuit.circuit import BlockLike, Circuit, as_part, flat_view
 from sfg.circuit.composite import inner_circuit
 from sfg.circuit.evaluation import engine_view
 from sfg.circuit.held import variable_arguments
-from sfg.circuit.layout import Opens, flatten
+from sfg.circuit.layout import Opens
 from sfg.circuit.levels import has_whole_parts, level_sweep
 from sfg.circuit.netlist import Part
 from sfg.circuit.sweep import Sweep
@@ -135,5 +135,4 @@ def snapshot(circuit: Circuit) -> Circuit:
 
 
 def has_measured_data(circuit: Circuit) -> bool:
-    layout = flatten(circuit.netlist)
-    return bool(measured_data(layout, layout.leaves))
+    return bool(measured_data(*flat_view(circuit)))

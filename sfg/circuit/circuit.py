@@ -22,8 +22,9 @@ from sfg.circuit.block import SYSTEM_IMPEDANCE, Block, OwnModel, as_block
 from sfg.circuit.composite import inner_circuit
 from sfg.circuit.evaluation import Evaluation
 from sfg.circuit.export import to_networkx
+from sfg.circuit.flat import Flat, with_parts
 from sfg.circuit.held import variable_arguments
-from sfg.circuit.layout import Layout, Leaf, flatten
+from sfg.circuit.layout import flatten
 from sfg.circuit.levels import Names, has_whole_parts, level_sweep, opening
 from sfg.circuit.netlist import ExternalPort, Netlist, Part
 from sfg.circuit.nodes import NodeOrPair, node_pair, pairs_for
@@ -105,7 +106,10 @@ class Circuit(Multiport, Printable):
         self._f = None if f is None else frequencies(f)
         self._wiring = Wiring()
         self._netlist: Netlist | None = None
-        self._flat: tuple[Layout, list[Leaf]] | None = None
+        self._flat: Flat | None = None
+        # What was swapped since each of those two was made.
+        self._is_netlist_stale = False
+        self._swapped: Mapping[str, Part | Termination] = {}
         self._routes = Routes()
 
     @property
@@ -132,6 +136,9 @@ class Circuit(Multiport, Printable):
     def netlist(self) -> Netlist:
         if self._netlist is None:
             self._netlist = self._wiring.netlist()
+        elif self._is_netlist_stale:
+            self._netlist = self._wiring.netlist_like(self._netlist)
+        self._is_netlist_stale = False
         return self._netlist
 
     @property
@@ -332,7 +339,8 @@ class Circuit(Multiport, Printable):
             rest = self.with_values(others)
             return rest.with_values(arguments_for(rest, of_variables))
         changed: Circuit = copy.copy(self)
-        changed._flat, changed._routes = self._flat, self._routes.for_a_copy()
+        changed._netlist, changed._flat = self._netlist, self._flat
+        changed._routes = self._routes.for_a_copy()
         swaps = {name: part for name, part in values.items() if not paths.names_a_parameter(name)}
         arguments = paths.by_block({name: values[name] for name in values if name not in swaps})
         # From the outside in, so that a change to a whole does not undo one to its part.
@@ -547,34 +555,35 @@ class Circuit(Multiport, Printable):
             changed._put(inner_path, new)
             self._swap(name, changed)
         elif isinstance(new, Termination):
-            self._wiring.set_load(name, new)
-            self._rewired()
+            self._note_swap(str(self._wiring.set_load(name, new)), new)
         else:
             self._swap(name, new)
 
     def _swap(self, name: str, part: Part) -> None:
-        is_leaf = inner_circuit(part) is None
+        inner_circuit(part)  # a composite that cannot be built is refused now
         self._require_outside(name, part)
         self._wiring.swap(name, part, roles_of(self))
-        flat = self._flat
-        self._rewired()
-        if flat is None:
-            return
-        layout, leaves = flat
-        if is_leaf and name in layout.index:  # one leaf for another leaves the layout as it is
-            leaves = leaves.copy()
-            leaves[layout.index[name]] = part  # type: ignore[assignment]
-            self._flat = layout, leaves
+        self._note_swap(name, part)
+
+    def _note_swap(self, name: str, new: Part | Termination) -> None:
+        self._is_netlist_stale = True
+        if self._flat is not None:
+            self._swapped = {**self._swapped, name: new}
 
     def _rewired(self) -> None:
         self._netlist = None
         self._flat = None
 
-    def _flattened(self) -> tuple[Layout, list[Leaf]]:
+    def _flattened(self) -> Flat:
         flat = self._flat
-        if flat is None or not flat[0].is_current():
+        if flat is not None and (self._swapped or flat.layout.subcircuits):
+            outdated = {name: self._wiring.parts[name] for name in flat.layout.outdated()}
+            if outdated or self._swapped:
+                flat = with_parts(flat, {**outdated, **self._swapped}, flat_view)
+        if flat is None:
             layout = flatten(self.netlist)
-            self._flat = flat = layout, layout.leaves
+            flat = Flat(layout, layout.leaves)
+        self._flat, self._swapped = flat, {}
         return flat
 
     def _port_indices(self, ports: int | Sequence[int] | None) -> Sequence[int]:
@@ -587,6 +596,11 @@ class Circuit(Multiport, Printable):
 
 
 BlockLike: TypeAlias = Multiport | SkrfNetwork | OwnModel
+
+
+def flat_view(circuit: Circuit) -> Flat:
+    """The circuit opened out, for the library's analyses. It must not be changed."""
+    return circuit._flattened()  # noqa: SLF001
 
 
 def as_part(block: object) -> Part:

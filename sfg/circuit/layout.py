@@ -35,6 +35,13 @@ class Terminal(NamedTuple):
         return references[self.members[0]] if self.z0 is None else self.z0
 
 
+class Span(NamedTuple):
+    """Where the leaves and the joins of an opened part lie, among all the layout's."""
+
+    leaves: slice
+    joins: slice
+
+
 @dataclass
 class Layout:
     """Leaf k owns the flattened ports from ``offsets[k]`` on.
@@ -42,6 +49,10 @@ class Layout:
     Leaves are named by their path, as in "divider/resistor"; a termination by the port it ends.
     ``faces`` gives the terminal that each termination ends. ``groups`` gives the terminals of
     every part, whether a leaf or not. ``entries`` counts those of all the leaves' matrices.
+
+    Three mappings are by the name of one of the circuit's own parts. ``subcircuits`` has all
+    within the part that could change unseen, with their netlists. ``spans`` says where it lies,
+    and ``fitted`` has a layout of its own that is known to match.
 
     If ``opens`` refuses a part, that part is a leaf, and ``wholes`` has its own layout by the
     leaf's number. Only `sfg.circuit.levels` can evaluate such a layout.
@@ -55,29 +66,35 @@ class Layout:
     ports: list[Terminal] = field(default_factory=list)
     groups: dict[str, list[Terminal]] = field(default_factory=dict)
     index: dict[str, int] = field(default_factory=dict)
-    subcircuits: list[tuple[Part | Termination, Netlist]] = field(default_factory=list)
+    subcircuits: dict[str, list[tuple[Part | Termination, Netlist]]] = field(default_factory=dict)
+    spans: dict[str, Span] = field(default_factory=dict)
+    fitted: dict[str, Layout] = field(default_factory=dict)
     entries: int = 0
     opens: Opens | None = None
     wholes: dict[int, Layout] = field(default_factory=dict)
     _inner_layouts: dict[Netlist, Layout] = field(default_factory=dict)
 
-    def is_current(self) -> bool:
-        """Whether no subcircuit has changed since it was opened out."""
-        for part, netlist in self.subcircuits:
-            circuit = inner_circuit(part)
-            if circuit is None or circuit.netlist is not netlist:
-                return False
-        return True
+    def outdated(self) -> list[str]:
+        """The parts in which a subcircuit has changed since it was opened out."""
+        return [
+            name
+            for name, watched in self.subcircuits.items()
+            for part, netlist in watched
+            if (circuit := inner_circuit(part)) is None or circuit.netlist is not netlist
+        ]
+
+    def watch(self, path: str, part: Part | Termination, netlist: Netlist) -> None:
+        can_change = not isinstance(part, Block) or not is_from_library(part)
+        if can_change:
+            self.subcircuits.setdefault(path.partition("/")[0], []).append((part, netlist))
 
     def wired_like(self, other: Layout) -> bool:
-        # A layout with one part swapped shares its lists with the original.
-        return self.joins is other.joins or (
-            self.names == other.names
-            and self.offsets == other.offsets
-            and self.joins == other.joins
-            and self.faces == other.faces
-            and self.ports == other.ports
-        )
+        # A copy with one part swapped shares these, and tuples compare by identity first.
+        return self._wiring == other._wiring
+
+    @property
+    def _wiring(self) -> tuple[object, ...]:
+        return self.names, self.offsets, self.joins, self.faces, self.ports
 
     def add(self, name: str, part: Part | Termination, depth: int = 0) -> list[Terminal]:
         circuit = inner_circuit(part)
@@ -87,10 +104,13 @@ class Layout:
             self.wholes[len(self.leaves)] = self._inner_layout(circuit.netlist, name, depth + 1)
             terminals = self._add_leaf(name, part)  # type: ignore[arg-type]
         else:
-            can_change = circuit is part or not is_from_library(part)
-            if can_change:
-                self.subcircuits.append((part, circuit.netlist))
+            self.watch(name, part, circuit.netlist)
+            leaves, joins = len(self.names), len(self.joins)
             terminals = self.open(circuit.netlist, name + "/", depth + 1)
+            if not depth:
+                self.spans[name] = Span(
+                    slice(leaves, len(self.names)), slice(joins, len(self.joins))
+                )
         self.groups[name] = terminals
         return terminals
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from types import MappingProxyType
 
 from sfg.basics.errors import SfgError, suggest
@@ -41,6 +41,14 @@ class Wiring:
             nodes=MappingProxyType(self.nodes.copy()),
         )
         return in_ports(drawn)
+
+    def netlist_like(self, earlier: Netlist) -> Netlist:
+        """The same, if only parts and loads have been swapped since the earlier one."""
+        return replace(
+            earlier,
+            blocks=MappingProxyType(earlier.blocks | self.parts),  # type: ignore[operator]
+            terminations=MappingProxyType(earlier.terminations | self.ends),  # type: ignore[operator]
+        )
 
     def add(self, name: str, part: Part, pairs: Sequence[Pair]) -> None:
         """Add a part under a new name, with no pairs of nodes or with one for each port."""
@@ -88,11 +96,12 @@ class Wiring:
         self.ports.append(ExternalPort((), z0))
         self.nodes[len(self.ports)] = pair
 
-    def set_load(self, name: str, load: Termination) -> None:
+    def set_load(self, name: str, load: Termination) -> Port:
         port = self.port(name)
         if port in self.nodes:
             raise SfgError(f"{name} is on a node, so it has no load to set; add a block there")
         self.ends[port] = load
+        return port
 
     def swap(self, name: str, new: Part, outer_roles: tuple[str, ...]) -> None:
         """Put a part in another's place, if the wires would still mean what they did.

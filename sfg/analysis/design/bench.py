@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from sfg.analysis.design.focus import Focus, focus_on
 from sfg.analysis.design.knobs import Knob, Shared, argument_draws, paths_of
-from sfg.analysis.design.trials import Batch, Experiment, one_version
+from sfg.analysis.design.trials import Batch, Experiment, read_version
 from sfg.analysis.design.variation import all_arguments
 from sfg.basics.arrays import Reals
 from sfg.basics.errors import SfgError
+from sfg.basics.frequencies import frequencies
 from sfg.basics.remarks import unheard
 from sfg.circuit import Circuit
 from sfg.circuit.uses import arguments_for
@@ -35,7 +38,8 @@ class Bench:
         self, circuit: Circuit, f: Reals, knobs: Sequence[Knob], read: Callable[[Batch], Reals]
     ) -> None:
         self._circuit, self._f, self._knobs, self._read = circuit, f, knobs, read
-        self._as_given = all_arguments(circuit, [path for x in knobs for path in paths_of(x)])
+        self._paths = [path for x in knobs for path in paths_of(x)]
+        self._as_given = all_arguments(circuit, self._paths)
         self._latest = circuit
         self._experiment: Experiment | None = None
         self.solved = 0
@@ -54,11 +58,20 @@ class Bench:
         self.solved += 1
         try:
             trial = self.circuit_at(point)
-            batch = one_version(trial, self._f)
+            found = self.read_version(trial, self._read)
             self._latest = trial
-            return trial, self._read(batch)[0]
+            return trial, found[0]
         except SfgError:
             return None
+
+    def read_version(self, trial: Circuit, read: Callable[[Batch], Reals]) -> Reals:
+        return read_version(trial, self._f, self._focus, read)
+
+    @functools.cached_property
+    def _focus(self) -> Focus | None:
+        with contextlib.suppress(SfgError):  # the circuit as it was given need not be allowed
+            return focus_on(self._circuit, frequencies(self._f), self._paths)
+        return None
 
     def at_many(self, points: Reals) -> list[Reals | None]:
         """In batches. A point that is not allowed gives None."""

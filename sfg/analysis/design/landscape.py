@@ -19,7 +19,6 @@ from sfg.analysis.design.trials import Batch
 from sfg.basics.arrays import Array, Reals
 from sfg.basics.errors import SfgError
 from sfg.circuit import Circuit
-from sfg.circuit.adapt import sweep_of
 
 # The search needs finite margins, so to it an exact null is this wave. No result is floored.
 _FAINTEST = 1e-150
@@ -123,10 +122,14 @@ class Landscape:
 
     def _slopes_of_levels(self, trial: Circuit, values: list[float]) -> Reals:
         """From one pass forward and one back for each entry, however many axes there are."""
-        judge = self._judge
-        sweep = sweep_of(trial, judge.solved_f)
+        return self._bench.read_version(trial, lambda batch: self._slopes_in(batch, values))
+
+    def _slopes_in(self, batch: Batch, values: list[float]) -> Reals:
+        judge, trial = self._judge, batch.circuit_of(0)
+        if batch.remainder:
+            batch.entries(judge.columns, judge.rows)  # it refuses levels whose digits are lost
         entries = list(dict.fromkeys(limit.entries[0] for limit in judge.limits))
-        passes = [Passes(sweep, row, column) for row, column in entries]
+        passes = [Passes(batch.sweep, row, column) for row, column in entries]
         changes = []
         for axis, value in zip(self._axes, values, strict=True):
             rate = axis.rate(value)

@@ -34,6 +34,7 @@ from sfg.circuit import BlockLike, Circuit, Composite
 from sfg.circuit.adapt import as_circuit, snapshot
 from sfg.circuit.arguments import is_from_library
 from sfg.circuit.block_noise import defines_noise
+from sfg.circuit.circuit import flat_view
 from sfg.circuit.composite import inner_circuit
 from sfg.circuit.layout import Layout, Leaf, flatten
 from sfg.circuit.netlist import Part
@@ -109,7 +110,7 @@ def parameter_sweep(
     remarks, ports = Remarks(), range(circuit.nports)
     with remarks.held():
         experiment = Experiment.of(circuit, sweep, choices, draws)
-    held = held_by(flatten(experiment.first.netlist).leaves)
+    held = held_by(flat_view(experiment.first).leaves)
     # A step's circuit is built only if its noise is asked for, by when the user's may have changed.
     kept = snapshot(circuit)
     kept_choices = {

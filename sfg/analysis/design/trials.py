@@ -9,12 +9,13 @@ from __future__ import annotations
 import contextlib
 import functools
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from typing import NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
 from sfg.analysis.design.batches import Draws, Stacked, one_trial, trial_count, varied_leaves
+from sfg.analysis.design.focus import Focus, focus_on
 from sfg.analysis.design.knobs import (
     Knob,
     Shared,
@@ -31,14 +32,16 @@ from sfg.analysis.design.variation import (
 )
 from sfg.basics.arrays import Array, Complexes, Reals
 from sfg.basics.errors import OscillationError, SfgError
+from sfg.basics.frequencies import frequencies
 from sfg.basics.remarks import Remarks
 from sfg.circuit import Circuit
 from sfg.circuit.adapt import as_circuit, as_network, sweep_of
 from sfg.circuit.cache import reevaluate
-from sfg.circuit.circuit import as_part
-from sfg.circuit.layout import Layout, Leaf, flatten
+from sfg.circuit.circuit import as_part, flat_view
+from sfg.circuit.layout import Layout, Leaf
 from sfg.circuit.netlist import Part
 from sfg.circuit.paths import by_block, by_number, names_a_parameter, outer_paths, part_at
+from sfg.circuit.remainder import NeedsWholeCircuit, Remainder
 from sfg.circuit.roles import roles_of
 from sfg.circuit.sampling import reference_array
 from sfg.circuit.solved_noise import SolvedCircuit
@@ -65,18 +68,25 @@ _Reading = TypeVar("_Reading")
 
 @dataclass(frozen=True)
 class Batch:
-    """The first ``count`` trials of a sweep. ``circuit_of`` builds any one, as a user would."""
+    """The first ``count`` trials of a sweep. ``circuit_of`` builds any one, as a user would.
+
+    If there is a ``remainder``, it is a leaf of the sweep and stands for all that does not vary.
+    """
 
     sweep: Sweep
     count: int
     circuit_of: Callable[[int], Circuit]
     roles: tuple[str, ...]
+    remainder: Remainder | None = None
 
     def entries(self, inputs: Sequence[int], outputs: Sequence[int]) -> Complexes:
         """Shaped (trials, points, outputs, inputs)."""
         topology = self.sweep.branches.topology
         sources = [topology.inputs[k] for k in inputs]
-        return self.sweep.solve(sources, [topology.outputs[k] for k in outputs])[: self.count]
+        s = self.sweep.solve(sources, [topology.outputs[k] for k in outputs])[: self.count]
+        if self.remainder:
+            self.remainder.require_digits(s, inputs, outputs)
+        return s
 
     @functools.cached_property
     def z0(self) -> Complexes:
@@ -86,8 +96,7 @@ class Batch:
         """A trial at some of the points. Its circuit is built only if its noise is asked for."""
 
         def opened() -> tuple[Layout, list[Leaf]]:
-            layout = flatten(self.circuit_of(trial).netlist)
-            return layout, layout.leaves
+            return flat_view(self.circuit_of(trial))
 
         f, s = self.sweep.f[points], s[points]
         network = adopt(f, s, self.z0[points], port_names=self.roles)
@@ -96,6 +105,17 @@ class Batch:
 
 def one_version(circuit: Circuit, f: Reals) -> Batch:
     return Batch(sweep_of(circuit, f), 1, lambda trial: circuit, roles_of(circuit))
+
+
+def read_version(
+    circuit: Circuit, f: Reals, focus: Focus | None, read: Callable[[Batch], _Reading]
+) -> _Reading:
+    """By way of the focus if that serves. Any error is the whole circuit's."""
+    if focus:
+        with contextlib.suppress(SfgError, NeedsWholeCircuit):
+            sweep, roles = focus.sweep(circuit), roles_of(circuit)
+            return read(Batch(sweep, 1, lambda trial: circuit, roles, focus.remainder))
+    return read(one_version(circuit, f))
 
 
 class Solved(NamedTuple):
@@ -180,16 +200,16 @@ class Experiment:
     """A circuit, and the ``choices`` for its swapped blocks.
 
     Batches are changes to the ``first`` trial, since the circuit as given may be none of the
-    trials. ``matrices`` holds the choices as that trial's graph takes them, for the blocks whose
-    choices all fit it.
+    trials. ``networks`` holds the choices that have an S-matrix of their own. Only the blocks at
+    ``paths`` are solved in each trial, where that pays; with no paths, all are.
     """
 
     circuit: Circuit
     f: Reals
     choices: Choices
+    networks: Mapping[str, Sequence[Network]]
     first: Circuit
-    matrices: dict[str, Complexes]
-    batch_size: int
+    paths: tuple[str, ...]
 
     @classmethod
     def of(cls, circuit: Circuit, f: Reals, choices: Choices, draws: Draws) -> Experiment:
@@ -199,14 +219,44 @@ class Experiment:
             with contextlib.suppress(OscillationError):
                 networks[path] = [_network_at(part, f) for part in parts]
         first = circuit.with_values(trial_values(draws, 0, {**choices, **networks}))
-        sweep = sweep_of(first, f)
-        matrices = {}
-        for path in networks:
+        paths = (*choices, *by_block({name: None for name in draws if name not in choices}))
+        experiment = cls(circuit, f, choices, networks, first, paths)
+        experiment._base()  # so that a fault of the first trial is raised here
+        return experiment
+
+    def __getstate__(self) -> dict[str, object]:
+        # The rest holds memory addresses, and another process works it out again.
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    @functools.cached_property
+    def focus(self) -> Focus | None:
+        return focus_on(self.first, frequencies(self.f), self.paths) if self.paths else None
+
+    @functools.cached_property
+    def batch_size(self) -> int:
+        layout = self.focus.remainder.layout if self.focus else flat_view(self.first).layout
+        trial_bytes = _ENTRY_BYTES * len(self.f) * (layout.entries + self.circuit.nports**2)
+        return int(np.clip(_BATCH_BYTES // trial_bytes, _SMALLEST_BATCH, _LARGEST_BATCH))
+
+    @functools.cached_property
+    def matrices(self) -> dict[str, Complexes]:
+        """The choices as the first trial's graph takes them, for the blocks where all fit it."""
+        found = {}
+        for path, networks in self.networks.items():
             with contextlib.suppress(CircuitChanges):
-                matrices[path] = Place(first, sweep, path).alternatives(networks[path])
-        trial_bytes = _ENTRY_BYTES * len(f) * (sweep.layout.entries + circuit.nports**2)
-        batch_size = int(np.clip(_BATCH_BYTES // trial_bytes, _SMALLEST_BATCH, _LARGEST_BATCH))
-        return cls(circuit, f, choices, first, matrices, batch_size)
+                found[path] = Place(self.first, self._base(), path).alternatives(networks)
+        return found
+
+    @functools.cached_property
+    def _whole(self) -> Experiment:
+        return replace(self, paths=())
+
+    def _base(self) -> Sweep:
+        if self.focus:
+            with contextlib.suppress(SfgError, NeedsWholeCircuit):
+                return self.focus.sweep(self.first)
+            vars(self)["focus"] = None
+        return sweep_of(self.first, self.f)
 
     def batches(self, draws: Draws) -> Iterator[Draws]:
         """Runs of trials, of a length that depends on the circuit alone."""
@@ -228,21 +278,27 @@ class Experiment:
         return Solved(s, [z0 for run in runs for z0 in run.z0])
 
     def measure(self, draws: Draws, read: Callable[[Batch], _Reading]) -> list[_Reading]:
-        """One reading of all these trials together, or else one of each."""
+        """One reading of all these trials together, or else one of each run of them."""
 
         def circuit_of(trial: int) -> Circuit:
             return self.circuit.with_values(trial_values(draws, trial, self.choices))
 
         # If the batch fails, the plain loop either finds the answer or names the trial's fault.
-        with contextlib.suppress(CircuitChanges, SfgError):
-            roles = roles_of(self.circuit)
-            return [read(Batch(self._batch(draws), trial_count(draws), circuit_of, roles))]
-        return [read(batch) for batch in self._plain_loop(draws)]
+        try:
+            sweep, roles = self._batch(draws), roles_of(self.circuit)
+            remainder = self.focus.remainder if self.focus else None
+            return [read(Batch(sweep, trial_count(draws), circuit_of, roles, remainder))]
+        except (CircuitChanges, SfgError):
+            pass
+        except NeedsWholeCircuit:
+            whole = self._whole
+            return [x for some in whole.batches(draws) for x in whole.measure(some, read)]
+        return [read_version(x, self.f, self.focus, read) for x in self._plain_loop(draws)]
 
     def _batch(self, draws: Draws) -> Sweep:
         if trial_count(draws) == 1:
             draws = {name: values.repeat(_SMALLEST_BATCH) for name, values in draws.items()}
-        base = sweep_of(self.first, self.f)
+        base = self._base()
         changed: dict[int, Leaf] = {}
         for path in self.choices:
             if path not in self.matrices:
@@ -255,13 +311,13 @@ class Experiment:
         leaves = [changed.get(k, leaf) for k, leaf in enumerate(base.leaves)]
         return reevaluate(base, leaves, base.f, trials=trial_count(draws))
 
-    def _plain_loop(self, draws: Draws) -> Iterator[Batch]:
+    def _plain_loop(self, draws: Draws) -> Iterator[Circuit]:
         as_given = all_arguments(self.circuit, self._arguments(draws))
         latest = self.first
         for trial in range(trial_count(draws)):
             # As a change to the last trial, it keeps the plan and the other blocks' samples.
             latest = latest.with_values(as_given | trial_values(draws, trial, self.choices))
-            yield one_version(latest, self.f)
+            yield latest
 
     def _arguments(self, draws: Draws) -> Mapping[str, Draws]:
         """For each block that is not swapped, the draws of its arguments."""

@@ -105,7 +105,8 @@ class Figures:
         judge, batch = self._judge, self._batch
         quick = np.full((batch.count, len(judge.noise_f)), np.nan)
         if judge.meter is not None:
-            quick = judge.meter.figures(batch.sweep, judge.places(judge.noise_f))[: batch.count]
+            places = judge.places(judge.noise_f)
+            quick = judge.meter.figures(batch.sweep, batch.remainder, places)[: batch.count]
         return db10(self._completed(quick, lambda circuit: noise_figure(circuit, judge.noise_f)))
 
     def _completed(self, quick: Reals, analysis: Callable[[Circuit], Reals]) -> Reals:
