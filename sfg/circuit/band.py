@@ -16,17 +16,18 @@ from sfg.network.interpolation import shared_sweep
 
 
 def measured_data(layout: Layout, leaves: Sequence[Leaf]) -> dict[str, Network]:
-    found = {}
-    for name, leaf in zip(layout.names, leaves, strict=True):
-        # A block may have a field of this name, which is not the contract's method.
-        data = (
-            leaf.measured_data()
-            if isinstance(leaf, Block) and callable(leaf.measured_data)
-            else leaf
-        )
-        if isinstance(data, Network):
-            found[name] = data
-    return found
+    named = zip(layout.names, map(_data_of, leaves), strict=True)
+    return {name: data for name, data in named if isinstance(data, Network)}
+
+
+def data_in(leaves: Sequence[Leaf]) -> list[Network]:
+    return [data for data in map(_data_of, leaves) if isinstance(data, Network)]
+
+
+def _data_of(leaf: Leaf) -> object:
+    # A block may have a field of this name, which is not the contract's method.
+    has_method = isinstance(leaf, Block) and callable(leaf.measured_data)
+    return leaf.measured_data() if has_method else leaf  # type: ignore[union-attr]
 
 
 def own_frequencies(layout: Layout, leaves: Sequence[Leaf]) -> Reals:

@@ -17,14 +17,12 @@ from sfg.basics.quantities import Range
 from sfg.basics.symbols import is_symbolic
 from sfg.basics.text import Printable
 from sfg.circuit import paths
-from sfg.circuit.band import own_frequencies
 from sfg.circuit.block import SYSTEM_IMPEDANCE, Block, OwnModel, as_block
 from sfg.circuit.composite import inner_circuit
 from sfg.circuit.evaluation import Evaluation
 from sfg.circuit.export import to_networkx
-from sfg.circuit.flat import Flat, with_parts
+from sfg.circuit.flat import Flat, Flattening
 from sfg.circuit.held import variable_arguments
-from sfg.circuit.layout import flatten
 from sfg.circuit.levels import Names, has_whole_parts, level_sweep, opening
 from sfg.circuit.netlist import ExternalPort, Netlist, Part
 from sfg.circuit.nodes import NodeOrPair, node_pair, pairs_for
@@ -106,10 +104,8 @@ class Circuit(Multiport, Printable):
         self._f = None if f is None else frequencies(f)
         self._wiring = Wiring()
         self._netlist: Netlist | None = None
-        self._flat: Flat | None = None
-        # What was swapped since each of those two was made.
-        self._is_netlist_stale = False
-        self._swapped: Mapping[str, Part | Termination] = {}
+        self._is_netlist_stale = False  # by a swap, which leaves the wiring as it is
+        self._flattening: Flattening | None = None
         self._routes = Routes()
 
     @property
@@ -336,10 +332,11 @@ class Circuit(Multiport, Printable):
         of_variables = {x: value for x, value in values.items() if paths.sets_a_variable(x, value)}
         if of_variables:
             others = {x: value for x, value in values.items() if x not in of_variables}
-            rest = self.with_values(others)
+            rest = self.with_values(others) if others else self
             return rest.with_values(arguments_for(rest, of_variables))
         changed: Circuit = copy.copy(self)
-        changed._netlist, changed._flat = self._netlist, self._flat
+        self._flattening = self._flattening or Flattening()
+        changed._netlist, changed._flattening = self._netlist, copy.copy(self._flattening)
         changed._routes = self._routes.for_a_copy()
         swaps = {name: part for name, part in values.items() if not paths.names_a_parameter(name)}
         arguments = paths.by_block({name: values[name] for name in values if name not in swaps})
@@ -376,7 +373,7 @@ class Circuit(Multiport, Printable):
         """
         if f is not None:
             return frequencies(f)
-        return own_frequencies(*self._flattened()) if self._f is None else self._f
+        return self._routes.own_frequencies(*self._flattened()) if self._f is None else self._f
 
     def evaluate(self, f: Frequencies | None = None) -> Evaluation:
         """Sample every block, so that any gain inside the circuit can be asked for.
@@ -530,7 +527,7 @@ class Circuit(Multiport, Printable):
 
     def __getstate__(self) -> dict[str, object]:
         # Caches hold memory addresses, which mean nothing in another process.
-        empty = {"_netlist": None, "_flat": None, "_routes": Routes()}
+        empty = {"_netlist": None, "_flattening": None, "_routes": Routes()}
         return vars(self) | {"_wiring": self._wiring.copy()} | empty
 
     def _require_outside(self, name: str, part: Part) -> None:
@@ -567,24 +564,15 @@ class Circuit(Multiport, Printable):
 
     def _note_swap(self, name: str, new: Part | Termination) -> None:
         self._is_netlist_stale = True
-        if self._flat is not None:
-            self._swapped = {**self._swapped, name: new}
+        if self._flattening:
+            self._flattening.note_swap(name, new)
 
     def _rewired(self) -> None:
-        self._netlist = None
-        self._flat = None
+        self._netlist = self._flattening = None
 
     def _flattened(self) -> Flat:
-        flat = self._flat
-        if flat is not None and (self._swapped or flat.layout.subcircuits):
-            outdated = {name: self._wiring.parts[name] for name in flat.layout.outdated()}
-            if outdated or self._swapped:
-                flat = with_parts(flat, {**outdated, **self._swapped}, flat_view)
-        if flat is None:
-            layout = flatten(self.netlist)
-            flat = Flat(layout, layout.leaves)
-        self._flat, self._swapped = flat, {}
-        return flat
+        self._flattening = self._flattening or Flattening()
+        return self._flattening.of(self, flat_view)
 
     def _port_indices(self, ports: int | Sequence[int] | None) -> Sequence[int]:
         if ports is None:

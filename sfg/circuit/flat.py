@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import copy
+import itertools
+import operator
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
 from sfg.basics.errors import SfgError
 from sfg.circuit.composite import inner_circuit
-from sfg.circuit.layout import DEEPEST, Layout, Leaf, Terminal
-from sfg.circuit.netlist import Part
+from sfg.circuit.layout import DEEPEST, Layout, Leaf, Terminal, flatten
+from sfg.circuit.netlist import Netlist, Part
 from sfg.circuit.one_use import one_use
 from sfg.circuit.termination import Termination
 
@@ -24,9 +27,56 @@ class Flat(NamedTuple):
     leaves: list[Leaf]
 
 
+@dataclass
+class _Family:
+    """Copies of one circuit share this. It has one of them, opened out, and its netlist."""
+
+    known: tuple[Flat, Netlist] | None = None
+
+
+@dataclass
+class Flattening:
+    """That of a circuit whose wiring stays as it is. ``swapped`` is what ``flat`` lacks so far."""
+
+    flat: Flat | None = None
+    swapped: Mapping[str, Part | Termination] = field(default_factory=dict)
+    family: _Family = field(default_factory=_Family)
+
+    def note_swap(self, name: str, new: Part | Termination) -> None:
+        if self.flat is not None:
+            self.swapped = {**self.swapped, name: new}
+
+    def of(self, circuit: Circuit, flat_view: Callable[[Circuit], Flat]) -> Flat:
+        """``flat_view`` opens out a subcircuit."""
+        flat, swapped = self.flat, self.swapped
+        if flat is None and (known := self.family.known):
+            flat, swapped = known[0], _differences(circuit.netlist, known[1])
+        if flat is not None and (swapped or flat.layout.subcircuits):
+            parts = {name: circuit.blocks[name] for name in flat.layout.outdated()}
+            if parts or swapped:
+                flat = _with_parts(flat, {**parts, **swapped}, flat_view)
+        if flat is None:
+            layout = flatten(circuit.netlist)
+            flat = Flat(layout, layout.leaves)
+            # Each copy gives such warnings itself, as the first may be tried with warnings off.
+            if not layout.gave_warnings:
+                self.family.known = flat, circuit.netlist
+        self.flat, self.swapped = flat, {}
+        return flat
+
+
+def _differences(netlist: Netlist, other: Netlist) -> dict[str, Part | Termination]:
+    """The parts and the loads that it has in place of those of another, which is wired alike."""
+    found: dict[str, Part | Termination] = {}
+    for own, others in ((netlist.blocks, other.blocks), (netlist.terminations, other.terminations)):
+        differs = map(operator.is_not, own.values(), others.values())
+        found |= {str(name): part for name, part in itertools.compress(own.items(), differs)}
+    return found
+
+
 @one_use
-def with_parts(
-    flat: Flat, parts: Mapping[str, Part | Termination], flatten: Callable[[Circuit], Flat]
+def _with_parts(
+    flat: Flat, parts: Mapping[str, Part | Termination], flat_view: Callable[[Circuit], Flat]
 ) -> Flat | None:
     """With other parts under some of the circuit's own names. None if one is wired otherwise."""
     layout, leaves = flat.layout, flat.leaves.copy()
@@ -38,7 +88,7 @@ def with_parts(
         if circuit is None or name not in layout.spans:
             return None
         try:
-            inner = flatten(circuit)
+            inner = flat_view(circuit)
         except SfgError:  # laying out the whole gives it with the part's name
             return None
         if not _fits(layout, name, inner.layout):

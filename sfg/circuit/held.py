@@ -5,8 +5,7 @@ A block's field gets the present number, and the block keeps what it was given b
 
 from __future__ import annotations
 
-import itertools
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import cast
 
 import numpy as np
@@ -25,10 +24,6 @@ _PLAIN = _SCALARS | {np.ndarray}
 def variable_arguments(block: object) -> Mapping[str, object]:
     """The block's arguments that hold variables, as they were given."""
     return cast("Mapping[str, object]", getattr(block, _HELD, {}))
-
-
-def hold_variables(blocks: Iterable[object]) -> Iterator[bool]:
-    return map(hasattr, blocks, itertools.repeat(_HELD))
 
 
 def variables_in(held: object) -> Iterator[Variable]:

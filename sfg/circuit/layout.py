@@ -6,12 +6,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
-from sfg.basics.errors import SfgError
+from sfg.basics.errors import SfgError, warn
 from sfg.circuit.arguments import is_from_library
 from sfg.circuit.block import Block
 from sfg.circuit.composite import inner_circuit
 from sfg.circuit.netlist import Netlist, Part, Port, require_wired
-from sfg.circuit.nodes import warn_of_doubtful_nodes
+from sfg.circuit.nodes import doubts_about_nodes
 from sfg.circuit.one_use import one_use
 from sfg.circuit.sampling import Reference
 from sfg.circuit.termination import Termination
@@ -70,6 +70,7 @@ class Layout:
     spans: dict[str, Span] = field(default_factory=dict)
     fitted: dict[str, Layout] = field(default_factory=dict)
     entries: int = 0
+    gave_warnings: bool = False
     opens: Opens | None = None
     wholes: dict[int, Layout] = field(default_factory=dict)
     _inner_layouts: dict[Netlist, Layout] = field(default_factory=dict)
@@ -123,8 +124,9 @@ class Layout:
         }
         if sum(map(len, terminals.values())) != _wired_count(netlist):
             require_wired(netlist, prefix)
-        if netlist.nodes:
-            warn_of_doubtful_nodes(netlist, prefix)
+        for doubt in doubts_about_nodes(netlist, prefix) if netlist.nodes else ():
+            self.gave_warnings = True
+            warn(doubt)
 
         def members(ports: tuple[Port, ...]) -> tuple[int, ...]:
             return tuple([port for name, k in ports for port in terminals[name][k - 1].members])

@@ -5,11 +5,11 @@ from __future__ import annotations
 import difflib
 import itertools
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from numbers import Integral
 from typing import TypeAlias
 
-from sfg.basics.errors import SfgError, warn
+from sfg.basics.errors import SfgError
 from sfg.circuit.netlist import Netlist, Part, Port
 
 GROUND = "gnd"
@@ -96,17 +96,17 @@ def pairs_by_block(nodes: Mapping[Port | int, Pair]) -> dict[str, dict[int, Pair
     return {block: dict(sorted(pairs.items())) for block, pairs in found.items()}
 
 
-def warn_of_doubtful_nodes(netlist: Netlist, prefix: str) -> None:
+def doubts_about_nodes(netlist: Netlist, prefix: str) -> Iterator[str]:
     """``prefix`` is the path of a subcircuit, as in "stage/"."""
     mentions = _mentions(netlist.nodes)
     where = f" of {prefix.rstrip('/')!r}" if prefix else ""
     lone = [node for node, count in mentions.items() if count == 1 and not node.startswith("open")]
     for node in lone[:_MOST_WARNINGS]:
         others = [other for other in [*mentions, GROUND] if other != node]
-        warn(f"node {node!r}{where} is named only once, so it is left open{_likely(node, others)}")
+        yield f"node {node!r}{where} is named only once, so it is left open{_likely(node, others)}"
     for node, count in mentions.items():
         if count > 1 and node.lower() in _TAKEN_FOR_GROUND:
-            warn(f'node {node!r}{where} is an ordinary node; ground is "gnd" or "0"')
+            yield f'node {node!r}{where} is an ordinary node; ground is "gnd" or "0"'
 
 
 def _mentions(nodes: Mapping[Port | int, Pair]) -> Counter[str]:

@@ -12,6 +12,7 @@ import numpy as np
 from sfg.basics.arrays import COMPLEX_BYTES, Array, Complexes, Reals, power
 from sfg.basics.errors import SfgError
 from sfg.basics.remarks import Remarks
+from sfg.circuit.band import data_in
 from sfg.circuit.cache import SweepCache, stale_leaves
 from sfg.circuit.grouping import OUTSIDE, Nets, inner_layout, outer_layout, picked
 from sfg.circuit.islands import condense, may_have_islands
@@ -59,6 +60,13 @@ class Remainder:
         for k in self.moving:
             expected[k] = leaves[k]
         return all(map(operator.is_, leaves, expected))
+
+    @cached_property
+    def is_on_own_sweep(self) -> bool:
+        """Whether it holds measured data, and all of that is at just its frequencies."""
+        moving = set(self.moving)
+        fixed = [leaf for k, leaf in enumerate(self.leaves) if k not in moving]
+        return {id(data.f) for data in data_in(fixed)} == {id(self.network.f)}
 
     def outer_leaves(self, leaves: list[Leaf]) -> list[Leaf]:
         self.remarks.give()

@@ -14,8 +14,10 @@ from typing import NamedTuple
 
 from sfg.basics.arrays import Complexes, Reals
 from sfg.basics.errors import SfgError
+from sfg.circuit import band
 from sfg.circuit.cache import SweepCache
 from sfg.circuit.changes import Changes
+from sfg.circuit.grouping import picked
 from sfg.circuit.islands import Condensed, condense, may_have_islands
 from sfg.circuit.layout import Layout, Leaf
 from sfg.circuit.remainder import NeedsWholeCircuit, Remainder, least_work, remainder_of
@@ -61,6 +63,15 @@ class Routes:
             self.with_remainder.for_a_copy(),
             self.learnt,
         )
+
+    def own_frequencies(self, layout: Layout, leaves: list[Leaf]) -> Reals:
+        """What `band.own_frequencies` gives, without asking every unchanged leaf again."""
+        known = self.learnt.remainder
+        if known and known.is_on_own_sweep and known.serves(layout, leaves, known.network.f):
+            f, moving = known.network.f, picked(leaves, known.moving)
+            if all(data.f is f for data in band.data_in(moving)):
+                return f
+        return band.own_frequencies(layout, leaves)
 
     def solve(
         self,

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
-import operator
 from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -11,14 +9,11 @@ from sfg.basics.arithmetic import Arithmetic, Term
 from sfg.basics.errors import SfgError, suggest
 from sfg.basics.quantities import Range
 from sfg.circuit.arguments import Checked, is_from_library, with_others
-from sfg.circuit.composite import Composite, inner_circuit
+from sfg.circuit.composite import inner_circuit
 from sfg.circuit.field_rules import rules
-from sfg.circuit.held import blocks_in, hold_variables, variable_arguments, variables_in
-from sfg.circuit.netlist import Netlist, Part
+from sfg.circuit.held import blocks_in, variable_arguments, variables_in
 from sfg.circuit.paths import outer_paths, part_at
-from sfg.circuit.termination import Termination
 from sfg.circuit.variable import Variable, moved
-from sfg.network import Network
 
 if TYPE_CHECKING:
     from sfg.circuit.circuit import Circuit
@@ -42,7 +37,7 @@ class Use(NamedTuple):
 
 
 def uses_in(circuit: Circuit, prefix: str = "") -> Iterator[Use]:
-    for name, part in _may_hold_variables(circuit.netlist):
+    for name, part in circuit._wiring.possible_holders():  # noqa: SLF001
         if isinstance(part, Checked):
             yield from (
                 Use(prefix + name, field, part, x) for field, x in variable_arguments(part).items()
@@ -54,20 +49,6 @@ def uses_in(circuit: Circuit, prefix: str = "") -> Iterator[Use]:
             handed_down = set(map(id, blocks_in(part)))
             inside = uses_in(inner, f"{prefix}{name}/")
             yield from (use for use in inside if id(use.block) not in handed_down)
-
-
-def _may_hold_variables(netlist: Netlist) -> Iterator[tuple[str, Part | Termination]]:
-    """Most parts of a large circuit hold none, so they are passed over without a line of Python."""
-    for parts in (netlist.blocks, netlist.terminations):
-        kinds = list(map(type, parts.values()))
-        opened = {kind for kind in set(kinds) if _may_open_out(kind)}
-        flags = map(operator.or_, hold_variables(parts.values()), map(opened.__contains__, kinds))
-        for name, part in itertools.compress(parts.items(), flags):
-            yield str(name), part
-
-
-def _may_open_out(kind: type) -> bool:
-    return issubclass(kind, Composite) or not issubclass(kind, Checked | Network)
 
 
 def whole_part(circuit: Circuit, path: str) -> str:

@@ -2,24 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from types import MappingProxyType
 
 from sfg.basics.errors import SfgError, suggest
+from sfg.circuit.arguments import is_from_library
+from sfg.circuit.block import Block
+from sfg.circuit.held import variable_arguments
 from sfg.circuit.netlist import ExternalPort, Netlist, Part, Port
 from sfg.circuit.nodes import GROUND, Pair, require_not_shorted
 from sfg.circuit.roles import port_number
 from sfg.circuit.schematic import in_ports
 from sfg.circuit.termination import Termination
 from sfg.circuit.traced_roles import lowercase_roles
+from sfg.network import Network
 
 _ON_A_NODE = "on a node"
 
 
 @dataclass
 class Wiring:
-    """``used`` says how each port is wired. ``by_role`` has the ports that were named by role."""
+    """``used`` says how each port is wired. ``by_role`` has the ports that were named by role.
+
+    ``holders`` has each part that may hold variables, with its place among the parts.
+    """
 
     parts: dict[str, Part] = field(default_factory=dict)
     joins: list[tuple[Port, ...]] = field(default_factory=list)
@@ -28,6 +35,7 @@ class Wiring:
     nodes: dict[Port | int, Pair] = field(default_factory=dict)
     used: dict[Port, str] = field(default_factory=dict)
     by_role: dict[Port, str] = field(default_factory=dict)
+    holders: dict[str, int] = field(default_factory=dict)
 
     def copy(self) -> Wiring:
         return Wiring(**{name: container.copy() for name, container in vars(self).items()})
@@ -52,6 +60,8 @@ class Wiring:
 
     def add(self, name: str, part: Part, pairs: Sequence[Pair]) -> None:
         """Add a part under a new name, with no pairs of nodes or with one for each port."""
+        if _may_hold_variables(part):
+            self.holders[name] = len(self.parts)
         self.parts[name] = part
         for number, pair in enumerate(pairs, start=1):
             port = Port(name, number)
@@ -117,7 +127,15 @@ class Wiring:
         if self.nodes:
             ports = (Port(name, k + 1) for k in range(new.nports))
             require_not_shorted(name, new, [self.nodes[x] for x in ports if x in self.nodes])
+        if name not in self.holders and _may_hold_variables(new):
+            self.holders[name] = list(self.parts).index(name)
         self.parts[name] = new
+
+    def possible_holders(self) -> Iterator[tuple[str, Part | Termination]]:
+        """In order, by name. Most parts of a large circuit hold no variable, and are left out."""
+        for name in sorted(self.holders, key=self.holders.__getitem__):
+            yield name, self.parts[name]
+        yield from ((str(port), x) for port, x in self.ends.items() if variable_arguments(x))
 
     def _exposed_under_own_role(self, name: str, outer_roles: tuple[str, ...]) -> dict[Port, str]:
         own = dict(enumerate(lowercase_roles(self.parts[name]), start=1))
@@ -127,6 +145,12 @@ class Wiring:
             for port in external.members
             if port.block == name and own.get(port.number) == role.lower()
         }
+
+
+def _may_hold_variables(part: Part) -> bool:
+    if isinstance(part, Block) and is_from_library(part):
+        return bool(variable_arguments(part))
+    return not isinstance(part, Network)
 
 
 def _require_roles_in_place(name: str, new: Part, wired: dict[Port, str]) -> None:

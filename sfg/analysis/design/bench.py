@@ -70,7 +70,7 @@ class Bench:
     @functools.cached_property
     def _focus(self) -> Focus | None:
         with contextlib.suppress(SfgError):  # the circuit as it was given need not be allowed
-            return focus_on(self._circuit, frequencies(self._f), self._paths)
+            return focus_on(self._circuit.with_values({}), frequencies(self._f), self._paths)
         return None
 
     def at_many(self, points: Reals) -> list[Reals | None]:
