@@ -10,6 +10,7 @@ import numpy as np
 from scipy.special import fresnel, jv
 
 from sfg.antennas.antenna import Antenna, SlotAntenna, frequency
+from sfg.antennas.aperture_sphere import ApertureSphere, DishSphere
 from sfg.antennas.estimates import Estimate, holds_for
 from sfg.antennas.polarisation import along_x
 from sfg.antennas.sphere import Sphere, Y, Z
@@ -22,6 +23,8 @@ from sfg.units import Fraction, LossDb, PositiveLength
 _TE11 = 1.8411837813406593  # the first zero of J1′
 _BESIDE_TE11 = 1e-7
 _NEGLIGIBLE_LAG = 1e-7  # wavelengths
+# Up to these lags, in wavelengths, each plane's transform is greatest on the axis.
+_E_LAG_OF_ONE_BEAM, _H_LAG_OF_ONE_BEAM = 0.55, 0.9
 
 # Each taper's transform, against the length in wavelengths times the direction's sine.
 _TRANSFORMS: dict[str, Callable[[Reals], Array]] = {
@@ -134,7 +137,9 @@ class RectangularAperture(SlotAntenna):
             cosine = _defocused(v - 0.5, h_lag) + _defocused(v + 0.5, h_lag)
             return along_x(_obliquity(theta) * uniform * cosine, phi)
 
-        return Sphere(far_field, wavelengths=float(np.hypot(a, b)))
+        has_one_beam = e_lag <= _E_LAG_OF_ONE_BEAM and h_lag <= _H_LAG_OF_ONE_BEAM
+        diagonal = float(np.hypot(a, b))
+        return ApertureSphere(far_field, wavelengths=diagonal, peaks_on_axis=has_one_beam)
 
     def _edge_lags(self, wavelength: float) -> tuple[float, float]:
         """How far the edges lag the middle, in wavelengths, in the E- and the H-plane."""
@@ -282,7 +287,7 @@ class CircularAperture(SlotAntenna):
             e_plane, h_plane = _once_for_each(theta, planes)
             return e_plane * np.cos(phi), -h_plane * np.sin(phi)
 
-        return Sphere(far_field, wavelengths=self.diameter / wavelength)
+        return ApertureSphere(far_field, wavelengths=self.diameter / wavelength, is_round=True)
 
 
 @dataclass(frozen=True)
@@ -379,7 +384,7 @@ class Reflector(Antenna):
         def far_field(theta: Reals, phi: Reals) -> tuple[Array, Array]:
             return along_x(_once_for_each(theta, level), phi)
 
-        return Sphere(far_field, wavelengths=size)
+        return DishSphere(far_field, wavelengths=size)
 
 
 def _obliquity(theta: Reals) -> Reals:

@@ -48,17 +48,29 @@ class Integral(NamedTuple):
 
 
 def integrate(
-    function: Callable[[Reals, Reals], Array], theta_width: float, phi_width: float
+    function: Callable[[Reals, Reals], Array],
+    theta_width: float,
+    phi_width: float,
+    *,
+    is_axial: bool = False,
 ) -> Integral:
-    """Integrate ``function(theta, phi)``, from cells of at most these widths in radians."""
+    """Integrate ``function(theta, phi)``, from cells of at most these widths in radians.
+
+    A function that ``is_axial`` does not change with φ, so one cell stands for each ring of them.
+    """
     cells = _first_cells(theta_width, phi_width)
+    most_cells: float = _MOST_CELLS
+    if is_axial:
+        rings = _as_rings(cells)
+        most_cells *= len(rings) / len(cells)
+        cells = rings
     _measure(function, cells)
     measured = len(cells)
     while True:
         total = float(cells["integral"].sum())
         errors = cells["error"].sum(axis=1)
         allowed = _TOLERANCE * abs(total)
-        if errors.sum() <= allowed or measured > _MOST_CELLS:
+        if errors.sum() <= allowed or measured > most_cells:
             break
         is_rough = errors >= max(errors.max() / _ROUGH_WITHIN, allowed / len(cells))
         if not is_rough.any():  # the function is NaN somewhere
@@ -92,6 +104,14 @@ def _first_cells(theta_width: float, phi_width: float) -> Array:
     cells["centre"] = (2 * places + 1) * half_width
     cells["half_width"] = half_width
     return cells
+
+
+def _as_rings(cells: Array) -> Array:
+    """The first cell at each θ, widened to go all round."""
+    phi_centres = cells["centre"][:, 1]
+    rings: Array = cells[phi_centres == phi_centres[0]]
+    rings["centre"][:, 1] = rings["half_width"][:, 1] = np.pi
+    return rings
 
 
 def _measure(function: Callable[[Reals, Reals], Array], cells: Array) -> None:
