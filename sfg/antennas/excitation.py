@@ -53,9 +53,7 @@ def array_sphere(
     array_factor = ArrayFactor(places, _excitations(array, sent, returned))
 
     def far_field(theta: Reals, phi: Reals) -> tuple[Complexes, Complexes]:
-        directions = unit_vectors(theta, phi).reshape(-1, 3)
-        factor = array_factor.toward(directions).reshape(theta.shape)
-        e_theta, e_phi = element.components(theta, phi) * factor
+        e_theta, e_phi = element.components(theta, phi) * array_factor.toward(theta, phi)
         return e_theta, e_phi
 
     extent = np.ptp(places, axis=0)

@@ -4,16 +4,55 @@ from __future__ import annotations
 
 import numpy as np
 
+from sfg.antennas.factor_series import LineSeries, SphereSeries
+from sfg.antennas.sphere import unit_vectors
 from sfg.basics.arrays import Complexes, Reals
 
 _PHASORS_AT_ONCE = 50_000
 _FEWEST_DIRECTIONS_AT_ONCE = 256
 _MOST_GRID_POINTS_PER_ELEMENT = 4
 _EVEN_WITHIN = 1e-12  # wavelengths
+# Fewer phasors than this take less time than the fixed work of a series.
+_WORTH_A_SERIES = 30_000
 
 
 class ArrayFactor:
     """The factor of elements at ``places``, which are rows of (x, y, z) in wavelengths.
+
+    It is summed over the elements until a series would have saved as much as it costs to make.
+    From then on it takes whichever is the cheaper. The two differ only by rounding.
+    """
+
+    def __init__(self, places: Reals, excitations: Complexes) -> None:
+        self._sum = _ElementSum(places, excitations)
+        is_line = np.count_nonzero(np.ptp(places, axis=0)) <= 1
+        self._series = (LineSeries if is_line else SphereSeries)(places, excitations)
+        self._savings = 0.0
+
+    def toward(self, theta: Reals, phi: Reals) -> Complexes:
+        """The factor in each direction. The angles are in radians, and have the same shape."""
+        cost_of_sum = theta.size * self._sum.exponentials
+        if theta.size > 1 and cost_of_sum > _WORTH_A_SERIES:
+            few_thetas, few_phis = _without_repeats(theta), _without_repeats(phi)
+            saving = cost_of_sum - self._series.cost_toward(few_thetas, few_phis)
+            self._savings += max(saving, 0)
+            if saving > 0 and self._savings > self._series.cost_to_make:
+                return np.broadcast_to(self._series.toward(few_thetas, few_phis), theta.shape)
+        directions = unit_vectors(theta, phi).reshape(-1, 3)
+        return self._sum.toward(directions).reshape(theta.shape)
+
+
+def _without_repeats(angles: Reals) -> Reals:
+    """The angles, with a length of 1 along each axis on which they do not change."""
+    for axis in range(angles.ndim):
+        first = angles.take([0], axis)
+        if (angles == first).all():
+            angles = first
+    return angles
+
+
+class _ElementSum:
+    """The factor as the sum that defines it.
 
     Each place is split into its x and its (y, z). On a grid many elements share these parts, so
     each row and column needs just one phasor, and the sum is a product of matrices.
@@ -30,6 +69,11 @@ class ArrayFactor:
         else:  # one row at the origin, with a column for each element
             self._grid = excitations[None]
             self._rows, self._columns = _Phasors(np.zeros((1, 3))), _Phasors(places)
+
+    @property
+    def exponentials(self) -> int:
+        """How many it takes in each direction."""
+        return self._rows.exponentials + self._columns.exponentials
 
     def toward(self, directions: Reals) -> Complexes:
         """The factor for each row of unit vectors."""
@@ -52,6 +96,7 @@ class _Phasors:
         steps = np.diff(places, axis=0)
         is_even = len(steps) > 1 and np.ptp(steps, axis=0).max() <= _EVEN_WITHIN
         self._step = steps.mean(axis=0) if is_even else None
+        self.exponentials = 2 if is_even else len(places)
 
     def at(self, k: Reals) -> Complexes:
         if self._step is None:
