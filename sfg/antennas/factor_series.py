@@ -12,9 +12,9 @@ from functools import cached_property
 import numpy as np
 
 from sfg.antennas.harmonics import highest_harmonic
+from sfg.antennas.phasors import cosines_and_sines
 from sfg.antennas.sphere import unit_vectors
 from sfg.basics.arrays import Array, Complexes, Reals
-from sfg.basics.phasors import cosines_and_sines
 
 _VALUES_AT_ONCE = 3_000_000
 _PHASORS_AT_ONCE = 50_000

@@ -1,7 +1,7 @@
 import numpy as np
 from hypothesis import given
 
-from sfg.basics.phasors import cosines_and_sines
+from sfg.antennas.phasors import cosines_and_sines
 from tests.helpers import close, near, rngs
 
 
