@@ -7,6 +7,7 @@ the library belongs in one of the three lists; a test fails until it is there.
 
 from __future__ import annotations
 
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Protocol, TypeGuard
 
 import numpy as np
@@ -95,6 +96,25 @@ def is_model(leaf: Leaf) -> bool:
 def is_passive(leaf: Leaf) -> bool:
     """Whether the leaf is passive whatever its arguments."""
     return type(leaf) in _PASSIVE
+
+
+def is_passive_load(leaf: Leaf) -> bool:
+    """Whether the leaf is a termination, such as the end of a stub, whose value is passive."""
+    if type(leaf) is not Termination:
+        return False
+    if leaf.z is not None:
+        return bool(leaf.z.real >= 0)
+    return leaf.gamma is None or bool(abs(leaf.gamma) <= 1)
+
+
+def first_alike(leaves: Sequence[Leaf], among: Iterable[int]) -> dict[int, int]:
+    """For each of some leaves, the first of them that is the same object or an equal transistor."""
+    first: dict[Hashable, int] = {}
+    alike = {}
+    for k in among:
+        leaf = leaves[k]
+        alike[k] = first.setdefault(leaf if type(leaf) is blocks.Phemt else id(leaf), k)
+    return alike
 
 
 def is_ideal_resistance(leaf: Leaf) -> bool:

@@ -1,0 +1,53 @@
+"""The engine's plans, run with no pivoting. The caller decides what to do where that is unsafe."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from sfg.basics.arrays import Complexes, Indices
+from sfg.flow.graph import Gains, Topology
+from sfg.flow.solver import engine
+from sfg.flow.solver.plan import Plan
+from sfg.flow.solver.planner import Goal, make_plan
+from sfg.flow.solver.runner import run
+
+# A product of this many divisors does not overflow, though each be as small as 1e-9.
+_DIVISORS_IN_A_PRODUCT = 32
+
+
+def has_dense_core(topology: Topology, sources: Sequence[int], sinks: Sequence[int]) -> bool:
+    """Whether the plan for these gains leaves a part to LAPACK, so that `solve` cannot run it."""
+    return bool(_plan(topology, sources, sinks, "gains").core)
+
+
+def solve(
+    topology: Topology, gains: Gains, sources: Sequence[int], sinks: Sequence[int]
+) -> tuple[Complexes, Indices]:
+    """The gains, shaped (points, sinks, sources), and the points at which a divisor is small."""
+    out = np.empty((gains.points, len(sinks), len(sources)), dtype=complex)
+    plan = _plan(topology, sources, sinks, "gains")
+    return out, run(plan, gains, out.reshape(1, gains.points, -1), engine.quiet)
+
+
+def log_determinant(topology: Topology, gains: Gains) -> tuple[Complexes, Indices]:
+    """The logarithm of Δ but for whole turns, and the points at which a divisor is small."""
+    plan = _plan(topology, (), (), "divisors")
+    count, _ = plan.shape
+    inverses = np.empty((1, gains.points, count), dtype=complex)
+    unsafe = run(plan, gains, inverses, engine.quiet)
+    # A logarithm takes as long as dozens of products.
+    starts = np.arange(0, count, _DIVISORS_IN_A_PRODUCT)
+    with np.errstate(all="ignore"):
+        products = np.multiply.reduceat(inverses[0], starts, axis=1)
+        return -np.log(products).sum(axis=1), unsafe
+
+
+def _plan(topology: Topology, sources: Sequence[int], sinks: Sequence[int], goal: Goal) -> Plan:
+    """The plan that the engine keeps for this question, made now if there is none."""
+    question = (tuple(sources), tuple(sinks), goal)
+    plan = topology.plans.get(question)
+    if not isinstance(plan, Plan):
+        plan = topology.plans[question] = make_plan(topology, *question)
+    return plan
