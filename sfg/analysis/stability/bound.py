@@ -10,15 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sfg.analysis.inputs import largest_gain
 from sfg.analysis.stability import grid, models
-from sfg.analysis.stability.return_ratio import (
-    Feedback,
-    log_idle_delta,
-    log_passive_delta,
-    matrices_of,
-    resampled,
-)
+from sfg.analysis.stability.closed_loop import log_idle_delta
+from sfg.analysis.stability.passivity import largest_gain
+from sfg.analysis.stability.return_ratio import Feedback
+from sfg.analysis.stability.sampler import matrices_of
 from sfg.analysis.stability.sources import Sources, along_diagonal, side_by_side
 from sfg.basics.arrays import Array, Complexes, Reals
 from sfg.circuit.sweep import Sweep
@@ -60,7 +56,7 @@ class GainBound:
         slack = np.maximum.reduce([change[:-2], change[1:-1], change[2:]]) / 2
         highest = np.maximum(survey.reach[1:], survey.reach[:-1])
         self._reach = np.where(rough, _UNBOUNDED, highest + slack)
-        self._blocks = feedback.each_block(resampled(feedback.sweep, self.f))
+        self._blocks = feedback.each_block(feedback.sampler.at(self.f).sweep)
         self._passive: dict[float, Array] = {}
 
     def reach(self, f: Reals) -> Reals:
@@ -86,14 +82,20 @@ class GainBound:
 
 
 def _survey(feedback: Feedback, f: Reals) -> _Survey:
-    sweep = resampled(feedback.sweep, f)
+    snapshot = feedback.sampler.at(f)
+    sweep = snapshot.sweep
     active = list(feedback.active)
     lines = [k for k, leaf in enumerate(sweep.leaves) if models.is_line(leaf)]
     sources = side_by_side(feedback.each_block(sweep))
-    around = feedback.around(sweep, active)
-    logs = [log_passive_delta(sweep, active + lines) + sources.log_poles]
+    around = feedback.without(snapshot, active).seen_from(feedback.ports(active))
+    without_lines = feedback.without(snapshot, active + lines)
+    logs = [without_lines.log_delta + sources.log_poles]
     if lines:
-        ratio = _largest_return_ratio(sources, _largest_around(feedback, sweep, lines, around))
+        largest = np.where(around != 0, 1.0, 0.0)  # the rest is passive
+        if len(lines) <= _MOST_LINES:
+            lumped = without_lines.seen_from(feedback.ports(active + lines))
+            largest = np.fmin(_largest_around(sweep, lines, lumped), largest)
+        ratio = _largest_return_ratio(sources, largest)
     else:
         idle_trip = sources.rest @ around
         logs.append(log_idle_delta(idle_trip))
@@ -113,13 +115,12 @@ def _largest_return_ratio(sources: Sources, around: Reals) -> Reals:
     return np.asarray(np.abs(sources.own) + np.abs(sources.sense) @ around @ returned)
 
 
-def _largest_around(feedback: Feedback, sweep: Sweep, lines: list[int], around: Complexes) -> Reals:
-    """The most that each entry of ``around`` can be, whatever the phases of the lines."""
-    passive_limit = np.where(around != 0, 1.0, 0.0)
-    if len(lines) > _MOST_LINES:
-        return passive_limit
-    count = around.shape[1]
-    lumped = feedback.around(sweep, [*feedback.active, *lines])
+def _largest_around(sweep: Sweep, lines: list[int], lumped: Complexes) -> Reals:
+    """The most that the active blocks can see of each other, whatever the phases of the lines.
+
+    ``lumped`` is the S-matrix of all else, from the ports of those blocks and then of the lines.
+    """
+    count = lumped.shape[1] - sum(len(sweep.samples[k].z0) for k in lines)
     direct, from_lines = lumped[:, :count, :count], lumped[:, :count, count:]
     to_lines, between = lumped[:, count:, :count], lumped[:, count:, count:]
 
@@ -138,7 +139,7 @@ def _largest_around(feedback: Feedback, sweep: Sweep, lines: list[int], around: 
     entering = np.abs(np.einsum("fli,fli->fi", to_lines.conj(), inward))
     leaving = np.abs(np.einsum("fil,fli->fi", from_lines, outward))
     any_passive = np.abs(centre) + np.sqrt(leaving[:, :, None] * entering[:, None, :])
-    return np.asarray(np.fmin(np.fmin(in_phase, any_passive), passive_limit))
+    return np.asarray(np.fmin(in_phase, any_passive))
 
 
 def _all_echoes(trip: Reals, start: Reals) -> Reals:

@@ -10,8 +10,9 @@ from enum import Enum
 
 import numpy as np
 
+from sfg.analysis.stability.eigenvalues import eigenvalues
 from sfg.analysis.stability.grid import log_steps, wrapped
-from sfg.analysis.stability.return_ratio import CutOff, Feedback, Loci, eigenvalues
+from sfg.analysis.stability.return_ratio import CutOff, Feedback, Loci
 from sfg.basics.arrays import Array, Complexes
 from sfg.basics.units import si
 

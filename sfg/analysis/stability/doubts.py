@@ -9,7 +9,7 @@ import numpy as np
 
 from sfg.analysis.stability import models, samples
 from sfg.analysis.stability.count import NoVerdictError
-from sfg.analysis.stability.return_ratio import matrices_of
+from sfg.analysis.stability.sampler import matrices_of
 from sfg.analysis.stability.scope import Scope, scope_of
 from sfg.analysis.stability.search import Findings, Search
 from sfg.basics.errors import listing

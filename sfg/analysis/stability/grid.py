@@ -32,7 +32,8 @@ _POINTS_ALWAYS_ALLOWED = 40_000
 
 
 def wrapped(angle: Array) -> Reals:
-    return np.asarray((angle + np.pi) % (2 * np.pi) - np.pi)
+    whole_turns = np.floor(angle / (2 * np.pi) + 0.5)
+    return np.asarray(angle - 2 * np.pi * whole_turns)
 
 
 def log_steps(logs: Complexes) -> Complexes:
@@ -68,7 +69,7 @@ def rough(f: Reals, logs: Complexes, followed: Array) -> Array:
 
     The phase alone would miss two modes in one interval, for they turn it by a whole circle.
     """
-    steps = log_steps(logs)
+    steps = log_steps(np.asfortranarray(logs))  # numpy is slow along a short last axis
     widths = np.log1p(np.diff(f) / f[:-1])
     with np.errstate(invalid="ignore"):
         bends = abs(np.diff(steps / widths[:, None], axis=0)).max(axis=1)
@@ -106,7 +107,9 @@ def windows(feedback: Feedback, f: Reals, intervals: Array) -> Reals:
 
 
 def with_points(feedback: Feedback, loci: Loci, f: Reals) -> Loci:
-    return merged(loci, feedback.loci(np.unique(f))) if len(f) else loci
+    if not len(f):
+        return loci
+    return merged(loci, feedback.loci(np.unique(f), with_magnification=False))
 
 
 def most_points(feedback: Feedback) -> int:

@@ -149,7 +149,7 @@ def loop_stability(block: BlockLike, f: Frequencies | None = None) -> LoopStabil
 def _examined(sweep: Sweep, verdicts: _Verdicts) -> LoopStability:
     delta = np.exp(engine.log_determinant(sweep.branches.topology, sweep.gains))
     passive = LoopStability(sweep.f, delta, stable=True, reason="every block is passive", poles=0)
-    if all(map(models.is_passive, sweep.leaves)):
+    if all(models.is_passive(leaf) or models.is_passive_load(leaf) for leaf in sweep.leaves):
         return passive
     for name, leaf in zip(sweep.layout.names, sweep.leaves, strict=True):
         unseen = _unseen_inside(leaf, sweep.f, verdicts)

@@ -44,16 +44,26 @@ class Crossings(NamedTuple):
 
 
 class Tracks:
-    """The logarithm of each loop gain at the start of each interval, and its step to the end."""
+    """The logarithm of each loop gain at the start of each interval, and its step to the end.
 
-    def __init__(self, loci: Loci, followed: Array) -> None:
+    The intervals that have not been cut since some ``earlier`` tracks are not paired again.
+    """
+
+    def __init__(self, loci: Loci, followed: Array, earlier: Tracks | None = None) -> None:
         self._loci, self._followed = loci, followed
         self._intervals = np.flatnonzero(followed)
         logs = np.log(np.where(loci.gains == 0, -_NO_GAIN, loci.gains))
         self._logs, self._start = logs, logs[self._intervals]
-        self._end = _paired(self._start, logs[self._intervals + 1])
-        self._step = log_steps(np.stack([self._start, self._end]))[0]
-        self._known = np.minimum(self._start.real, self._end.real) > np.log(2 * _NO_GAIN)
+        self.end = logs[self._intervals + 1]
+        self.starts, self.stops = loci.f[self._intervals], loci.f[self._intervals + 1]
+        is_new = np.ones(len(self.starts), dtype=bool)
+        if earlier is not None and len(earlier.starts):
+            rows = earlier.starts.searchsorted(self.starts).clip(max=len(earlier.starts) - 1)
+            is_new = (earlier.starts[rows] != self.starts) | (earlier.stops[rows] != self.stops)
+            self.end[~is_new] = earlier.end[rows[~is_new]]
+        self.end[is_new] = _paired(self._start[is_new], self.end[is_new])
+        self._step = log_steps(np.stack([self._start, self.end]))[0]
+        self._known = np.minimum(self._start.real, self.end.real) > np.log(2 * _NO_GAIN)
 
     def crossings(self, cut_off: CutOff) -> Crossings:
         found = [self._between_points()]
@@ -68,10 +78,10 @@ class Tracks:
     def unsure(self, level: float) -> Array:
         """The intervals too long to tell if a crossing between 0 and ``level`` lies in them."""
         length = abs(self._step)
-        near_axis = np.minimum(abs(self._start.imag), abs(self._end.imag)) <= _NEAR_AXIS * length
+        near_axis = np.minimum(abs(self._start.imag), abs(self.end.imag)) <= _NEAR_AXIS * length
         slack = np.minimum(length / 2, _MOST_OVERSHOOT)
-        lowest = np.minimum(self._start.real, self._end.real) - slack
-        highest = np.maximum(self._start.real, self._end.real) + slack
+        lowest = np.minimum(self._start.real, self.end.real) - slack
+        highest = np.maximum(self._start.real, self.end.real) + slack
         on_the_way = (highest >= min(level, 0)) & (lowest <= max(level, 0))
         decisive = (highest >= level) & (lowest <= level)
         too_long = (on_the_way & (length > _COARSE_STEP)) | (decisive & (length > _FINE_STEP))
@@ -80,11 +90,11 @@ class Tracks:
         return unsure
 
     def _between_points(self) -> Crossings:
-        starts_above, ends_above = self._start.imag > 0, self._end.imag > 0
-        short_way = abs(self._end.imag - self._start.imag) < np.pi
+        starts_above, ends_above = self._start.imag > 0, self.end.imag > 0
+        short_way = abs(self.end.imag - self._start.imag) < np.pi
         crosses = (starts_above != ends_above) & short_way & self._known
         start = self._start[crosses]
-        step = self._end[crosses] - start
+        step = self.end[crosses] - start
         share = -start.imag / step.imag
         rows, _ = np.nonzero(crosses)
         f, k = self._loci.f, self._intervals[rows]

@@ -8,7 +8,8 @@ import numpy as np
 
 from sfg.analysis.inputs import largest_gain
 from sfg.analysis.stability import grid, models, samples, sources
-from sfg.analysis.stability.return_ratio import CutOff, Feedback, matrices_of, resampled
+from sfg.analysis.stability.return_ratio import CutOff, Feedback
+from sfg.analysis.stability.sampler import matrices_of, resampled
 from sfg.basics.arrays import Array, Reals
 from sfg.basics.errors import SfgError
 from sfg.circuit.band import measured_data
@@ -123,7 +124,7 @@ def _active_leaves(sweep: Sweep) -> tuple[dict[int, Array | None], dict[int, flo
     for k, leaf in enumerate(sweep.leaves):
         if sources.has_own_sources(leaf):
             active[k] = None
-        elif not models.is_passive(leaf):
+        elif not (models.is_passive(leaf) or models.is_passive_load(leaf)):
             s = sweep.samples[k].s[0]
             gain = float(largest_gain(s).max())
             if gain > _PASSIVE:

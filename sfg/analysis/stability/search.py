@@ -89,6 +89,7 @@ class Search:
         first_sweep = scope.f if self._bound is None else self._bound.f
         self._loci = _trusted(scope.feedback.loci(first_sweep))
         self._most_points = len(self._loci.f) + grid.most_points(scope.feedback)
+        self._tracks: Tracks | None = None
 
     def run(self) -> Findings:
         self._follow_delays(1.0, self._most_points / 3)
@@ -215,7 +216,7 @@ class Search:
     def _sharpen(self, poles: int) -> _Decision:
         """Refine around the deciding crossing."""
         for rounds_left in reversed(range(grid.MOST_ROUNDS)):
-            tracks = Tracks(self._loci, self._followed())
+            tracks = self._tracks = Tracks(self._loci, self._followed(), self._tracks)
             crossings = tracks.crossings(self._scope.cut_off)
             critical = margin.deciding(crossings, poles)
             widest = WIDEST if poles else -WIDEST
