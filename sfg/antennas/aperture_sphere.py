@@ -41,7 +41,7 @@ class ApertureSphere(Sphere):
     @cached_property
     def total(self) -> float:
         if self.wavelengths is None or self.wavelengths > _LARGEST_FOR_THE_RULE:
-            return super().total
+            return self._adaptive_total()
         degree = highest_harmonic(self.wavelengths) + _ADDED_DEGREE
         theta, weights = _fejer_rule(degree + 1)
         # By symmetry, the points in one quadrant stand for four times as many.
@@ -53,19 +53,19 @@ class ApertureSphere(Sphere):
     def peak(self) -> Direction:
         return ZENITH if self.peaks_on_axis else super().peak
 
+    def _adaptive_total(self) -> float:
+        return super().total
+
 
 @dataclass(frozen=True, eq=False)
-class DishSphere(Sphere):
+class DishSphere(ApertureSphere):
     """The far field of a round aperture that is in phase, and the same all round the z axis."""
 
-    @cached_property
-    def total(self) -> float:
+    is_round: bool = True
+
+    def _adaptive_total(self) -> float:
         width = self._cell_width
         return integrate(self._ring_intensity, width, width, is_axial=True).total
-
-    @cached_property
-    def peak(self) -> Direction:
-        return ZENITH
 
     def _ring_intensity(self, theta: Reals, phi: Reals) -> Reals:
         """The intensity in cells shaped (cells, θ, φ), from their first φ alone."""

@@ -42,7 +42,7 @@ def test_the_integral_holds_on_each_side_of_the_largest_size_for_the_rule(diamet
     assert pattern.far_field.total == pytest.approx(plain_integral(pattern, 500), rel=1e-11)
 
 
-@pytest.mark.parametrize("diameter", [3.3, 21.7, 58.1])
+@pytest.mark.parametrize("diameter", [3.3, 21.7, 63.9, 64.1])
 def test_a_uniform_dish_has_the_directivity_of_the_airy_pattern(diameter):
     def ring(theta):
         u = np.pi * diameter * np.sin(theta)
