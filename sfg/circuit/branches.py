@@ -70,7 +70,10 @@ def build_branches(layout: Layout, samples: Sequence[Sample], known: Topology | 
     column_nodes = feeds + [leaving[port] for port in junction_ports]
     row_nodes = leaving[:count] + [entering[port] for port in junction_ports]
     tails, heads, cells = _branches_of([*samples, *junctions], column_nodes, row_nodes)
-    topology = Topology(size, tails, heads, cells, inputs, outputs)
+    partners = [0] * size
+    for one, other in zip(leaving, entering, strict=True):
+        partners[one], partners[other] = other, one
+    topology = Topology(size, tails, heads, cells, inputs, outputs, partners=partners)
     if known is not None and _same_shape(known, topology):
         topology = known
     zeros = [sample.zeros for sample in samples]

@@ -28,6 +28,9 @@ class Topology:
     ``inputs`` and ``outputs`` are where the outside can drive the graph and watch it.
     The solver keeps in ``plans`` what it has worked out for this shape. A graph that `only`
     made is ``part_of`` another, and borrows its plans.
+
+    Where nodes come in pairs, as the two waves on a wire do, ``partners`` has the other node of
+    each. That only helps to choose an order.
     """
 
     size: int
@@ -36,6 +39,7 @@ class Topology:
     cells: Indices
     inputs: tuple[int, ...]
     outputs: tuple[int, ...]
+    partners: Sequence[int] = field(default=(), repr=False, kw_only=True)
     plans: dict[Hashable, object] = field(default_factory=dict, repr=False)
     part_of: tuple[Topology, Array] | None = field(default=None, repr=False)
 
@@ -45,7 +49,8 @@ class Topology:
         if self.part_of:
             whole, kept = self.part_of
             return whole.reversed.only(kept)
-        return Topology(self.size, self.heads, self.tails, self.cells, self.outputs, self.inputs)
+        branches = self.heads, self.tails, self.cells
+        return Topology(self.size, *branches, self.outputs, self.inputs, partners=self.partners)
 
     def only(self, kept: Array) -> Topology:
         """The graph with the branches that are flagged. No two branches may share a cell."""

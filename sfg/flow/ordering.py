@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import heapq
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 # A dense remainder of this many nodes is quicker in LAPACK than as a list of steps.
 _SMALLEST_CORE = 80
 _MOST_PRODUCTS = 20_000_000  # past this many, any remainder counts as dense
+_BRANCHES_OF_A_TREE = 2.4  # for each node, a little more than a tree of three-ports has
+_MOSTLY = 0.8
 
 
 @dataclass
@@ -22,49 +25,68 @@ class Ordering:
 
 
 def order_nodes(
-    size: int, tails: list[int], heads: list[int], kept: set[int], *, leave_core: bool
+    size: int,
+    tails: list[int],
+    heads: list[int],
+    kept: set[int],
+    *,
+    leave_core: bool,
+    partners: Sequence[int] = (),
 ) -> Ordering:
-    """Absorb all but the ``kept`` nodes, always the one with the fewest in-edges × out-edges.
+    """Absorb all but the ``kept`` nodes. With ``leave_core``, stop at a large, dense remainder.
 
-    Absorbing a node joins each node that feeds it to each node that it feeds, so that product
-    is the work it costs. This is Markowitz's rule. With ``leave_core``, it stops at a large, dense
-    remainder.
+    For ``partners``, see `Topology`.
     """
-    feeders: list[set[int]] = [set() for _ in range(size)]
-    fed: list[set[int]] = [set() for _ in range(size)]
-    looped = [False] * size
-    for tail, head in zip(tails, heads, strict=True):
-        if tail == head:
-            looped[tail] = True
-        else:
-            fed[tail].add(head)
-            feeders[head].add(tail)
-
-    costs = {node: len(feeders[node]) * len(fed[node]) for node in range(size) if node not in kept}
-    queue = [(cost, node) for node, cost in costs.items()]
-    heapq.heapify(queue)
-    ordering = Ordering()
-    products = 0
-    while costs:
-        cost, node = heapq.heappop(queue)
-        if costs.get(node) != cost:  # its cost has changed since it was queued
-            continue
+    graph = _Shrinking(size, tails, heads, kept)
+    if partners and _is_like_a_grid(graph, partners, len(tails)):
+        turns = _in_pairs(graph, partners)
+    else:
+        turns = _cheapest_first(graph)
+    products, remaining = 0, size - len(kept)
+    for node in turns:
+        cost = graph.cost(node)
         products += cost
-        remaining = len(costs)
-        # Dense means that even the cheapest node joins a third of all the pairs.
+        # Dense means that even the next node joins a third of all the pairs.
         is_dense = 3 * cost >= remaining**2 or products > _MOST_PRODUCTS
         if leave_core and is_dense and remaining >= _SMALLEST_CORE:
-            ordering.core = sorted(costs)
+            graph.ordering.core = sorted(set(range(size)) - kept - set(graph.ordering.nodes))
             break
-        del costs[node]
+        graph.absorb(node)
+        remaining -= 1
+    return graph.ordering
+
+
+class _Shrinking:
+    """A graph's shape while it is absorbed. ``touched`` has the last node's inner neighbours."""
+
+    def __init__(self, size: int, tails: list[int], heads: list[int], kept: set[int]) -> None:
+        self.kept, self.ordering = kept, Ordering()
+        self.inner = [node for node in range(size) if node not in kept]
+        self.feeders: list[set[int]] = [set() for _ in range(size)]
+        self.fed: list[set[int]] = [set() for _ in range(size)]
+        self.looped = [False] * size
+        self.touched: set[int] = set()
+        for tail, head in zip(tails, heads, strict=True):
+            if tail == head:
+                self.looped[tail] = True
+            else:
+                self.fed[tail].add(head)
+                self.feeders[head].add(tail)
+
+    def cost(self, node: int) -> int:
+        """Absorbing a node joins each node that feeds it to each node that it feeds."""
+        return len(self.feeders[node]) * len(self.fed[node])
+
+    def absorb(self, node: int) -> None:
+        feeders, fed, ordering = self.feeders, self.fed, self.ordering
         before, after = feeders[node], fed[node]
         ordering.nodes.append(node)
         ordering.feeders.append(before)
         ordering.fed.append(after)
-        ordering.looped.append(looped[node])
+        ordering.looped.append(self.looped[node])
 
-        # Join its neighbours. A kept node is never absorbed, so it needs no record.
-        inner_before, inner_after = before - kept, after - kept
+        # A kept node is never absorbed, so it needs no record.
+        inner_before, inner_after = before - self.kept, after - self.kept
         for other in inner_before:
             fed[other] |= after
             fed[other].discard(node)
@@ -72,18 +94,64 @@ def order_nodes(
             feeders[other] |= before
             feeders[other].discard(node)
         for other in inner_before & inner_after:  # joined to itself
-            looped[other] = True
+            self.looped[other] = True
             fed[other].discard(other)
             feeders[other].discard(other)
-        for other in inner_before | inner_after:
+        self.touched = inner_before | inner_after
+
+
+def _cheapest_first(graph: _Shrinking) -> Iterator[int]:
+    """Markowitz's rule. Each node must be absorbed before the next is asked for."""
+    feeders, fed = graph.feeders, graph.fed
+    costs = {node: graph.cost(node) for node in graph.inner}
+    queue = [(cost, node) for node, cost in costs.items()]
+    heapq.heapify(queue)
+    while costs:
+        cost, node = heapq.heappop(queue)
+        if costs.get(node) != cost:  # its cost has changed since it was queued
+            continue
+        del costs[node]
+        yield node
+        for other in graph.touched:
             cost = len(feeders[other]) * len(fed[other])
             if cost != costs[other]:
                 costs[other] = cost
                 heapq.heappush(queue, (cost, other))
-    return ordering
 
 
-def order_mesh(size: int, ends: list[list[int]], kept: int) -> tuple[list[int], list[set[int]]]:
+def _is_like_a_grid(graph: _Shrinking, partners: Sequence[int], branches: int) -> bool:
+    """Whether it branches more than a tree does, and nearly every node feeds its partner.
+
+    There Markowitz's rule absorbs one node of a pair long before the other, which widens every
+    later step, and takes two to five times the work. Elsewhere it is the better rule.
+    """
+    inner = len(graph.inner)
+    if inner < max(_SMALLEST_CORE, 3 * len(graph.kept)) or branches < _BRANCHES_OF_A_TREE * inner:
+        return False
+    feeding = sum(partner in fed for partner, fed in zip(partners, graph.fed, strict=False))
+    return feeding > _MOSTLY * inner
+
+
+def _in_pairs(graph: _Shrinking, partners: Sequence[int]) -> Iterator[int]:
+    """In the order of `order_mesh`, to which a node and its partner are one."""
+    kept, pairs = graph.kept, []
+    for node in graph.inner:
+        partner = partners[node] if node < len(partners) else node
+        if partner in kept or partner == node:
+            pairs.append([node])
+        elif node < partner:
+            pairs.append([node, partner])
+    groups = [*pairs, *([node] for node in kept)]
+    number = {node: k for k, group in enumerate(groups) for node in group}
+    links = {(number[tail], number[head]) for tail, fed in enumerate(graph.fed) for head in fed}
+    order, _ = order_mesh(len(groups), [(x, y) for x, y in links if x != y], len(kept))
+    for k in order:
+        yield from sorted(pairs[k], key=graph.cost)
+
+
+def order_mesh(
+    size: int, ends: Iterable[Sequence[int]], kept: int
+) -> tuple[list[int], list[set[int]]]:
     """For links that run both ways: the nodes as absorbed, and each one's neighbours then.
 
     The last ``kept`` nodes stay. The next node is always the one that may add the fewest links.

@@ -47,7 +47,7 @@ RIGID = 1e60
 _LEAK = frozen(np.full((1, 1, 1, 1), 1e-120, dtype=complex))
 
 # The matrices that a plan reads. After these, each link has one for its shape.
-_LEAK_MATRIX, _SCALES_MATRIX, _FIRST_SHAPE = range(3)
+_LEAK_MATRIX, _SCALES_MATRIX, _DRIVES_MATRIX, _FIRST_SHAPE = range(4)
 
 
 class Weights(NamedTuple):
@@ -76,14 +76,38 @@ class Mesh:
         untrusted = run(self._plan, _as_gains(weights, points), upper, quiet)
         return upper[0].take(_places_in_upper_half(count), axis=1), untrusted
 
+    def values(self, weights: Weights, drives: Complexes) -> tuple[Complexes, Indices]:
+        """Those of all nodes, given the sources' as (points, sources, cases); and unsafe points.
+
+        They are shaped (points, nodes + 1, cases), so that `GROUND` is an index too.
+        """
+        points, _, cases = drives.shape
+        if cases not in self._plans_of_values:
+            draft = _with_values(self._planner, cases)
+            self._plans_of_values[cases] = with_slots(draft, (self.size + 1, cases), core=0)
+        out = allocate(1, points, (self.size + 1) * cases)
+        gains = _as_gains(weights, points, drives[None])
+        untrusted = run(self._plans_of_values[cases], gains, out, quiet)
+        return out.reshape(points, -1, cases), untrusted
+
+    @cached_property
+    def _planner(self) -> _Planner:
+        return _Planner(self)
+
     @cached_property
     def _plan(self) -> Plan:
-        draft = _Planner(self).draft()
+        draft, link, _ = self._planner.draft()
+        outputs = link[self._planner.first_output :]
+        draft.steps[outputs, OUTPUT] = range(len(outputs))
         return with_slots(draft, (len(self.terminals),) * 2, core=0)
 
+    @cached_property
+    def _plans_of_values(self) -> dict[int, Plan]:
+        return {}
 
-def _as_gains(weights: Weights, points: int) -> Gains:
-    shared = [_LEAK, weights.scales.reshape(1, 1, -1, 1)]
+
+def _as_gains(weights: Weights, points: int, drives: Complexes = _LEAK) -> Gains:
+    shared = [_LEAK, weights.scales.reshape(1, 1, -1, 1), drives]
     distinct = shared + [shape.reshape(1, -1, 1, 1) for shape in weights.shapes]
     chosen = np.append(range(_FIRST_SHAPE), _FIRST_SHAPE + weights.shape_of)
     addresses = np.array(list(map(address, distinct)), dtype=np.int64)
@@ -117,6 +141,7 @@ class _Planner:
 
         number = np.arange(self.span)  # its last entry serves for GROUND
         number[order] = range(mesh.size)
+        self.number = number
         self.given = np.sort(number[mesh.ends], axis=1)
         self.to_sources = number[to_sources]
         self.degrees = np.fromiter(map(len, neighbours), np.intp, mesh.size)
@@ -136,8 +161,12 @@ class _Planner:
         self.lower, self.upper = np.divmod(self.keys, self.span)
         self.first_output = len(self.keys) - len(rows)
 
-    def draft(self) -> Draft:
-        """For each node: the factors of its given weights, its links, 1/D, and each link over D."""
+    def draft(self) -> tuple[Draft, Indices, Indices]:
+        """The steps; and for each link, the one that sums it and any one that gives its share.
+
+        A node has steps for the factors of its given weights, its links, 1/D, and each link's
+        share, which is its weight over D.
+        """
         lower, upper, size = self.lower, self.upper, self.size
         own = np.arange(self.first_output)
         onward = own[upper[own] != self.ground]
@@ -159,7 +188,6 @@ class _Planner:
         steps[link[self._links(self._key(*self.to_sources.T))], MATRIX] = UNIT
         steps[inverse, SCALE] = RECIPROCAL
         steps[share_of_onward, SCALE] = WATCH
-        steps[link[self.first_output :], OUTPUT] = range(len(lower) - self.first_output)
 
         first, second, joined = self._pairs(onward)
         terms = [
@@ -168,7 +196,7 @@ class _Planner:
             (share_of_onward, link[onward], inverse[lower[onward]]),
             (link[joined], share[first], link[second]),
         ]
-        return Draft(steps, *map(np.concatenate, zip(*terms, strict=True)))
+        return Draft(steps, *map(np.concatenate, zip(*terms, strict=True))), link, share
 
     def _pairs(self, onward: Indices) -> tuple[Indices, Indices, Indices]:
         """Each two links of one node, and the link between their far ends that they add to."""
@@ -185,6 +213,27 @@ class _Planner:
 
     def _links(self, keys: Indices) -> Indices:
         return look_up(self.keys, [keys], self.span**2)[0]
+
+
+def _with_values(planner: _Planner, cases: int) -> Draft:
+    """Each node is the mean of the neighbours that it had, so the last one absorbed comes first."""
+    draft, _, share = planner.draft()
+    nodes = np.arange(planner.span)
+    onward = np.flatnonzero(share != NONE)
+    # The step of each node's value in each case. The ground's has no gain and no term, so is 0.
+    value = len(draft.steps) + nodes[::-1, None] + planner.span * np.arange(cases)
+    steps = np.vstack([draft.steps, blank_steps(value.size)])
+    sources = value[planner.size : planner.ground]
+    steps[sources, MATRIX] = _DRIVES_MATRIX
+    steps[sources, ROW], steps[sources, COLUMN] = np.indices(sources.shape)
+    wanted = value[np.append(planner.number[: planner.size], planner.ground)].ravel()
+    steps[wanted, OUTPUT] = range(len(wanted))
+    return Draft(
+        steps,
+        owner=np.append(draft.owner, value[planner.lower[onward]]),
+        left=np.append(draft.left, share[onward].repeat(cases)),
+        right=np.append(draft.right, value[planner.upper[onward]]),
+    )
 
 
 def _in_order(kinds: list[Indices]) -> list[Indices]:

@@ -60,6 +60,7 @@ def make_plan(
         branches.heads.tolist(),
         kept,
         leave_core=goal != "divisors",
+        partners=topology.partners,
     )
     if goal == "waves":
         if ordering.core:  # back-substitution cannot pass through it
