@@ -204,7 +204,7 @@ class LaplaceImpedance(_Element):
         return z, 1
 
     def _element(self) -> Element | None:
-        return Element(self._position, 1, self._impedance)
+        return Element(self._position, 1, self._impedance, is_passive=False)
 
 
 def _is_given(value: RealOperand) -> bool:

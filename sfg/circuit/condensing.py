@@ -1,4 +1,4 @@
-"""Solving a circuit's resistors, inductors and capacitors by their nodes.
+"""Finding the resistors, inductors and capacitors that are worth solving by their nodes.
 
 As waves, an element costs two nodes and a junction a dense matrix. So each large, connected group
 of elements becomes an `Island`: a block whose S-matrix comes from a `Mesh` of its nets' voltages.
@@ -12,102 +12,18 @@ from functools import cached_property
 
 import numpy as np
 
-from sfg.basics.arrays import COMPLEX_BYTES, Array, Complexes, Indices, Reals
-from sfg.basics.errors import OscillationError
-from sfg.basics.frequencies import frequencies
-from sfg.circuit.block import Block
-from sfg.circuit.cache import SweepCache, changed_leaves
-from sfg.circuit.elements import Element, Shape, admittances, count_elements, element_of, one_ohm
-from sfg.circuit.grouping import OUTSIDE, Nets, inner_layout, outer_layout, picked
+from sfg.basics.arrays import Array, Indices
+from sfg.circuit.cache import changed_leaves
+from sfg.circuit.elements import Element, count_elements, element_of
+from sfg.circuit.grouping import OUTSIDE, Nets, outer_layout, picked
+from sfg.circuit.island import Island, IslandWiring
 from sfg.circuit.layout import Layout, Leaf
-from sfg.circuit.solving import Job
-from sfg.flow.pivoted import SMALLEST_DIVISOR
-from sfg.flow.solver.mesh import GROUND, RIGID, Mesh, Weights
+from sfg.flow.solver.mesh import GROUND, Mesh
 
 # Fewer elements than this are as quick as waves.
 SMALLEST_ISLAND = 24
 # An island's matrix is dense, so one with too many ports for its size is quicker as waves too.
 _MOST_ENTRIES_PER_ELEMENT = 8
-_SHAPE_BYTES = 64e6
-_FEWEST_POINTS = 64
-
-
-@dataclass(frozen=True, eq=False)
-class _Wiring:
-    """All of an island but its values. Its leaves are ``members`` of the whole circuit's.
-
-    The mesh has a link for each of them, and then a short across the ports of each shunt element.
-    """
-
-    nets: Nets
-    members: list[int]
-    shared: list[int]
-    mesh: Mesh
-
-    @cached_property
-    def layout(self) -> Layout:
-        return inner_layout(self.nets, self.members, self.shared)
-
-    @cached_property
-    def cache(self) -> SweepCache:
-        """It stays empty, and lends its copies the plan for solving the island as waves."""
-        return SweepCache()
-
-
-@dataclass(frozen=True, eq=False)
-class Island(Block):
-    """It has a port of 50 Ω on each net that it shares. ``leaves`` are the whole circuit's."""
-
-    wiring: _Wiring
-    leaves: list[Leaf]
-    elements: list[Element]
-
-    is_repeatable = True
-
-    def __post_init__(self) -> None:
-        """There are no arguments to read."""
-
-    @property
-    def nports(self) -> int:
-        return len(self.wiring.shared)
-
-    @property
-    def holds_symbols(self) -> bool:
-        return False
-
-    def scattering(self, f: Reals) -> Complexes:
-        mesh = self.wiring.mesh
-        _, scales, shapes = zip(*self.elements, strict=True)
-        shorts = len(mesh.ends) - len(self.elements)
-        scales, shapes = scales + (RIGID,) * shorts, shapes + (one_ohm,) * shorts
-        numbers: dict[Shape, int] = {shape: k for k, shape in enumerate(dict.fromkeys(shapes))}
-        weights = Weights(
-            np.array(scales, dtype=complex), [], np.array([*map(numbers.get, shapes)])
-        )
-
-        step = max(_FEWEST_POINTS, int(_SHAPE_BYTES / (COMPLEX_BYTES * len(numbers))))
-        runs, unsafe = [], []
-        for start in range(0, len(f), step):
-            some = f[start : start + step]
-            values = [admittances(shape, some) for shape in numbers]
-            voltages, untrusted = mesh.gains(weights._replace(shapes=values), len(some))
-            runs.append(voltages)
-            unsafe += (start + untrusted).tolist()
-        s = runs[0] if len(runs) == 1 else np.concatenate(runs)
-        # A unit wave is a source of 2 behind the port's resistance, and b = V − a.
-        s *= 2
-        s -= np.eye(self.nports)
-        if unsafe:
-            s[unsafe] = self._as_waves(frequencies(f[unsafe]))
-        return s[None]
-
-    def _as_waves(self, f: Reals) -> Complexes:
-        wiring, ports = self.wiring, range(self.nports)
-        leaves = picked(self.leaves, wiring.members)
-        s, _ = Job(wiring.cache.for_a_copy(), wiring.layout, leaves, ports, ports).solve(f)
-        if abs(s).max() * SMALLEST_DIVISOR > 1:
-            raise OscillationError("between ports of 50 Ω, it all but oscillates")
-        return s
 
 
 @dataclass(frozen=True, eq=False)
@@ -156,6 +72,16 @@ def may_have_islands(leaves: list[Leaf]) -> bool:
     return len(leaves) >= SMALLEST_ISLAND and count_elements(leaves) >= SMALLEST_ISLAND
 
 
+def with_islands(
+    layout: Layout, leaves: list[Leaf], *, only_passive: bool = False
+) -> Condensed | None:
+    """None if there are none; or, with ``only_passive``, if one may be active."""
+    condensed = condense(layout, leaves) if may_have_islands(leaves) else None
+    if condensed is None or not condensed.islands:
+        return None
+    return None if only_passive and not all(x.is_passive for x in condensed.islands) else condensed
+
+
 def condense(layout: Layout, leaves: list[Leaf]) -> Condensed:
     """If no group is worth it, the result has no islands and the layout is as it was."""
     nets, elements = Nets(layout), list(map(element_of, leaves))
@@ -184,7 +110,7 @@ def condense(layout: Layout, leaves: list[Leaf]) -> Condensed:
         parts: list[Element] = [elements[k] for k in own]
         mesh = _mesh(parts, ends[rows], np.array(on))
         mesh = meshes.setdefault((mesh.ends.tobytes(), mesh.terminals.tobytes()), mesh)
-        islands.append(Island(_Wiring(nets, own, on, mesh), leaves, parts))
+        islands.append(Island(IslandWiring(nets, own, on, mesh), leaves, parts))
     outside = np.flatnonzero(~np.isin(group_of, list(shared))).tolist()
     # No block's name has "//" in it.
     named = {f"//island {k}": on for k, on in enumerate(shared.values())}

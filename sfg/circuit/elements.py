@@ -23,11 +23,15 @@ _NUMBERS = frozenset([float, int, complex, type(None)])
 
 
 class Element(NamedTuple):
-    """An admittance of ``scale`` times that of ``shape``, which like elements share."""
+    """An admittance of ``scale`` times that of ``shape``, which like elements share.
+
+    ``is_passive`` is false if it may have a negative resistance.
+    """
 
     position: Position
     scale: complex
     shape: Shape
+    is_passive: bool = True
 
     @property
     def is_ground(self) -> bool:
@@ -69,10 +73,10 @@ def fixed_element(position: Position, z: Any) -> Element | None:
         return None
     if abs(z) * RIGID <= 1:
         return Element(position, RIGID, one_ohm)
-    return Element(position, 0 if cmath.isinf(z) else 1 / z, one_ohm)
+    return Element(position, 0 if cmath.isinf(z) else 1 / z, one_ohm, z.real >= 0)
 
 
-def admittances(shape: Shape, f: Reals) -> Complexes:
+def admittances_of(shape: Shape, f: Reals) -> Complexes:
     """In units of the ports' own, at each frequency or for all. A short is `RIGID`."""
     with np.errstate(all="ignore"):
         voltage, current = shape(f)

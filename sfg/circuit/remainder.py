@@ -14,8 +14,8 @@ from sfg.basics.errors import SfgError
 from sfg.basics.remarks import Remarks
 from sfg.circuit.band import data_in
 from sfg.circuit.cache import SweepCache, stale_leaves
+from sfg.circuit.condensing import with_islands
 from sfg.circuit.grouping import OUTSIDE, Nets, inner_layout, outer_layout, picked
-from sfg.circuit.islands import condense, may_have_islands
 from sfg.circuit.layout import Layout, Leaf
 from sfg.circuit.solved_noise import SolvedCircuit, held_by
 from sfg.circuit.solving import Job
@@ -144,8 +144,7 @@ def _work_of(outer: Layout) -> float:
 def _solved(layout: Layout, leaves: list[Leaf], f: Reals) -> Network:
     """With its noise, which is worked out only if it is asked for."""
     small, its_leaves, ports = layout, leaves, range(len(layout.ports))
-    if may_have_islands(leaves):
-        condensed = condense(layout, leaves)
+    if condensed := with_islands(layout, leaves):
         small, its_leaves = condensed.layout, condensed.outer_leaves
     s, z0 = Job(SweepCache(), small, its_leaves, ports, ports).solve(f)
     origin = SolvedCircuit(lambda: (layout, leaves), f, s, [])

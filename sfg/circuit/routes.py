@@ -17,8 +17,8 @@ from sfg.basics.errors import SfgError
 from sfg.circuit import band
 from sfg.circuit.cache import SweepCache
 from sfg.circuit.changes import Changes
+from sfg.circuit.condensing import Condensed, condense, may_have_islands
 from sfg.circuit.grouping import picked
-from sfg.circuit.islands import Condensed, condense, may_have_islands
 from sfg.circuit.layout import Layout, Leaf
 from sfg.circuit.remainder import NeedsWholeCircuit, Remainder, least_work, remainder_of
 from sfg.circuit.solving import Job

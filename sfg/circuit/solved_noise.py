@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TypeAlias, TypeVar
 
 import numpy as np
 
 from sfg.basics.arrays import COMPLEX_BYTES, Array, Complexes, Reals
-from sfg.basics.errors import SfgError, without_warnings
+from sfg.basics.errors import OscillationError, SfgError, TooLargeError, without_warnings
 from sfg.basics.frequencies import frequencies
 from sfg.circuit.block import Block
 from sfg.circuit.block_noise import Watch, block_emission, block_loss, defines_noise, has_own_noise
 from sfg.circuit.cache import reevaluate
+from sfg.circuit.condensing import with_islands
+from sfg.circuit.island import Island
 from sfg.circuit.layout import Layout, Leaf
 from sfg.circuit.sweep import Sweep, evaluate
 from sfg.network import Network, interpolation
@@ -25,6 +29,9 @@ from sfg.network.noise.origin import Data, NoiseOrigin, assumed_passive, remembe
 from sfg.network.sampling import in_power_waves
 
 _BATCH_BYTES = 32e6
+
+_Flat: TypeAlias = tuple[Layout, list[Leaf]]
+_Answer = TypeVar("_Answer")
 
 
 def leaf_emission(sweep: Sweep, k: int) -> Emission:
@@ -59,7 +66,7 @@ def noise_bands(layout: Layout, leaves: list[Leaf]) -> dict[str, dict[str, Reals
 class SolvedCircuit(NoiseOrigin):
     """A circuit as it was when it gave ``s`` at ``f``. ``flatten`` gives its layout and leaves."""
 
-    flatten: Callable[[], tuple[Layout, list[Leaf]]]
+    flatten: Callable[[], _Flat]
     f: Reals
     s: Complexes
     watches: list[Watch]
@@ -76,19 +83,7 @@ class SolvedCircuit(NoiseOrigin):
     def is_assumed(self, f: Reals) -> bool:
         if self.has_changed:
             return self.emission(f).assumed
-        answers, to_sample = [], []
-        one_of_each = {id(leaf): k for k, leaf in enumerate(self.leaves)}
-        for k in one_of_each.values():
-            leaf = self.leaves[k]
-            if isinstance(leaf, Network) and has_origin(leaf):
-                answers.append(origin_of(leaf).is_assumed(f))
-            elif not (isinstance(leaf, Network) and is_passive_data(leaf)):
-                to_sample.append(k)
-        if not to_sample:
-            return any(answers)
-        for sweep in self._sweeps(f):
-            answers += [leaf_emission(sweep, k).assumed for k in to_sample]
-        return any(answers)
+        return self._by_the_quickest_way(lambda flat: _is_any_assumed(flat, f))
 
     @remembered
     def loss(self, f: Reals) -> Emission | None:
@@ -96,7 +91,7 @@ class SolvedCircuit(NoiseOrigin):
         return None if self.has_changed else self._at_ports(f, leaf_loss)
 
     def as_solved(self) -> Sweep:
-        return self._evaluated(self.f, None)
+        return _evaluated(self._flat, self.f, None)
 
     @property
     def sources(self) -> list[Network]:
@@ -114,7 +109,7 @@ class SolvedCircuit(NoiseOrigin):
         return {name: grid for grids in by_leaf for name, grid in grids.items()}
 
     @cached_property
-    def _flat(self) -> tuple[Layout, list[Leaf]]:
+    def _flat(self) -> _Flat:
         return self.flatten()
 
     @property
@@ -129,37 +124,70 @@ class SolvedCircuit(NoiseOrigin):
         if any(watch.has_changed() for watch in self.watches):
             return True
         try:
-            again = [_gains_to_ports(sweep, with_leaves=False) for sweep in self._sweeps(self.f)]
+            again = self._by_the_quickest_way(lambda flat: _solved_again(flat, self.f))
         except SfgError:
             return True
-        return not np.allclose(np.concatenate(again), self.s, rtol=1e-9, atol=1e-12)
-
-    def _sweeps(self, f: Reals) -> Iterator[Sweep]:
-        """The circuit over runs of ``f`` that are short enough to keep the memory small."""
-        layout = self._flat[0]
-        values = layout.entries + layout.offsets[-1] * len(layout.ports)
-        step = max(1, int(_BATCH_BYTES / (COMPLEX_BYTES * values)))
-        sweep = None
-        for start in range(0, len(f), step):
-            sweep = self._evaluated(f[start : start + step], sweep)
-            yield sweep
-
-    def _evaluated(self, f: Reals, last: Sweep | None) -> Sweep:
-        with without_warnings():  # they were given when it was solved
-            layout, leaves = self._flat
-            if last is None:
-                return evaluate(layout, leaves, frequencies(f))
-            return reevaluate(last, leaves, frequencies(f))
+        return not np.allclose(again, self.s, rtol=1e-9, atol=1e-12)
 
     def _at_ports(self, f: Reals, of_leaf: Callable[[Sweep, int], Emission]) -> Emission:
-        runs = []
-        for sweep in self._sweeps(f):
-            gains = _gains_to_ports(sweep, with_leaves=True)
-            total = Emission()
-            for k in range(len(sweep.leaves)):
-                total += of_leaf(sweep, k).through(gains[:, :, sweep.ports_of(k)])
-            runs.append(total)
-        return _joined(runs)
+        return self._by_the_quickest_way(lambda flat: _at_ports(flat, f, of_leaf))
+
+    def _by_the_quickest_way(self, job: Callable[[_Flat], _Answer]) -> _Answer:
+        if condensed := with_islands(*self._flat, only_passive=True):
+            with contextlib.suppress(OscillationError, TooLargeError):
+                return job((condensed.layout, condensed.outer_leaves))
+        return job(self._flat)
+
+
+def _is_any_assumed(flat: _Flat, f: Reals) -> bool:
+    answers, to_sample = [], []
+    _, leaves = flat
+    one_of_each = {id(leaf): k for k, leaf in enumerate(leaves)}
+    for k in one_of_each.values():
+        leaf = leaves[k]
+        if isinstance(leaf, Network) and has_origin(leaf):
+            answers.append(origin_of(leaf).is_assumed(f))
+        elif not (
+            isinstance(leaf, Island) or (isinstance(leaf, Network) and is_passive_data(leaf))
+        ):
+            to_sample.append(k)
+    for sweep in _sweeps(flat, f) if to_sample else ():
+        answers += [leaf_emission(sweep, k).assumed for k in to_sample]
+    return any(answers)
+
+
+def _solved_again(flat: _Flat, f: Reals) -> Complexes:
+    return np.concatenate([_gains_to_ports(x, with_leaves=False) for x in _sweeps(flat, f)])
+
+
+def _at_ports(flat: _Flat, f: Reals, of_leaf: Callable[[Sweep, int], Emission]) -> Emission:
+    runs = []
+    for sweep in _sweeps(flat, f):
+        gains = _gains_to_ports(sweep, with_leaves=True)
+        total = Emission()
+        for k in range(len(sweep.leaves)):
+            total += of_leaf(sweep, k).through(gains[:, :, sweep.ports_of(k)])
+        runs.append(total)
+    return _joined(runs)
+
+
+def _sweeps(flat: _Flat, f: Reals) -> Iterator[Sweep]:
+    """The circuit over runs of ``f`` that are short enough to keep the memory small."""
+    layout, _ = flat
+    values = layout.entries + layout.offsets[-1] * len(layout.ports)
+    step = max(1, int(_BATCH_BYTES / (COMPLEX_BYTES * values)))
+    sweep = None
+    for start in range(0, len(f), step):
+        sweep = _evaluated(flat, f[start : start + step], sweep)
+        yield sweep
+
+
+def _evaluated(flat: _Flat, f: Reals, last: Sweep | None) -> Sweep:
+    with without_warnings():  # they were given when it was solved
+        layout, leaves = flat
+        if last is None:
+            return evaluate(layout, leaves, frequencies(f))
+        return reevaluate(last, leaves, frequencies(f))
 
 
 def watch_noise(leaves: Iterable[Leaf], f: Reals) -> list[Watch]:

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from sfg.analysis.design.differences import Doubt
-from sfg.analysis.design.entries import parse_entry
+from sfg.analysis.design.element_slopes import element_slopes
+from sfg.analysis.design.entries import Entry, parse_entry
 from sfg.analysis.design.knobs import Knob, Named, find_knob, names_of, paths_of, shared_in
 from sfg.analysis.design.slopes import Passes, derivatives_by
 from sfg.analysis.design.variation import TYPICAL, adjustable_at, common_sweep, every_parameter
 from sfg.basics.arrays import Complexes, Reals
-from sfg.basics.errors import SfgError, suggest, warn
+from sfg.basics.errors import SfgError, suggest, warn, without_warnings
 from sfg.basics.kinds import Frequencies
 from sfg.basics.remarks import unheard
 from sfg.basics.text import Printable, entry_name, table
@@ -21,7 +23,10 @@ from sfg.basics.units import hertz
 from sfg.circuit import BlockLike
 from sfg.circuit.adapt import as_circuit, sweep_of
 from sfg.circuit.alteration import warn_unless_rebuilt_alike
+from sfg.circuit.circuit import flat_view
+from sfg.circuit.flat import Flat
 from sfg.circuit.one_use import one_use
+from sfg.circuit.sweep import Sweep, evaluate
 
 _ONE_PERCENT = 0.01
 _MOST_ROWS = 20
@@ -33,11 +38,26 @@ _DOUBTS: dict[Doubt, str] = {
 }
 
 
+@dataclass
+class _Whole:
+    """The passes through the whole graph, which a circuit with islands may never need."""
+
+    flat: Flat
+    f: Reals
+    entry: Entry
+    sweep: Sweep | None = None
+
+    @functools.cached_property
+    def passes(self) -> Passes:
+        with without_warnings():  # the islands' circuit gave them
+            return Passes(self.sweep or evaluate(*self.flat, self.f), *self.entry)
+
+
 class _Branches(Mapping[str, Complexes]):
     """Each derivative is multiplied out only when it is asked for."""
 
-    def __init__(self, passes: Passes) -> None:
-        self._passes, self._layout = passes, passes.sweep.layout
+    def __init__(self, whole: _Whole) -> None:
+        self._whole, self._layout = whole, whole.flat.layout
 
     def __getitem__(self, name: str) -> Complexes:
         block, _, entry = str(name).rpartition(".")
@@ -47,9 +67,10 @@ class _Branches(Mapping[str, Complexes]):
             row, column = parse_entry(entry, stop - first)
         except (KeyError, SfgError):
             raise KeyError(f"there is no branch {name!r}; {suggest(name, self)}") from None
-        if self._passes.trapped:
-            raise self._passes.trapped
-        return np.asarray(self._passes.onward[first + row] * self._passes.entering[first + column])
+        passes = self._whole.passes
+        if passes.trapped:
+            raise passes.trapped
+        return np.asarray(passes.onward[first + row] * passes.entering[first + column])
 
     def __iter__(self) -> Iterator[str]:
         for name, leaf in zip(self._layout.names, self._layout.leaves, strict=True):
@@ -182,12 +203,19 @@ def sensitivity(
     # A block that is flat while an argument is zero need not stay so.
     at_zero = [parameter for parameter in chosen if parameter.real_value == 0]
     off_zero = [{parameter.name: TYPICAL.get(parameter.unit, 1.0)} for parameter in at_zero]
-    sweep = sweep_of(circuit, common_sweep(circuit, f, off_zero))
-    passes = Passes(sweep, *parse_entry(entry, circuit.nports))
+    points, flat = common_sweep(circuit, f, off_zero), flat_view(circuit)
+    whole = _Whole(flat, points, parse_entry(entry, circuit.nports))
+    lumped = element_slopes(flat, points, *whole.entry)
+    if lumped is None:
+        whole.sweep = sweep_of(circuit, points)
+    value = (lumped or whole).passes.value
     derivatives, changes, doubts = {}, {}, {}
     with unheard():
         for parameter in chosen:
-            (slope,), doubt = derivatives_by(parameter, circuit, [passes])
+            slope, doubt = lumped.slope(parameter) if lumped else None, None
+            if slope is None:
+                around = lumped if lumped and lumped.is_outside(parameter) else whole
+                (slope,), doubt = derivatives_by(parameter, circuit, [around.passes])
             if doubt:
                 doubts[parameter.name] = _DOUBTS[doubt]
             derivatives[parameter.name] = slope
@@ -197,6 +225,4 @@ def sensitivity(
         warn(f"{name} {reason}; use parameter_sweep to see what a real change does")
     largest_first = sorted(changes, key=lambda name: -changes[name])
     ranking = [(name, changes[name]) for name in largest_first]
-    return Sensitivity(
-        sweep.f, entry.upper(), passes.value, derivatives, _Branches(passes), ranking
-    )
+    return Sensitivity(points, entry.upper(), value, derivatives, _Branches(whole), ranking)

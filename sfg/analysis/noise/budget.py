@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Container, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -18,16 +19,20 @@ from sfg.analysis.inputs import (
 )
 from sfg.analysis.loads import ByBlock, loads_by_role
 from sfg.analysis.noise import sources
+from sfg.analysis.noise.arrivals import arrivals_at
 from sfg.basics.arrays import Complexes, Reals, power
 from sfg.basics.errors import SfgError, warn
+from sfg.basics.frequencies import frequencies
 from sfg.basics.kinds import ComplexQuantities, Frequencies, Quantity
 from sfg.basics.text import Printable, sweep_table, table
 from sfg.basics.units import T0, db10, hertz
 from sfg.circuit import BlockLike
-from sfg.circuit.adapt import as_circuit, sweep_of
+from sfg.circuit.adapt import as_circuit
+from sfg.circuit.circuit import flat_view
+from sfg.circuit.layout import Layout, Leaf
+from sfg.circuit.one_use import one_use
 from sfg.circuit.sampling import reference_array
 from sfg.circuit.solved_noise import noise_bands
-from sfg.circuit.sweep import Sweep
 from sfg.circuit.termination import termination
 from sfg.network import Network, NoiseParameters
 from sfg.network.arguments import port_index
@@ -133,6 +138,7 @@ class Noise(Printable):
         return f"{figures}\n\n{budget}"
 
 
+@one_use
 def noise(
     block: BlockLike,
     f: Frequencies | None = None,
@@ -225,8 +231,8 @@ def noise(
         raise SfgError("from_port and to_port must differ")
     other_ports = {f"port {k + 1}": k for k in range(circuit.nports) if k not in ends}
     ambient = one_number("temperature", temperature, sources.KELVIN)
-    sweep = sweep_of(circuit, f)
-    layout = sweep.layout
+    points = circuit.frequencies(f)
+    layout, leaves = flat_view(circuit)
 
     by_role = loads_by_role(circuit, layout)
     known_names = {name: name for name in [*layout.groups, *other_ports]} | by_role
@@ -234,28 +240,25 @@ def noise(
     temperature_of = sources.by_leaf(given_temperatures, layout)
     figures = sources.read_figures(figures_db, layout)
     if f is None:
-        sweep = sweep_of(circuit, _within_noise_data(sweep, figures))
+        points = frequencies(_within_noise_data(layout, leaves, points, figures))
 
-    from_blocks, from_ports = _gains_to(ends, sweep)
-    s = np.ascontiguousarray(from_ports[:, :, ends])
-    z0 = reference_array([sweep.branches.external[k] for k in ends], len(sweep.f))
-    two_port = adopt(sweep.f, s, z0, name=circuit.name)
+    found = arrivals_at(ends, circuit, points, figures)
+    s = np.ascontiguousarray(found.from_ports[:, :, ends])
+    z0 = reference_array([found.sweep.branches.external[k] for k in ends], len(points))
+    two_port = adopt(points, s, z0, name=circuit.name)
     source = termination("source", z_source, gamma_source, z0[:, 0])
-    require_passive("source", source, sweep.f)
+    require_passive("source", source, points)
 
-    arriving = {}
-    for k, name in enumerate(layout.names):
-        own = sources.emission_of(
-            sweep, k, figures.get(name), has_temperature=name in temperature_of
-        )
-        arriving[name] = own.through(from_blocks[:, :, sweep.ports_of(k)])
+    arriving = dict(found.of_leaves(figures, temperature_of))
     for name, k in other_ports.items():
-        arriving[name] = sources.MATCHED_LOAD.through(from_ports[:, :, [k]])
-    sources.warn_of_unused(arriving, given_temperatures, temperature_of, ambient)
+        arriving[name] = sources.MATCHED_LOAD.through(found.from_ports[:, :, [k]])
+    passive = [name for name, emission in arriving.items() if emission.thermal is not None]
+    passive += itertools.chain.from_iterable(found.elements)
+    sources.warn_of_unused(passive, given_temperatures, temperature_of, ambient)
 
-    kelvin = dict.fromkeys(arriving, ambient)
-    kelvin |= {name: given.value for name, given in temperature_of.items()}
-    return _referred_to_input(two_port, source, arriving, kelvin, by_role)
+    kelvin = dict.fromkeys([*layout.names, *other_ports], ambient)
+    kelvin |= {name: given.value for name, given in temperature_of.items() if name in kelvin}
+    return _referred_to_input(two_port, source, arriving, found.elements, kelvin, by_role)
 
 
 class NoiseOptions(TypedDict, total=False):
@@ -304,30 +307,22 @@ def noise_figure(
     return noise(block, f, **options).figure
 
 
-def _within_noise_data(sweep: Sweep, replaced: Container[str]) -> Reals:
+def _within_noise_data(
+    layout: Layout, leaves: list[Leaf], f: Reals, replaced: Container[str]
+) -> Reals:
     """The frequencies that every leaf's noise data covers, but for those ``replaced``."""
     bands: dict[str, Reals] = {}
-    for leaf, tables in noise_bands(sweep.layout, sweep.leaves).items():
+    for leaf, tables in noise_bands(layout, leaves).items():
         if leaf not in replaced:
             bands |= {f"the noise data of {name}": grid for name, grid in tables.items()}
-    return within_bands(sweep.f, bands)
-
-
-def _gains_to(ends: list[int], sweep: Sweep) -> tuple[Complexes, Complexes]:
-    """The gains from each wave that leaves a leaf, and from each that enters the circuit.
-
-    Both are shaped (frequencies, ends, waves).
-    """
-    topology, leaf_ports = sweep.branches.topology, len(sweep.owners)
-    starts = [*range(leaf_ports), *topology.inputs]
-    gains = sweep.solve(starts, [topology.outputs[k] for k in ends])[0]
-    return gains[:, :, :leaf_ports], gains[:, :, leaf_ports:]
+    return within_bands(f, bands)
 
 
 def _referred_to_input(
     two_port: Network,
     source: Complexes,
     arriving: Mapping[str, Emission],
+    elements: Mapping[tuple[str, ...], Complexes],
     kelvin: Mapping[str, float],
     by_role: Mapping[str, str],
 ) -> Noise:
@@ -343,20 +338,26 @@ def _referred_to_input(
 
     total = np.zeros(two_port.s.shape, dtype=complex)
     rounding = np.zeros(len(f))
-    budget = ByBlock(by_role=by_role)
+    budget = {}
     for name, emission in arriving.items():
         correlation = emission.correlation(kelvin[name])
         total += correlation
         budget[name] = quotient(at_output(correlation), signal, if_both_zero=0)
         if emission.rounding is not None:
             rounding += kelvin[name] * (power(weights) * emission.rounding).sum(axis=1)
+    for names, waves in elements.items():
+        waves *= np.sqrt([kelvin[name] for name in names])[:, None]
+        total += waves.swapaxes(1, 2) @ waves.conj()
+        at_the_output = power(waves @ weights[:, :, None])[:, :, 0]
+        budget |= zip(names, quotient(at_the_output.T, signal, if_both_zero=0), strict=True)
 
     added = at_output(total)
     doubt = quotient(rounding, T0 * signal + added, if_both_zero=0)
     warn_of_rounding("the noise figure", np.where(signal > 0, doubt, 0), f)
     _warn_of_no_value(f, source, added, total)
     temperature = np.where(signal > 0, sum(budget.values()), np.inf)
-    return Noise(f, temperature, budget, total, two_port)
+    in_order = ByBlock(((name, budget[name]) for name in kelvin), by_role)
+    return Noise(f, temperature, in_order, total, two_port)
 
 
 def _warn_of_no_value(f: Reals, source: Complexes, added: Reals, total: Complexes) -> None:

@@ -109,13 +109,12 @@ def emission_of(
 
 
 def warn_of_unused(
-    emitted: Mapping[str, Emission],
+    passive: list[str],
     temperatures: list[Given],
     temperature_of: Mapping[str, Given],
     ambient: float,
 ) -> None:
     """A temperature acts on loss alone: noise data holds for the temperature it was taken at."""
-    passive = [name for name, emission in emitted.items() if emission.thermal is not None]
     used = {temperature_of[name] for name in passive if name in temperature_of}
     is_ambient_used = any(name not in temperature_of for name in passive)
     why = "noise data and noise figures do not change with it"
