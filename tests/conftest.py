@@ -3,6 +3,8 @@ import pytest
 from hypothesis import settings
 
 import sfg
+from sfg.circuit.remainder import NAME
+from sfg.circuit.sweep import Sweep
 from sfg.flow.solver.backend import force_backend
 from tests.helpers import SAMPLES
 
@@ -22,3 +24,17 @@ def backend(request):
     force_backend(request.param)
     yield
     force_backend(None)
+
+
+@pytest.fixture
+def routes(monkeypatch):
+    """It gets "remainder", "islands" or "whole" for each graph of a circuit that is solved."""
+    taken, solve = [], Sweep.solve
+
+    def noting(sweep, *arguments):
+        last = sweep.layout.names[-1]
+        taken.append("remainder" if last == NAME else "islands" if "//" in last else "whole")
+        return solve(sweep, *arguments)
+
+    monkeypatch.setattr(Sweep, "solve", noting)
+    return taken
