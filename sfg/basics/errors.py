@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import difflib
 import inspect
 import warnings
 from collections.abc import Iterable, Iterator
@@ -147,6 +146,8 @@ def without_warnings() -> Iterator[None]:
 
 def suggest(word: object, choices: Iterable[object]) -> str:
     """The end of a message about an unknown name: the nearest valid one, or all of them."""
+    import difflib
+
     names = {str(choice).lower(): str(choice) for choice in choices}
     nearest = difflib.get_close_matches(str(word).lower(), names, n=1)
     if nearest:

@@ -21,7 +21,8 @@ def measured_data(layout: Layout, leaves: Sequence[Leaf]) -> dict[str, Network]:
 
 
 def data_in(leaves: Sequence[Leaf]) -> list[Network]:
-    return [data for data in map(_data_of, leaves) if isinstance(data, Network)]
+    found = [leaf if type(leaf) is Network else _data_of(leaf) for leaf in leaves]
+    return [data for data in found if isinstance(data, Network)]
 
 
 def _data_of(leaf: Leaf) -> object:
@@ -32,6 +33,9 @@ def _data_of(leaf: Leaf) -> object:
 
 def own_frequencies(layout: Layout, leaves: Sequence[Leaf]) -> Reals:
     """The measured blocks' frequencies, where their bands overlap; 0 Hz if all blocks are flat."""
+    sweeps = {id(network.f): network.f for network in data_in(leaves)}
+    if len(sweeps) == 1:
+        return frequencies(*sweeps.values())
     data = measured_data(layout, leaves)
     if data:
         return frequencies(shared_sweep({name: network.f for name, network in data.items()}))

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from sfg.basics.arrays import Array, Complexes, Reals, adjoint, power
 from sfg.basics.errors import SfgError, warn, without_warnings
+from sfg.basics.records import record
 from sfg.basics.text import spread
 from sfg.basics.units import hertz
 from sfg.circuit.arguments import is_from_library
@@ -100,7 +101,7 @@ class Watch:
         return np.append(s, nothing if own is None else own)
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class SampledBlock(NoiseOrigin):
     """The noise of a network that was sampled from a block at ``f``."""
 

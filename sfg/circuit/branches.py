@@ -9,17 +9,17 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from sfg.basics.arrays import Array, Indices
+from sfg.basics.records import record
 from sfg.circuit.layout import Layout
 from sfg.circuit.sampling import Reference, Sample, are_steady
 from sfg.flow.graph import Topology
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Branches:
     """``topology`` takes its gains from the leaves' matrices and then from ``junctions``.
 

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import itertools
 import operator
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from sfg.basics.arrays import Reals
+from sfg.basics.records import state
 from sfg.circuit.layout import Layout, Leaf
 from sfg.circuit.sampling import Sample, are_steady
 from sfg.circuit.sweep import (
@@ -20,14 +21,14 @@ from sfg.circuit.sweep import (
 from sfg.flow.graph import Gains, Topology
 
 
-@dataclass
+@state
 class _LatestShape:
     """A graph's shape carries the plans for solving it, so a circuit shares it with its copies."""
 
     topology: Topology | None = None
 
 
-@dataclass
+@state
 class SweepCache:
     """The last evaluation of one circuit."""
 

@@ -5,9 +5,10 @@ This only guesses what is worth preparing for. A wrong guess costs time, and nev
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from sfg.basics.arrays import Reals
+from sfg.basics.records import state
 from sfg.circuit.cache import stale_leaves
 from sfg.circuit.layout import Layout, Leaf
 
@@ -17,7 +18,7 @@ _USES_THAT_PAY = 4
 _LONGEST_WAIT = 128
 
 
-@dataclass
+@state
 class Changes:
     """``recent`` has the leaves that changed in each of the last solves, the latest first."""
 

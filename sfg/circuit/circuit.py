@@ -432,7 +432,7 @@ class Circuit(Multiport, Printable):
         """
         layout, leaves = self._flattened()
         require_ports(layout)
-        sweep, every_port = self.frequencies(f), range(self.nports)
+        sweep, every_port = self.frequencies(f), range(len(layout.ports))
         s, z0, solved = self._routes.solve(
             layout, leaves, sweep, every_port, every_port, method, progress
         )
@@ -552,20 +552,20 @@ class Circuit(Multiport, Printable):
             changed._put(inner_path, new)
             self._swap(name, changed)
         elif isinstance(new, Termination):
-            self._note_swap(str(self._wiring.set_load(name, new)), new)
+            self._note_swap(str(self._wiring.set_load(name, new)), new, is_leaf=True)
         else:
             self._swap(name, new)
 
     def _swap(self, name: str, part: Part) -> None:
-        inner_circuit(part)  # a composite that cannot be built is refused now
+        is_leaf = inner_circuit(part) is None
         self._require_outside(name, part)
         self._wiring.swap(name, part, roles_of(self))
-        self._note_swap(name, part)
+        self._note_swap(name, part, is_leaf=is_leaf)
 
-    def _note_swap(self, name: str, new: Part | Termination) -> None:
+    def _note_swap(self, name: str, new: Part | Termination, *, is_leaf: bool) -> None:
         self._is_netlist_stale = True
         if self._flattening:
-            self._flattening.note_swap(name, new)
+            self._flattening.note_swap(name, new, is_leaf=is_leaf)
 
     def _rewired(self) -> None:
         self._netlist = self._flattening = None

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, cast
 
@@ -13,6 +12,7 @@ from sfg.basics.arrays import Array, Reals
 from sfg.basics.errors import SfgError, warn
 from sfg.basics.frequencies import frequencies
 from sfg.basics.kinds import Frequencies
+from sfg.basics.records import state
 from sfg.basics.symbols import is_symbolic
 from sfg.circuit.arguments import is_from_library, is_frozen
 from sfg.circuit.block import SYSTEM_IMPEDANCE, Block, References, Scattering, replaces_method
@@ -162,7 +162,7 @@ def _has_gain(s: Array) -> bool:
     return bool(driven_gain(s).max() >= NEARLY_PASSIVE)
 
 
-@dataclass
+@state
 class _Built:
     """A block's circuit, the use that it was built for, and a copy with the block's references."""
 

@@ -7,12 +7,13 @@ of elements becomes an `Island`: a block whose S-matrix comes from a `Mesh` of i
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from sfg.basics.arrays import Array, Indices
+from sfg.basics.records import record
 from sfg.circuit.cache import changed_leaves
 from sfg.circuit.elements import Element, count_elements, element_of
 from sfg.circuit.grouping import OUTSIDE, Nets, outer_layout, picked
@@ -26,7 +27,7 @@ SMALLEST_ISLAND = 24
 _MOST_ENTRIES_PER_ELEMENT = 8
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Condensed:
     """The circuit of ``whole`` and ``leaves``, as one of ``layout`` with some ``islands``."""
 

@@ -15,6 +15,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from sfg import units
 from sfg.basics.errors import SfgError, one_of, warn
 from sfg.basics.quantities import Range
+from sfg.basics.records import record
 from sfg.circuit.later_fields import fields_of
 
 _UNIT_TYPE = re.compile(rf"\b(units\.\w+|{'|'.join(units.__all__)})\b")
@@ -22,7 +23,7 @@ _EVALUATED = "_evaluated_annotations"
 _NOTHING = object()
 
 
-@dataclasses.dataclass(frozen=True)
+@record
 class Rule:
     """A number in ``range``, a sequence of numbers in ``each``, or one of ``choices``.
 

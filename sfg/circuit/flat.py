@@ -6,10 +6,11 @@ import copy
 import itertools
 import operator
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import TYPE_CHECKING, NamedTuple
 
 from sfg.basics.errors import SfgError
+from sfg.basics.records import state
 from sfg.circuit.composite import inner_circuit
 from sfg.circuit.layout import DEEPEST, Layout, Leaf, Terminal, flatten
 from sfg.circuit.netlist import Netlist, Part
@@ -27,14 +28,14 @@ class Flat(NamedTuple):
     leaves: list[Leaf]
 
 
-@dataclass
+@state
 class _Family:
     """Copies of one circuit share this. It has one of them, opened out, and its netlist."""
 
     known: tuple[Flat, Netlist] | None = None
 
 
-@dataclass
+@state
 class Flattening:
     """That of a circuit whose wiring stays as it is. ``swapped`` is what ``flat`` lacks so far."""
 
@@ -42,16 +43,25 @@ class Flattening:
     swapped: Mapping[str, Part | Termination] = field(default_factory=dict)
     family: _Family = field(default_factory=_Family)
 
-    def note_swap(self, name: str, new: Part | Termination) -> None:
-        if self.flat is not None:
+    def note_swap(self, name: str, new: Part | Termination, *, is_leaf: bool) -> None:
+        if self.flat is None:
+            return
+        layout, leaves = self.flat
+        if is_leaf and name in layout.index and not self.swapped:  # the usual case, done at once
+            leaves = leaves.copy()
+            leaves[layout.index[name]] = new  # type: ignore[assignment]
+            self.flat = Flat(layout, leaves)
+        else:
             self.swapped = {**self.swapped, name: new}
 
     def of(self, circuit: Circuit, flat_view: Callable[[Circuit], Flat]) -> Flat:
         """``flat_view`` opens out a subcircuit."""
         flat, swapped = self.flat, self.swapped
+        if flat and not swapped and not flat.layout.subcircuits:
+            return flat
         if flat is None and (known := self.family.known):
             flat, swapped = known[0], _differences(circuit.netlist, known[1])
-        if flat is not None and (swapped or flat.layout.subcircuits):
+        if flat is not None:
             parts = {name: circuit.blocks[name] for name in flat.layout.outdated()}
             if parts or swapped:
                 flat = _with_parts(flat, {**parts, **swapped}, flat_view)

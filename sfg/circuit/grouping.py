@@ -8,18 +8,18 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from sfg.basics.arrays import Indices
+from sfg.basics.records import record
 from sfg.circuit.layout import Layout, Leaf, Terminal
 
 OUTSIDE = -1
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Nets:
     """A layout's meetings of ports. Its joins come first, and then its external ports."""
 

@@ -11,13 +11,15 @@ import functools
 from collections.abc import Callable
 from typing import Any, TypeAlias, TypeVar
 
+from sfg.basics.records import record
+
 _Kind = TypeVar("_Kind", bound=type)
 _Fields: TypeAlias = dict[str, dataclasses.Field[object]]
 
 _MADE_BY_DATACLASS = ("__init__", "__repr__", "__eq__", "__hash__", "__setattr__", "__delattr__")
 
 
-@dataclasses.dataclass(frozen=True)
+@record
 class _FieldsByOwner:
     """A dataclass takes its base's fields from the class, so only an instance shows them all."""
 

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import NamedTuple, TypeAlias
 
 from sfg.basics.errors import SfgError, warn
+from sfg.basics.records import state
 from sfg.circuit.arguments import is_from_library
 from sfg.circuit.block import Block
 from sfg.circuit.composite import inner_circuit
@@ -42,7 +43,7 @@ class Span(NamedTuple):
     joins: slice
 
 
-@dataclass
+@state
 class Layout:
     """Leaf k owns the flattened ports from ``offsets[k]`` on.
 

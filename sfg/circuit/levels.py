@@ -27,7 +27,6 @@ from sfg.circuit.sweep import (
     sample_terminations,
 )
 from sfg.flow.graph import Topology
-from sfg.flow.rule.formulas import mason_formulas
 
 # One part's name, such as "split" or "stage/split"; or several.
 Names: TypeAlias = str | Sequence[str] | None
@@ -129,6 +128,8 @@ def _whole_sample(sweep: Sweep, name: str) -> Sample:
 
 
 def _symbolic_matrix(sweep: Sweep) -> Array:
+    from sfg.flow.rule.formulas import mason_formulas
+
     graph, count = to_networkx(sweep, as_arrays=False), len(sweep.layout.ports)
     s = np.empty((1, 1, count, count), dtype=object)
     for row, column in np.ndindex(count, count):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import difflib
 import itertools
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -123,6 +122,8 @@ def _mentions(nodes: Mapping[Port | int, Pair]) -> Counter[str]:
 
 
 def _likely(node: str, others: list[str]) -> str:
+    import difflib
+
     by_spelling = {other.lower(): other for other in others}
     by_spelling |= dict.fromkeys(_TAKEN_FOR_GROUND, GROUND)
     nearest = difflib.get_close_matches(node.lower(), by_spelling, n=1, cutoff=0.5)

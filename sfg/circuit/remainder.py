@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Collection
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from sfg.basics.arrays import COMPLEX_BYTES, Array, Complexes, Reals, power
 from sfg.basics.errors import SfgError
+from sfg.basics.records import record
 from sfg.basics.remarks import Remarks
 from sfg.circuit.band import data_in
 from sfg.circuit.cache import SweepCache, stale_leaves
@@ -37,7 +37,7 @@ class NeedsWholeCircuit(Exception):
     """The short way has no answer that is as good as that of the whole circuit."""
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Remainder:
     """All of a circuit but its ``moving`` leaves, as one ``network``.
 

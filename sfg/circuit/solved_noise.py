@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import TypeAlias, TypeVar
 
@@ -13,11 +13,10 @@ import numpy as np
 from sfg.basics.arrays import COMPLEX_BYTES, Array, Complexes, Reals
 from sfg.basics.errors import OscillationError, SfgError, TooLargeError, without_warnings
 from sfg.basics.frequencies import frequencies
+from sfg.basics.records import state
 from sfg.circuit.block import Block
 from sfg.circuit.block_noise import Watch, block_emission, block_loss, defines_noise, has_own_noise
 from sfg.circuit.cache import reevaluate
-from sfg.circuit.condensing import with_islands
-from sfg.circuit.island import Island
 from sfg.circuit.layout import Layout, Leaf
 from sfg.circuit.sweep import Sweep, evaluate
 from sfg.network import Network, interpolation
@@ -62,7 +61,7 @@ def noise_bands(layout: Layout, leaves: list[Leaf]) -> dict[str, dict[str, Reals
     return found
 
 
-@dataclass(eq=False)
+@state
 class SolvedCircuit(NoiseOrigin):
     """A circuit as it was when it gave ``s`` at ``f``. ``flatten`` gives its layout and leaves."""
 
@@ -133,6 +132,8 @@ class SolvedCircuit(NoiseOrigin):
         return self._by_the_quickest_way(lambda flat: _at_ports(flat, f, of_leaf))
 
     def _by_the_quickest_way(self, job: Callable[[_Flat], _Answer]) -> _Answer:
+        from sfg.circuit.condensing import with_islands
+
         if condensed := with_islands(*self._flat, only_passive=True):
             with contextlib.suppress(OscillationError, TooLargeError):
                 return job((condensed.layout, condensed.outer_leaves))
@@ -140,6 +141,8 @@ class SolvedCircuit(NoiseOrigin):
 
 
 def _is_any_assumed(flat: _Flat, f: Reals) -> bool:
+    from sfg.circuit.island import Island
+
     answers, to_sample = [], []
     _, leaves = flat
     one_of_each = {id(leaf): k for k, leaf in enumerate(leaves)}
@@ -193,6 +196,8 @@ def _evaluated(flat: _Flat, f: Reals, last: Sweep | None) -> Sweep:
 def watch_noise(leaves: Iterable[Leaf], f: Reals) -> list[Watch]:
     """A watch on each block whose own noise could change without a sign of it in S."""
     doubtful = {id(leaf): leaf for leaf in leaves if not getattr(leaf, "is_repeatable", True)}
+    if not doubtful:
+        return []
     return [Watch(x, f) for x in doubtful.values() if isinstance(x, Block) and defines_noise(x)]
 
 

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from sfg.basics.arrays import COMPLEX_BYTES, Complexes, Reals
 from sfg.basics.errors import SfgError
+from sfg.basics.records import state
 from sfg.basics.resources import progress_bar
 from sfg.circuit.block import Block
 from sfg.circuit.cache import SweepCache
@@ -22,7 +23,15 @@ _SAMPLE_BYTES = 32e6
 _FEWEST_POINTS = 256
 
 
-@dataclass
+class Solution(NamedTuple):
+    """``leaves`` are those that were solved. One may stand for many that never change."""
+
+    s: Complexes
+    z0: Complexes
+    leaves: list[Leaf]
+
+
+@state
 class Job:
     """``inputs`` and ``outputs`` are the columns and rows of S that are wanted, counted from 0."""
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -11,6 +10,7 @@ import numpy as np
 from sfg.basics.arrays import Complexes, Reals
 from sfg.basics.errors import OscillationError, SfgError, listing
 from sfg.basics.kinds import Expression
+from sfg.basics.records import record
 from sfg.basics.symbols import is_symbolic
 from sfg.basics.units import hertz
 from sfg.circuit.branches import Branches, build_branches
@@ -26,7 +26,7 @@ _OR_UNDEFINED = ", or else a voltage there is not defined, as on a node with no 
 UNSAMPLED = Sample.of(np.zeros((1, 1, 1, 1), dtype=complex), [0j])
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Sweep:
     layout: Layout
     leaves: list[Leaf]

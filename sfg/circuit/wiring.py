@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from types import MappingProxyType
 
 from sfg.basics.errors import SfgError, suggest
+from sfg.basics.records import state
 from sfg.circuit.arguments import is_from_library
 from sfg.circuit.block import Block
 from sfg.circuit.held import variable_arguments
@@ -21,7 +22,7 @@ from sfg.network import Network
 _ON_A_NODE = "on a node"
 
 
-@dataclass
+@state
 class Wiring:
     """``used`` says how each port is wired. ``by_role`` has the ports that were named by role.
 
@@ -80,13 +81,14 @@ class Wiring:
         """Mark some ports as used. If one is refused, none is marked."""
         labels: dict[Port, str] = {}
         for name in names:
-            port = self.port(name)
+            block, label = split_port(name)
+            port = Port(block, port_number(self.part(block), block, label))
             if port in self.used or port in labels:
                 raise SfgError(
                     f"port {name} is {self.used.get(port, use)} already, and is used twice; "
                     "to join three or more ports, name them all in one call"
                 )
-            labels[port] = name.partition(".")[2]
+            labels[port] = label
         for port, label in labels.items():
             self.used[port] = use
             if not label.isdecimal():
@@ -148,9 +150,9 @@ class Wiring:
 
 
 def _may_hold_variables(part: Part) -> bool:
-    if isinstance(part, Block) and is_from_library(part):
-        return bool(variable_arguments(part))
-    return not isinstance(part, Network)
+    if type(part) is Network:
+        return False
+    return not (isinstance(part, Block) and is_from_library(part)) or bool(variable_arguments(part))
 
 
 def _require_roles_in_place(name: str, new: Part, wired: dict[Port, str]) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -11,6 +11,7 @@ import numpy as np
 
 from sfg.basics.arrays import Array, Complexes, Indices, Reals
 from sfg.basics.kinds import Operand
+from sfg.basics.records import record
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -20,7 +21,7 @@ ADDRESS_PARTS = 5
 START, TRIAL_STRIDE, POINT_STRIDE, ROW_STRIDE, COLUMN_STRIDE = range(ADDRESS_PARTS)
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Topology:
     """Nodes 0 to ``size`` − 1 and the branches ``tails[e]`` → ``heads[e]``, no two parallel.
 
@@ -60,7 +61,7 @@ class Topology:
         return Topology(self.size, *branches, self.inputs, self.outputs, part_of=(self, kept))
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Gains:
     """Complex matrices shaped (trials or 1, points or 1, rows, columns), read where they lie.
 

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import heapq
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
+
+from sfg.basics.records import state
 
 # A dense remainder of this many nodes is quicker in LAPACK than as a list of steps.
 _SMALLEST_CORE = 80
@@ -13,7 +15,7 @@ _BRANCHES_OF_A_TREE = 2.4  # for each node, a little more than a tree of three-p
 _MOSTLY = 0.8
 
 
-@dataclass
+@state
 class Ordering:
     """``nodes`` as absorbed, each with its neighbours at that moment, and the ``core`` left."""
 
@@ -44,13 +46,13 @@ def order_nodes(
         turns = _cheapest_first(graph)
     products, remaining = 0, size - len(kept)
     for node in turns:
-        cost = graph.cost(node)
-        products += cost
-        # Dense means that even the next node joins a third of all the pairs.
-        is_dense = 3 * cost >= remaining**2 or products > _MOST_PRODUCTS
-        if leave_core and is_dense and remaining >= _SMALLEST_CORE:
-            graph.ordering.core = sorted(set(range(size)) - kept - set(graph.ordering.nodes))
-            break
+        if leave_core and remaining >= _SMALLEST_CORE:
+            cost = graph.cost(node)
+            products += cost
+            # Dense means that even the next node joins a third of all the pairs.
+            if 3 * cost >= remaining**2 or products > _MOST_PRODUCTS:
+                graph.ordering.core = sorted(set(graph.inner) - set(graph.ordering.nodes))
+                break
         graph.absorb(node)
         remaining -= 1
     return graph.ordering
@@ -103,7 +105,7 @@ class _Shrinking:
 def _cheapest_first(graph: _Shrinking) -> Iterator[int]:
     """Markowitz's rule. Each node must be absorbed before the next is asked for."""
     feeders, fed = graph.feeders, graph.fed
-    costs = {node: graph.cost(node) for node in graph.inner}
+    costs = {node: len(feeders[node]) * len(fed[node]) for node in graph.inner}
     queue = [(cost, node) for node, cost in costs.items()]
     heapq.heapify(queue)
     while costs:

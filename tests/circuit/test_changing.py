@@ -9,8 +9,7 @@ from hypothesis import given, settings
 
 import sfg
 from sfg import SfgWarning, blocks
-from sfg.circuit import flat
-from sfg.circuit import routes as routes_module
+from sfg.circuit import flat, shortcuts
 from tests.circuit.lumped_circuits import by_nodes, plane, random_element
 from tests.helpers import (
     F,
@@ -229,8 +228,8 @@ def test_a_doubtful_node_is_reported_though_another_copy_was_laid_out():
 
 
 def test_changes_with_no_pattern_are_seldom_prepared_for(monkeypatch):
-    tries, prepare = [], routes_module.remainder_of
-    monkeypatch.setattr(routes_module, "remainder_of", lambda *x: tries.append(1) or prepare(*x))
+    tries, prepare = [], shortcuts.remainder_of
+    monkeypatch.setattr(shortcuts, "remainder_of", lambda *x: tries.append(1) or prepare(*x))
     rng, chain = np.random.default_rng(0), long_chain()
     for k in rng.integers(1, 61, 400):
         chain.replace(f"block{k}", blocks.Resistor(rng.uniform(1, 2)))

@@ -86,11 +86,11 @@ def test_ctrl_c_stops_a_solve_and_the_next_one_is_right():
     from sfg.flow.solver import backend, plan
     signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
     before, run, calls = chain.solve().s, backend.load_kernel(), []
-    def interrupting(*job):
-        calls.append(job[-2:])
+    def interrupting(call):
+        calls.append(np.frombuffer(call, np.int64)[-2:])
         if threading.current_thread() is threading.main_thread():
             signal.raise_signal(signal.SIGINT)
-        return run(*job)
+        run(call)
     backend._state.kernel = interrupting
     try:
         chain.solve()

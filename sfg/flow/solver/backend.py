@@ -10,9 +10,9 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
 from typing import Literal
 
+from sfg.basics.records import state
 from sfg.flow.graph import Gains
 from sfg.flow.solver.plan import Plan
 
@@ -24,12 +24,12 @@ _NUMPY_SECONDS_PER_CALL = 2e-6
 _NUMPY_SECONDS_PER_LANE = 4e-9
 
 
-@dataclass
+@state
 class State:
     """What this process has done so far."""
 
     numpy_seconds: float = 0.0
-    kernel: Callable[..., int] | None = None  # until it is loaded
+    kernel: Callable[[bytes], None] | None = None  # until it is loaded
     forced: Backend | None = None
 
 
@@ -78,8 +78,8 @@ def force_backend(backend: Backend | None) -> None:
     _state.forced = backend
 
 
-def load_kernel() -> Callable[..., int]:
-    """The compiled function, which takes the fields of a `KernelCall`."""
+def load_kernel() -> Callable[[bytes], None]:
+    """The compiled function, which takes a packed `KernelCall`."""
     if _state.kernel is None:
         from sfg.flow.solver import machine_code
 

@@ -14,7 +14,6 @@ from sfg.basics.errors import one_of
 from sfg.basics.resources import ALWAYS_FITS, require_memory
 from sfg.flow import pivoted
 from sfg.flow.graph import Gains, Topology, UnboundedError
-from sfg.flow.solver.by_formula import solve_by_formula
 from sfg.flow.solver.plan import COLUMN, MATRIX, NONE, TILE, Plan
 from sfg.flow.solver.planner import Goal, make_plan
 from sfg.flow.solver.runner import Advance, run
@@ -76,6 +75,8 @@ def _solve(
         goal: Goal = "waves" if _are_far_fewer(sources, sinks) else "gains"
         unsafe = _reduce(_plan(topology, sources, sinks, goal), gains, out, advance)
     elif method == "mason":
+        from sfg.flow.solver.by_formula import solve_by_formula
+
         unsafe = solve_by_formula(topology, gains, sources, sinks, out)
         advance(gains.lanes)
     else:

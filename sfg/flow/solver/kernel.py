@@ -19,20 +19,19 @@ _WIDEST_PREFETCHED_STRIDE = 256
 
 
 def kernel_text(name: str) -> str:
-    """A function of the fields of `KernelCall`, which returns how many lanes are not trusted."""
+    """A function whose one argument is the address of a `KernelCall`."""
     module = ir.Module()
-    kind = ir.FunctionType(INT64, [INT64] * len(KernelCall._fields))
-    function = ir.Function(module, kind, name)
+    function = ir.Function(module, ir.FunctionType(ir.VoidType(), [BYTE.as_pointer()]), name)
     code = ir.IRBuilder(function.append_basic_block())
-    call = KernelCall(*(Whole(code, argument) for argument in function.args))
+    start = Whole(code, code.ptrtoint(function.args[0], INT64))
+    call = KernelCall(*_row(start, INT64, len(KernelCall._fields)))
 
-    untrusted = Variable(Whole(code, INT64(0)))
     with counting(call.first_tile, call.end_tile) as number:
         tile = _Tile(call, number)
         with counting(tile.nothing, call.step_count) as step:
             tile.run(call.steps + step * (4 * plan.STEP_COLUMNS))
-        tile.flag_lanes(untrusted)
-    code.ret(untrusted.get().value)
+        tile.flag_lanes()
+    code.ret_void()
     return str(module)
 
 
@@ -128,13 +127,12 @@ class _Tile:
         self.value = Signal(divisor.re * inverse, self.zero - divisor.im * inverse)
         return inverse
 
-    def flag_lanes(self, untrusted: Variable) -> None:
+    def flag_lanes(self) -> None:
         call = self.call
         flags = call.flags + self.trial * call.flags_by_trial + self.point * call.flags_by_point
         with counting(self.nothing, self.width) as lane:
             flag = self.risk.get().is_not_below(lane, plan.RISK_LIMIT)
-            (flags + lane * call.flags_by_point).store(self.code.trunc(flag.value, BYTE))
-            untrusted.set(untrusted.get() + flag)
+            (flags + lane * call.flags_by_point).store(flag)
 
     def require_finite(self, number: Lanes) -> None:
         self.add_risk(self.zero * number)  # NaN unless it is finite

@@ -49,7 +49,7 @@ class Whole:
         return Whole(self.code, self.code.srem(self.value, _whole(other)))
 
     def test(self, relation: str, other: Whole | int) -> Value:
-        """A condition for `when`; the relation is such as "<" or "=="."""
+        """A condition to branch on; the relation is such as "<" or "=="."""
         return self.code.icmp_signed(relation, self.value, _whole(other))
 
     def at_most(self, other: Whole | int) -> Whole:
@@ -102,11 +102,11 @@ class Lanes:
     def __truediv__(self, other: Lanes) -> Lanes:
         return self._combined(self.code.fdiv, other)
 
-    def is_not_below(self, lane: Whole, limit: float) -> Whole:
-        """1 if that lane is at the limit or beyond, or is NaN; and else 0."""
+    def is_not_below(self, lane: Whole, limit: float) -> Value:
+        """A byte: 1 if that lane is at the limit or beyond, or is NaN; and else 0."""
         number = self.code.extract_element(self.value, lane.value)
         condition = self.code.fcmp_unordered(">=", number, _DOUBLE(limit))
-        return Whole(self.code, self.code.zext(condition, INT64))
+        return self.code.zext(condition, BYTE)
 
     def _combined(self, instruction: Any, other: Lanes) -> Lanes:
         # "contract" allows fused multiply-adds and nothing else: NaN and infinity survive.

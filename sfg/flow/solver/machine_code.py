@@ -15,7 +15,6 @@ from llvmlite import binding as llvm
 
 from sfg.basics.errors import SfgError
 from sfg.basics.storage import write_atomically
-from sfg.flow.solver.plan import KernelCall
 
 _NAME = "sfg_run_tiles"
 _HERE = Path(__file__).parent
@@ -24,8 +23,8 @@ _SOURCES = ("kernel.py", "lanes.py", "plan.py", "machine_code.py", "../graph.py"
 _CHECKSUM_BYTES = 4
 
 
-def load() -> Callable[..., int]:
-    """It takes the fields of `KernelCall`, and lets other threads run meanwhile."""
+def load() -> Callable[[bytes], None]:
+    """It takes a packed `KernelCall`, and lets other threads run meanwhile."""
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
     cpu, features = llvm.get_host_cpu_name(), _host_features()
@@ -36,8 +35,8 @@ def load() -> Callable[..., int]:
     engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
     engine.add_object_file(llvm.ObjectFileRef.from_data(compiled))
     engine.finalize_object()
-    arguments = [ctypes.c_int64] * len(KernelCall._fields)
-    function: Any = ctypes.CFUNCTYPE(ctypes.c_int64, *arguments)(engine.get_function_address(_NAME))
+    kind = ctypes.CFUNCTYPE(None, ctypes.c_char_p)
+    function: Any = kind(engine.get_function_address(_NAME))
     function.owner = engine  # the code lasts as long as its engine does
     return function  # type: ignore[no-any-return]
 

@@ -13,13 +13,13 @@ So nothing is subtracted, and weights of very different sizes lose no digits.
 from __future__ import annotations
 
 import itertools
-from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from sfg.basics.arrays import Array, Complexes, Indices, frozen
+from sfg.basics.records import record
 from sfg.basics.resources import require_memory
 from sfg.flow.graph import Gains, address
 from sfg.flow.ordering import order_mesh
@@ -58,7 +58,7 @@ class Weights(NamedTuple):
     shape_of: Indices
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Mesh:
     """Nodes 0 to ``size`` − 1, and a row of ``ends`` for each link. An end may be `GROUND`.
 

@@ -30,11 +30,13 @@ not finite. From `RISK_LIMIT` on, the lane is not trusted.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Generic, NamedTuple, TypeVar
 
+import numpy as np
+
 from sfg.basics.arrays import COMPLEX_BYTES, Array
+from sfg.basics.records import record
 from sfg.flow.pivoted import SMALLEST_DIVISOR
 
 STEP_COLUMNS = 7
@@ -54,7 +56,7 @@ CACHE_LINE = 64
 _WORK_OF_A_STEP = 3
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Plan:
     """The ``steps`` and ``terms`` described above, which use so many ``slots``.
 
@@ -76,6 +78,7 @@ class Plan:
     @cached_property
     def for_the_kernel(self) -> tuple[int, int, int]:
         """The first fields of a `KernelCall`."""
+        assert all(x.dtype == np.int32 and x.flags.c_contiguous for x in (self.steps, self.terms))
         return self.steps.ctypes.data, len(self.steps), self.terms.ctypes.data
 
     def __getstate__(self) -> dict[str, object]:

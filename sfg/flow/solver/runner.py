@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import ctypes
 import functools
 import math
 import os
+import struct
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from sfg.basics.arrays import Array, Complexes, Indices, frozen, power
+from sfg.basics.arrays import Complexes, Indices, frozen, power
 from sfg.basics.kinds import Operand
 from sfg.basics.resources import cores
 from sfg.flow.graph import COLUMN_STRIDE, POINT_STRIDE, ROW_STRIDE, START, TRIAL_STRIDE, Gains
@@ -25,6 +27,7 @@ from sfg.flow.solver.plan import (
     TILE,
     UNIT,
     WATCH,
+    KernelCall,
     Plan,
 )
 
@@ -36,6 +39,7 @@ _WORTH_THREADS = 60_000
 _LARGEST_BATCH = 5_000_000  # short enough for Ctrl-C to feel prompt
 _BATCHES_PER_THREAD = 4  # so that a slow thread does not hold up the rest
 
+_CALL = struct.Struct(f"{len(KernelCall._fields)}q")
 _NO_LANES = frozen(np.empty(0, dtype=np.intp))
 _TRIALS_AND_POINTS_SWAPPED = [START, POINT_STRIDE, TRIAL_STRIDE, ROW_STRIDE, COLUMN_STRIDE]
 
@@ -99,35 +103,42 @@ def _run_in_numpy(plan: Plan, gains: Gains, out: Complexes) -> Indices:
 
 def _run_in_kernel(plan: Plan, gains: Gains, out: Complexes, advance: Advance) -> Indices:
     kernel = load_kernel()
-    is_untrusted = np.empty((gains.trials, gains.points), dtype=bool)
-    addresses, flags = gains.addresses, is_untrusted
-    if gains.points < TILE and gains.trials > gains.points:
+    trials, points, addresses = gains.trials, gains.points, gains.addresses
+    lanes = trials * points
+    flags = bytearray(lanes)
+    by_trial, by_point, by_entry = out.strides
+    strides, flag_strides = (by_trial, by_point, by_entry), (points, 1)
+    if points < TILE and trials > points:
         # Too few points to fill a tile: run the tiles across the trials.
         addresses = np.ascontiguousarray(addresses[:, _TRIALS_AND_POINTS_SWAPPED])
-        out, flags = out.swapaxes(0, 1), flags.T
-    outer, inner = flags.shape
-    tiles = outer * math.ceil(inner / TILE)
+        strides, flag_strides = (by_point, by_trial, by_entry), (1, points)
+        trials, points = points, trials
+    tiles = trials * math.ceil(points / TILE)
     # The fields of a `KernelCall`, up to its slots.
-    job = (*plan.for_the_kernel, addresses.ctypes.data, inner, *_located(out), *_located(flags))
-    counts = []
+    tables = (*plan.for_the_kernel, _start(addresses))
+    job = (*tables, points, _start(out), *strides, _start(flags), *flag_strides)
 
     def run_batches(batches: Iterable[range]) -> None:
         memory = np.empty(plan.slots * SLOT_BYTES + CACHE_LINE, dtype=np.uint8)
-        start = memory.ctypes.data
+        start = _start(memory)
         slots = start + -start % CACHE_LINE
         for batch in batches:
-            counts.append(kernel(*job, slots, batch.start, batch.stop))
-            advance(batch.stop * gains.lanes // tiles - batch.start * gains.lanes // tiles)
+            kernel(_CALL.pack(*job, slots, batch.start, batch.stop))
+            advance(batch.stop * lanes // tiles - batch.start * lanes // tiles)
 
     if tiles * plan.work < _WORTH_THREADS:
         run_batches([range(tiles)])
     else:
         _share_among_threads(run_batches, tiles, plan.work)
-    return np.flatnonzero(is_untrusted) if any(counts) else _NO_LANES
+    return np.flatnonzero(np.frombuffer(flags, dtype=bool)) if 1 in flags else _NO_LANES
 
 
-def _located(array: Array) -> tuple[int, ...]:
-    return array.ctypes.data, *array.strides
+def _start(memory: Any) -> int:
+    """Its address. numpy's own way takes three times as long, which a small circuit would feel."""
+    try:
+        return ctypes.addressof(ctypes.c_char.from_buffer(memory))
+    except (TypeError, ValueError):  # it is empty, or has gaps
+        return int(np.asarray(memory).ctypes.data)
 
 
 def _share_among_threads(

@@ -5,7 +5,7 @@ round it (`stencils`) and fits `curves` to them, which may follow `delays`, `pol
 Then it keeps the result passive (`passivity`), and warns of `gaps` that are too wide.
 """
 
-from sfg.network.interpolation.grids import SAME_FREQUENCY, locate, shared_sweep, within
-from sfg.network.interpolation.values import curved, references, turning
+import lazy_loader
 
-__all__ = ["SAME_FREQUENCY", "curved", "locate", "references", "shared_sweep", "turning", "within"]
+# The names are listed in __init__.pyi. A circuit whose blocks share one sweep needs few of them.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

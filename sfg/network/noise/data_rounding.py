@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from sfg.basics.arrays import Array, Reals, power
+from sfg.basics.records import record
 from sfg.network.interpolation.grids import locate
 from sfg.network.noise.emission import FLOAT_ROUNDING, loss_matrix
 
@@ -32,7 +31,7 @@ _WAVE_TOLERANCE, _DB_TOLERANCE = 1e-15, 2e-14
 _POWER_FOR_EACH_DB = np.log(10) / 10
 
 
-@dataclass(frozen=True)
+@record
 class DataRounding:
     """What a network's values show of their own rounding.
 

@@ -8,13 +8,14 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from sfg.basics.arrays import Array, Reals, adjoint
+from sfg.basics.records import record
 from sfg.basics.units import T0, hertz
 from sfg.network import fixtures, waves
 from sfg.network.building import without_noise
@@ -66,7 +67,7 @@ def after_deembedding(whole: Network, result: Network, sides: dict[int, Network]
     return with_origin(plain, Deembedded(whole, plain, sides), held)
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class _Derived(NoiseOrigin):
     """The noise of one parent, carried to the ports of the new network."""
 
@@ -103,7 +104,7 @@ class _Derived(NoiseOrigin):
         """From the waves that leave the parent to those that leave the new network."""
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Selected(_Derived):
     """Some of the parent's ports. The loads on the others add their thermal noise."""
 
@@ -119,7 +120,7 @@ class Selected(_Derived):
         return kept + Emission(thermal=from_loads @ adjoint(from_loads))
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Transformed(_Derived):
     """The parent seen through a noiseless ``change`` of its ports, which gives ``result``."""
 
@@ -132,7 +133,7 @@ class Transformed(_Derived):
         return leaving.through(_emitted_waves(v, i, in_power_waves_at(self.result, f).z0, f))
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Deembedded(NoiseOrigin):
     """The noise of ``whole``, less that of the fixture at each of some of its ports."""
 

@@ -6,12 +6,13 @@ All matrices are in power waves, shaped (points or 1, ports, ports).
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from sfg.basics.arrays import Array, Complexes, Reals, adjoint, power
 from sfg.basics.errors import SfgError, warn
+from sfg.basics.records import record
 from sfg.basics.units import T0, hertz
 from sfg.network.noise_parameters import (
     NoiseParameters,
@@ -42,7 +43,7 @@ class UnknownNoiseError(SfgError):
     """A part's noise is not known. The message follows the part's name: "is active at …"."""
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Emission:
     """The correlation of a part's outgoing noise waves: ``own`` + temperature · ``thermal``.
 

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sfg.basics.arrays import Array, Complexes, Indices, Reals, power
-from sfg.network.interpolation import curved, gaps, locate
+from sfg.network import interpolation
 
 _WHAT = "the noise data"
 _DB_PER_NEPER = 10 / np.log(10)
@@ -58,7 +58,7 @@ def at(
     known: Reals, nf_min_db: Reals, gamma: Complexes, rn: Reals, z0: float, f: Reals
 ) -> tuple[Reals, Complexes, Reals]:
     """NFmin in dB, Γopt and Rn at ``f``, from their samples at ``known``."""
-    below, _, fraction = locate(known, f, _WHAT)
+    below, _, fraction = interpolation.locate(known, f, _WHAT)
     found_nf_db, found_gamma, found_rn = nf_min_db[below], gamma[below], rn[below]
     between = np.flatnonzero(fraction)
     if not len(between):
@@ -68,7 +68,7 @@ def at(
     penalty = _penalty(gamma, rn / z0)
     samples = _Values(nf_min_db, gamma, rn / z0, penalty)
     new_nf_db, new_gamma, new_penalty, doubt = _smoothest(known, samples, below, fraction)
-    gaps.tell(known, below, doubt, _WHAT)
+    interpolation.gaps.tell(known, below, doubt, _WHAT)
 
     # Fmin − 1 ≤ 4·Rn·Gopt is Fmin − 1 ≤ K·(1 − |Γopt|²). It is kept where both samples keep it.
     is_possible = excess_of(nf_min_db) <= penalty * (1 - power(gamma) + _ROUNDING)
@@ -102,7 +102,7 @@ def _smoothest(
     """NFmin, Γopt and K between the samples, and how far the noise factor may be off, in ratio."""
     # Γopt advances where S lags, so its conjugate is what looks like a delay.
     columns = np.stack([*samples, samples.gamma * samples.penalty]).conj().T
-    found = curved(known, columns, below, fraction)
+    found = interpolation.curved(known, columns, below, fraction)
     nf_curve, gamma, rn_curve, penalty_curve, product = found.values.conj()
     nf_doubt, gamma_doubt, rn_doubt, penalty_doubt, product_doubt = found.doubt
     nf_db = _without_deep_dips(nf_curve.real, samples.nf_min_db, below)

@@ -9,13 +9,14 @@ from __future__ import annotations
 import functools
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
 import numpy as np
 
 from sfg.basics.arrays import Array, Reals, adjoint
 from sfg.basics.frequencies import frequencies
+from sfg.basics.records import record
 from sfg.basics.units import hertz
 from sfg.network import interpolation
 from sfg.network.noise import emission
@@ -99,7 +100,7 @@ class NoiseOrigin(ABC):
         return within_bands(f, self.bands)
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Data(NoiseOrigin):
     """A network as it was given: with noise parameters, or else passive."""
 
@@ -154,7 +155,7 @@ class Data(NoiseOrigin):
         return frequencies(shared)
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Unknown(NoiseOrigin):
     """Noise that could not be worked out while its sources were still there."""
 
@@ -164,7 +165,7 @@ class Unknown(NoiseOrigin):
         raise UnknownNoiseError(self.reason)
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Tabulated(NoiseOrigin):
     """Noise that was worked out at ``f``, and no longer needs its sources."""
 
