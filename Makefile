@@ -23,8 +23,13 @@ lint: .venv/made-dev
 stubs: .venv/made-dev
 	$(BIN)/python tools/constructor_stubs.py
 
-bench: .venv/made .venv-sax/made
+bench: .venv/made .venv-sax/made .venv-release/made
 	$(BIN)/python benchmarks/circuits.py .venv-sax/bin/python
+	$(BIN)/python benchmarks/lumped.py
+	$(BIN)/python benchmarks/varying.py
+	$(BIN)/python benchmarks/cold.py
+	$(BIN)/python benchmarks/corners.py .venv-release/bin/python
+	$(BIN)/python benchmarks/limits.py
 	$(BIN)/python benchmarks/scale.py
 	$(BIN)/python benchmarks/reader.py
 	$(BIN)/python benchmarks/analyses.py
@@ -45,4 +50,11 @@ bench: .venv/made .venv-sax/made
 .venv-sax/made:
 	$(PYTHON) -m venv .venv-sax
 	.venv-sax/bin/python -m pip install -q 'sax~=0.18.2'
+	touch $@
+
+# The first release is a peer too, and it needs numba.
+.venv-release/made: pyproject.toml
+	$(PYTHON) -m venv .venv-release
+	.venv-release/bin/python -m pip install -q . 'numba>=0.62'
+	.venv-release/bin/python -m pip uninstall -q -y sfg
 	touch $@

@@ -8,11 +8,13 @@ from pathlib import Path
 
 import cases
 import numpy as np
-from circuits import wire
 from timing import alone, best_time, ms, print_table, require_agreement, side_by_side
 
 import sfg
 from sfg import blocks
+from sfg.flow.solver.backend import force_backend
+
+force_backend("kernel")  # a warm process
 
 ROOT = Path(__file__).parents[1]
 SWEEP = np.linspace(8e9, 12e9, 201)
@@ -174,7 +176,9 @@ def array():
 
 def mason():
     case = cases.chain(12, 201)
-    chain = wire(case, [sfg.Network(case.frequencies(), s) for s in case.matrices()[:-1]])
+    chain = case.wired(
+        sfg.Circuit(), [sfg.Network(case.frequencies(), s) for s in case.matrices()[:-1]]
+    )
     seconds, working = best_time(lambda: sfg.mason(chain.graph(), "a1", "b2"))
     dense, solved = best_time(lambda: chain.solve(method="dense"))
     require_agreement("the dense solve", solved.s[:, 1, 0], working.gain)

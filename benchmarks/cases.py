@@ -14,7 +14,7 @@ class Case:
     sizes: list  # each block's port count
     wires: list  # pairs of (block, port), both counted from 0
     ports: list
-    targets: tuple = ()  # the least ratios wanted: first, again
+    targets: tuple = ()  # the least ratios wanted: first, with another block, with the same one
     is_chain: bool = False
 
     def frequencies(self):
@@ -24,6 +24,21 @@ class Case:
         """One for each block, and a spare to replace the first."""
         rng = np.random.default_rng(1)
         return [self.matrix(rng, size) for size in [*self.sizes, self.sizes[0]]]
+
+    def wired(self, circuit, networks):
+        """An empty circuit of sfg, with these blocks added and wired."""
+        for k, network in enumerate(networks):
+            circuit.add(f"b{k}", network)
+        for (one, port), (other, other_port) in self.wires:
+            circuit.connect(f"b{one}.{port + 1}", f"b{other}.{other_port + 1}")
+        for block, port in self.ports:
+            circuit.expose(f"b{block}.{port + 1}")
+        return circuit
+
+    def joined(self, networks, ports):
+        """The connections, as scikit-rf takes them."""
+        joins = [[(ports[k], 0), (networks[b], p)] for k, (b, p) in enumerate(self.ports)]
+        return joins + [[(networks[b], p) for b, p in ends] for ends in self.wires]
 
     def matrix(self, rng, size):
         s = rng.normal(size=(self.points, size, size, 2)).view(complex)[..., 0]
@@ -42,13 +57,13 @@ def balanced_amplifier():
 
 def chain(count=100, points=10_001):
     wires = [((k, 1), (k + 1, 0)) for k in range(count - 1)]
-    return Case(points, [2] * count, wires, [(0, 0), (count - 1, 1)], (3, 6), is_chain=True)
+    return Case(points, [2] * count, wires, [(0, 0), (count - 1, 1)], (3, 6, 50), is_chain=True)
 
 
 def divider_tree(ways=64, points=1001):
     wires = [(((k - 1) // 2, 1 + (k - 1) % 2), (k, 0)) for k in range(1, ways - 1)]
     outputs = [(k, port) for k in range(ways // 2 - 1, ways - 1) for port in (1, 2)]
-    return Case(points, [3] * (ways - 1), wires, [(0, 0), *outputs], (50, 25))
+    return Case(points, [3] * (ways - 1), wires, [(0, 0), *outputs], (50, 25, 50))
 
 
 def butler_matrix(stages=4):
@@ -63,7 +78,7 @@ def butler_matrix(stages=4):
                 else:
                     inputs.append((k, side))
                 ends[row] = (k, 2 + side)
-    return Case(1001, [4] * (stages * rows // 2), wires, inputs + ends, (15, 15))
+    return Case(1001, [4] * (stages * rows // 2), wires, inputs + ends, (15, 15, 50))
 
 
 def _loaded(points, sizes, wires, free, exposed, targets):
@@ -79,12 +94,12 @@ def mesh(side=10):
     used = {end for wire in wires for end in wire}
     free = [(k, port) for k in range(count) for port in range(4) if (k, port) not in used]
     corners = [(0, 0), (side - 1, 1), (count - side, 0), (count - 1, 1)]
-    return _loaded(201, [4] * count, wires, free, corners, (5, 5))
+    return _loaded(201, [4] * count, wires, free, corners, (5, 5, 50))
 
 
 def many_port(size=200):
     free = [(0, port) for port in range(size)]
-    return _loaded(101, [size], [], free, free[:4], (8, 3))
+    return _loaded(101, [size], [], free, free[:4], (8, 3, 50))
 
 
 def random_wiring(count=60):
@@ -94,7 +109,7 @@ def random_wiring(count=60):
     free = [free[k] for k in rng.permutation(len(free))]
     exposed = 4 + len(free) % 2
     wires = list(zip(free[exposed::2], free[exposed + 1 :: 2], strict=True))
-    return Case(1001, sizes, wires, free[:exposed])
+    return Case(1001, sizes, wires, free[:exposed], (None, None, 50))
 
 
 CASES = {

@@ -13,7 +13,7 @@ import numpy as np
 import skrf
 from cases import CASES
 from skrf.circuit import Circuit as PeerCircuit
-from timing import best_time, ms, print_table, require_agreement
+from timing import against_target, best_time, ms, print_table, require_agreement
 
 import sfg
 from sfg.flow.solver.backend import force_backend
@@ -21,32 +21,31 @@ from sfg.flow.solver.backend import force_backend
 force_backend("kernel")  # a warm process: small jobs would otherwise start in numpy
 
 
-def wire(case, networks):
-    circuit = sfg.Circuit()
-    for k, network in enumerate(networks):
-        circuit.add(f"b{k}", network)
-    for (one, port), (other, other_port) in case.wires:
-        circuit.connect(f"b{one}.{port + 1}", f"b{other}.{other_port + 1}")
-    for block, port in case.ports:
-        circuit.expose(f"b{block}.{port + 1}")
-    return circuit
-
-
 def time_sfg(case):
-    *networks, spare = (sfg.Network(case.frequencies(), s) for s in case.matrices())
-    first, result = best_time(lambda: wire(case, networks).solve())
-    circuit, turns = wire(case, networks), itertools.cycle([spare, networks[0]])
+    """The seconds for a first solve, and for one after another block or the same is replaced."""
+    *networks, _ = (sfg.Network(case.frequencies(), s) for s in case.matrices())
+    first, result = best_time(lambda: case.wired(sfg.Circuit(), networks).solve())
+    smallest = min(case.sizes)
+    small = [k for k, size in enumerate(case.sizes) if size <= max(smallest, 4)]
+    again = [time_changes(case, networks, places, result.s) for places in (small, small[:1])]
+    return first, *again, result.s
+
+
+def time_changes(case, networks, places, expected):
+    """Each solve follows the replacement of the next of these blocks, by a spare or by itself."""
+    circuit = case.wired(sfg.Circuit(), networks)
+    spares = {k: sfg.Network(networks[k].f, 0.9 * networks[k].s) for k in places}
+    turns = itertools.cycle([(f"b{k}", parts[k]) for parts in (spares, networks) for k in places])
 
     def again():
-        circuit.replace("b0", next(turns))
+        circuit.replace(*next(turns))
         return circuit.solve()
 
     seconds, _ = best_time(again)
-    circuit.replace("b0", spare)
-    circuit.solve()
-    circuit.replace("b0", networks[0])
-    require_agreement("a second solve", circuit.solve().s, result.s)
-    return first, seconds, result.s
+    for k in places:
+        circuit.replace(f"b{k}", networks[k])
+    require_agreement("a later solve", circuit.solve().s, expected)
+    return seconds
 
 
 def time_skrf(case):
@@ -58,8 +57,7 @@ def time_skrf(case):
     if case.is_chain:  # its Circuit needs gigabytes here
         return best_time(lambda: skrf.network.cascade_list(networks).s)
     ports = [PeerCircuit.Port(f, f"e{k}") for k in range(len(case.ports))]
-    joins = [[(ports[k], 0), (networks[b], p)] for k, (b, p) in enumerate(case.ports)]
-    joins += [[(networks[b], p) for b, p in ends] for ends in case.wires]
+    joins = case.joined(networks, ports)
     ways = [
         best_time(lambda fold=fold: PeerCircuit(joins, auto_reduce=fold).s_external, fewest=2)
         for fold in (False, True)
@@ -84,17 +82,12 @@ def row(name, sax_python):
     peers = {"scikit-rf": time_skrf(case), "SAX": time_sax(sax_python, name)}
     # Timed on both sides of the peers, which take far longer, in case the machine drifts.
     *after, s = time_sfg(case)
-    first, again = map(min, before, after)
+    ours = list(map(min, before, after))
     error = max(require_agreement(peer, theirs, s) for peer, (_, theirs) in peers.items())
     times = [seconds for seconds, _ in peers.values()]
-    ratios = [
-        f"{ratio:.1f}×"
-        + (f" (≥ {target}{'' if ratio >= target else ': missed'})" if target else "")
-        for ratio, target in itertools.zip_longest(
-            (times[0] / first, min(times) / again), case.targets
-        )
-    ]
-    return [name, f"{case.points:,}", *map(ms, [*times, first, again]), *ratios, f"{error:.0e}"]
+    ratios = np.array([times[0], min(times), min(times)]) / ours
+    verdicts = itertools.starmap(against_target, itertools.zip_longest(ratios, case.targets))
+    return [name, f"{case.points:,}", *map(ms, [*times, *ours]), *verdicts, f"{error:.0e}"]
 
 
 if __name__ == "__main__":
@@ -106,9 +99,11 @@ if __name__ == "__main__":
             "scikit-rf",
             "SAX",
             "sfg first",
-            "sfg again",
+            "another",
+            "the same",
             "first",
-            "again",
+            "another",
+            "the same",
             "difference",
         ],
         (row(name, sys.argv[1]) for name in CASES if word in name),

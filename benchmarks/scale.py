@@ -4,7 +4,6 @@ import time
 
 import cases
 import numpy as np
-from circuits import wire
 from timing import alone, ms, peak_mb, print_table
 
 import sfg
@@ -33,7 +32,7 @@ def measure(name):
     times = []
     for _ in range(3):
         start = time.perf_counter()
-        circuit = wire(case, networks)
+        circuit = case.wired(sfg.Circuit(), networks)
         size = (circuit.entries(inputs=[1]) if "one input" in name else circuit.solve().s).nbytes
         times.append(time.perf_counter() - start)
         del circuit

@@ -39,6 +39,12 @@ def ms(seconds):
     return f"{value:,.0f} ms" if value >= 100 else f"{value:.3g} ms"
 
 
+def against_target(ratio, target=None):
+    if not target:
+        return f"{ratio:,.1f}×"
+    return f"{ratio:,.1f}× (≥ {target}{'' if ratio >= target else ': missed'})"
+
+
 def alone(job, *arguments):
     """Run a job in a new process; return its result and that process's peak memory in MB."""
     with ProcessPoolExecutor(1, mp_context=multiprocessing.get_context("spawn")) as pool:
