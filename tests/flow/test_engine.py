@@ -1,3 +1,5 @@
+import dataclasses
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -5,6 +7,7 @@ from hypothesis import strategies as st
 
 import sfg
 from sfg import blocks
+from sfg.circuit.adapt import sweep_of
 from sfg.flow.graph import from_branches
 from sfg.flow.solver import engine
 from tests.helpers import (
@@ -12,6 +15,7 @@ from tests.helpers import (
     build,
     by_kirchhoff,
     close,
+    mesh,
     random_netlist,
     random_network,
     rngs,
@@ -116,3 +120,12 @@ def test_near_the_trapped_modes_of_a_ring(backend):
         a, b, c = cos + 1j * R * sin * y, 1j * R * sin, 2 * y * cos + 1j * sin * (1 / R + R * y * y)
         reflections.append((b - c) / (2 * a + b + c))
     close(blocks.BranchLineCoupler(1e9).at(f).s[:, 0, 0], np.mean(reflections, axis=0), 1e-9)
+
+
+def test_a_grid_is_absorbed_a_wire_at_a_time():
+    sweep = sweep_of(mesh(np.random.default_rng(0), 8), None)
+    paired = sweep.branches.topology
+    plain = dataclasses.replace(paired, partners=(), plans={})
+    found = [engine.solve(x, sweep.gains, x.inputs, x.outputs) for x in (paired, plain)]
+    close(found[0], sweep.solve(paired.inputs, paired.outputs, "dense"))
+    assert engine.planned_work(paired, 4) < 0.7 * engine.planned_work(plain, 4)
