@@ -103,19 +103,22 @@ def test_a_reflection_near_one_is_no_margin():
     assert (found.stable, found.poles, found.margin_db) == (True, 0, np.inf)
 
 
-def chain_polynomial(gain_db):
-    """That of ten stages of a DC block, 100 Ω and a transistor, with s in units of 10¹⁰ rad/s."""
+def chain_polynomial(gain_db, picofarads=10, shunt=Fraction(1, 100), rs=0):
+    """That of ten stages of a DC block, a shunt and a transistor; s is in units of 10¹⁰ rad/s."""
     s = Polynomial([Fraction(0), Fraction(1)])
-    cgs, cgd, cds, block = (Fraction(n, 10_000) for n in (30, 3, 8, 1000))
+    cgs, cgd, cds, block = (Fraction(n, 10_000) for n in (30, 3, 8, 100 * picofarads))
     gm = Fraction(round(80 * 10 ** (gain_db / 20)), 1000)
     gate = 1 + s * 3 * cgs
     # Each admittance is multiplied by ``gate``, which keeps it a polynomial.
     feedback, output = s * cgd, s * cds + Fraction(1, 200)
-    y11, y22 = s * cgs + (feedback + Fraction(1, 100)) * gate, (output + feedback) * gate
+    y11, y22 = s * cgs + feedback * gate, (output + feedback) * gate
     determinant = y11 * (output + feedback) + feedback * (gm - feedback * gate)
+    a, d = y22 + rs * determinant, y11 + rs * determinant
+    b = gate + rs * (s * cgs + gm + output * gate)
     voltage, current = 50 * s**0, s**0
     for _ in range(10):
-        voltage, current = y22 * voltage + gate * current, determinant * voltage + y11 * current
+        voltage, current = a * voltage + b * current, determinant * voltage + d * current
+        current = current + shunt * voltage
         voltage, current = voltage * s * block + current, current * s * block
     return voltage + 50 * current
 
@@ -125,6 +128,13 @@ def test_a_long_chain_has_no_margin_from_rounding():
     stage = [blocks.Capacitor(1e-11), blocks.Resistor(100, shunt=True), blocks.Phemt(**FET)]
     assert sfg.loop_stability(sfg.cascade(*stage * 10), WIDE).margin_db > 60
     assert all(is_hurwitz(chain_polynomial(db).coef) for db in (35, 58))
+
+
+def test_dc_blocks_between_open_gates_make_no_margin():
+    """Toward DC nine loop gains all but coincide, so the least rounding can scatter them."""
+    stage = [blocks.Capacitor(1e-10), blocks.Phemt(**FET, rs=1)]
+    assert sfg.loop_stability(sfg.cascade(*stage * 10), WIDE).margin_db == np.inf
+    assert all(is_hurwitz(chain_polynomial(db, 100, shunt=0, rs=1).coef) for db in (40, 79))
 
 
 def is_hurwitz(coefficients):

@@ -1,5 +1,7 @@
 """Each quick way that the stability search takes, against the plain one."""
 
+from unittest import mock
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -7,15 +9,15 @@ from scipy.linalg import eig
 
 import sfg
 from sfg import blocks
-from sfg.analysis.stability import threads
-from sfg.analysis.stability.eigenvalues import balanced_loops, most_moved, without_noise
+from sfg.analysis.stability import sparse_loop, threads
+from sfg.analysis.stability.balance import balanced_loops
+from sfg.analysis.stability.eigenvalues import most_moved, without_noise
 from sfg.analysis.stability.grid import with_points
 from sfg.analysis.stability.margin import Tracks
 from sfg.analysis.stability.passivity import largest_gain
 from sfg.analysis.stability.sampler import SLIGHT_LOSS, Sampler, matrices_of
 from sfg.analysis.stability.scope import scope_of
 from sfg.analysis.stability.sources import Sources, side_by_side
-from sfg.analysis.stability.sparse_loop import close_sparse_loop
 from sfg.circuit.adapt import sweep_of
 from tests.helpers import close, near, noise_like, rngs
 
@@ -132,13 +134,20 @@ def assert_is_the_plain_loop(loop, each, around):
     near(np.exp(loop.log_idle), np.linalg.det(identity - (1 - SLIGHT_LOSS) * whole.rest @ around))
 
 
+def closed_sparsely(each, around):
+    """The loop, and how many of its points went to dense algebra."""
+    with mock.patch.object(sparse_loop, "close_loop", wraps=sparse_loop.close_loop) as dense:
+        loop = sparse_loop.close_sparse_loop(each, around)
+    return loop, sum(len(call.args[1]) for call in dense.call_args_list)
+
+
 @settings(max_examples=10)
 @given(rngs)
 def test_a_sparse_loop_has_the_gains_of_its_return_ratio(rng):
     shapes = rng.permutation([(2, 1), (1, 1), (3, 2), (2, 1), (2, 0), (2, 1)]).tolist()
     each, around = random_chain(rng, shapes, 100)
-    loop = close_sparse_loop(each, around)
-    assert np.isnan(loop.magnification).mean() > 0.9  # the engine did the work
+    loop, dense_points = closed_sparsely(each, around)
+    assert dense_points < 10
     assert_is_the_plain_loop(loop, each, around)
 
 
@@ -146,8 +155,8 @@ def test_a_point_with_a_small_divisor_goes_to_dense_algebra(backend):
     each, around = random_chain(np.random.default_rng(1), [(2, 1)] * 5, 100)
     for block in each:
         block.own[17] = 1 - 1e-9
-    loop = close_sparse_loop(each, around)
-    assert np.flatnonzero(np.isfinite(loop.magnification)).tolist() == [17]
+    loop, dense_points = closed_sparsely(each, around)
+    assert dense_points == 1
     assert_is_the_plain_loop(loop, each, around)
 
 

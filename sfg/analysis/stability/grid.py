@@ -109,7 +109,7 @@ def windows(feedback: Feedback, f: Reals, intervals: Array) -> Reals:
 def with_points(feedback: Feedback, loci: Loci, f: Reals) -> Loci:
     if not len(f):
         return loci
-    return merged(loci, feedback.loci(np.unique(f), with_magnification=False))
+    return merged(loci, feedback.loci(np.unique(f)))
 
 
 def most_points(feedback: Feedback) -> int:

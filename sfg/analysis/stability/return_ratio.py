@@ -17,7 +17,6 @@ from typing import NamedTuple
 import numpy as np
 
 from sfg.analysis.stability import models
-from sfg.analysis.stability.closed_loop import close_loop
 from sfg.analysis.stability.passive_rest import PassiveRest
 from sfg.analysis.stability.sampler import (
     Sampler,
@@ -40,14 +39,13 @@ class Loci(NamedTuple):
     """At each of ``f``: the loop gains, and logarithms whose zeros are the circuit's modes.
 
     ``log_closed`` is that of det(I − X). ``log_open`` has a column for Δp and one for the loops
-    that are left when the sources are off. ``magnification`` is what the loops do to rounding.
+    that are left when the sources are off.
     """
 
     f: Reals
     gains: Complexes
     log_closed: Complexes
     log_open: Complexes
-    magnification: Reals
 
 
 class CutOff(NamedTuple):
@@ -121,11 +119,10 @@ class Feedback:
         around = self.without(snapshot, list(self.active)).seen_from(self.ports(self.active))
         return side_by_side(self.each_block(snapshot.sweep)), around
 
-    def loci(self, f: Reals, *, with_magnification: bool = True) -> Loci:
-        """Without the magnification, which is then NaN in places, a chain takes far less time."""
+    def loci(self, f: Reals) -> Loci:
         entries = self.sweep.layout.entries + 4 * len(self.ports(self.active)) ** 2
         count = min(len(f), 1 + len(f) * entries // _ENTRIES_AT_ONCE)
-        runs = [self._loci(run, with_magnification) for run in np.array_split(f, count)]
+        runs = [self._loci(run) for run in np.array_split(f, count)]
         columns = zip(*runs, strict=True)
         return Loci._make(np.concatenate(column) for column in columns)
 
@@ -138,14 +135,11 @@ class Feedback:
         values = with_matrices(sweep.gains, raised).on_branches(topology, np.arange(1))[0]
         return tuple(sweep.blocks_at(sorted(pivoted.weakest_mode(topology, values))))
 
-    def _loci(self, f: Reals, with_magnification: bool) -> Loci:
+    def _loci(self, f: Reals) -> Loci:
         snapshot = self.sampler.at(f)
         sweep, rest = snapshot.sweep, self.without(snapshot, list(self.active))
         each, around = self.each_block(sweep), rest.seen_from(self.ports(self.active))
-        if with_magnification:
-            loop = close_loop(side_by_side(each), around)
-        else:
-            loop = close_sparse_loop(each, around)
+        loop = close_sparse_loop(each, around)
         log_passive = rest.log_delta + np.sum([block.log_poles for block in each], axis=0)
         log_open = np.stack([log_passive, loop.log_idle], axis=1)
-        return Loci(sweep.f, loop.gains, loop.log_closed, log_open, loop.magnification)
+        return Loci(sweep.f, loop.gains, loop.log_closed, log_open)

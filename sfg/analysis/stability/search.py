@@ -8,9 +8,10 @@ import numpy as np
 
 from sfg.analysis.stability import grid, margin
 from sfg.analysis.stability.bound import GainBound
+from sfg.analysis.stability.closed_loop import magnification
 from sfg.analysis.stability.count import NoVerdictError, count_modes
 from sfg.analysis.stability.margin import NEPERS_PER_DB, SAME_GAIN, WIDEST, Crossings, Tracks
-from sfg.analysis.stability.return_ratio import Loci
+from sfg.analysis.stability.return_ratio import Feedback, Loci
 from sfg.analysis.stability.scope import Scope
 from sfg.basics.arrays import Array, Reals
 from sfg.basics.units import si
@@ -87,7 +88,7 @@ class Search:
         self._scope, self._feedback, self._swept = scope, scope.feedback, swept
         self._bound = GainBound(scope.feedback, scope.f) if scope.feedback.delays else None
         first_sweep = scope.f if self._bound is None else self._bound.f
-        self._loci = _trusted(scope.feedback.loci(first_sweep))
+        self._loci = scope.feedback.loci(_trusted(scope.feedback, first_sweep))
         self._most_points = len(self._loci.f) + grid.most_points(scope.feedback)
         self._tracks: Tracks | None = None
 
@@ -231,9 +232,11 @@ def _just_short_of(level: float) -> float:
     return float(np.exp(-level - 2 * SAME_GAIN))
 
 
-def _trusted(loci: Loci) -> Loci:
-    """The loci without the ends at which Δ is lost in rounding."""
-    kept = np.flatnonzero(loci.magnification < _MOST_MAGNIFICATION)
+def _trusted(feedback: Feedback, f: Reals) -> Reals:
+    """The sweep without the ends at which Δ is lost in rounding."""
+    if (magnification(*feedback.at(f[[0, -1]])) < _MOST_MAGNIFICATION).all():
+        return f
+    kept = np.flatnonzero(magnification(*feedback.at(f)) < _MOST_MAGNIFICATION)
     if len(kept) < 2:
         raise NoVerdictError("a loop gain is exactly 1 at every frequency; add loss or gain")
-    return Loci._make(column[kept[0] : kept[-1] + 1] for column in loci)
+    return f[kept[0] : kept[-1] + 1]

@@ -15,19 +15,16 @@ from typing import NamedTuple
 import numpy as np
 
 from sfg.analysis.stability import unpivoted
+from sfg.analysis.stability.balance import NO_PATH, balanced_loops
 from sfg.analysis.stability.closed_loop import ClosedLoop, close_loop, loop_gains
-from sfg.analysis.stability.eigenvalues import balanced_loops, steady_eigenvalues
+from sfg.analysis.stability.eigenvalues import without_noise
 from sfg.analysis.stability.sampler import SLIGHT_LOSS
 from sfg.analysis.stability.sources import Sources, side_by_side
 from sfg.basics.arrays import Complexes
 from sfg.flow.graph import Gains, Topology
 
-# With fewer, dense algebra is as quick.
-_FEWEST_SOURCES = 4
-_FEWEST_POINTS = 100
-_TRIAL_POINTS = 8
-# The leak back through a whole chain is far below 1e-15, and yet it is no rounding.
-_NO_PATH = 1e-150
+# With fewer entries than this in all the round trips, dense algebra is as quick.
+_FEWEST_ENTRIES = 2000
 
 
 class _Graph(NamedTuple):
@@ -37,14 +34,13 @@ class _Graph(NamedTuple):
 
 
 def close_sparse_loop(each: Sequence[Sources], around: Complexes) -> ClosedLoop:
-    """Dense algebra takes the points at which rounding may matter, and small or dense loops.
-
-    The magnification is NaN at the other points.
-    """
+    """Dense algebra takes the points that need pivoting, and small or dense loops."""
     shapes = tuple(block.emit.shape[1:] for block in each)
-    if len(around) < _FEWEST_POINTS or sum(count for _, count in shapes) < _FEWEST_SOURCES:
+    ports, count = np.sum(shapes, axis=0)
+    if not count or len(around) * (ports + count) ** 2 < _FEWEST_ENTRIES:
         return close_loop(side_by_side(each), around)
-    topology, probes, sources = _graph(shapes, np.any(around, axis=0).tobytes())
+    is_branch = (abs(around) > NO_PATH).any(axis=0)
+    topology, probes, sources = _graph(shapes, is_branch.tobytes())
     if unpivoted.has_dense_core(topology, probes, sources):
         return close_loop(side_by_side(each), around)
 
@@ -52,22 +48,18 @@ def close_sparse_loop(each: Sequence[Sources], around: Complexes) -> ClosedLoop:
     closed, unsafe_gains = unpivoted.solve(topology, gains, probes, sources)
     log_closed, unsafe_closed = unpivoted.log_determinant(topology, gains)
     log_idle, unsafe_idle = unpivoted.log_determinant(topology, _gains(_idle(each), around))
-    unsafe = np.concatenate([unsafe_gains, unsafe_closed, unsafe_idle])
-    closed[unsafe] = 0  # keeps NaN out of LAPACK
-    closed = balanced_loops(closed, _NO_PATH)
-    _, is_safe = steady_eigenvalues(closed[:: len(closed) // _TRIAL_POINTS])
-    if is_safe.mean() < 1 / 2:  # most points would be done twice
-        return close_loop(side_by_side(each), around)
-    closed_gains, is_safe = steady_eigenvalues(closed)
-    is_safe[unsafe] = False
-    is_safe &= np.isfinite(log_closed + log_idle)
+    is_unsafe = ~np.isfinite(log_closed + log_idle)
+    is_unsafe[np.concatenate([unsafe_gains, unsafe_closed, unsafe_idle])] = True
+    closed[is_unsafe] = 0  # keeps NaN out of LAPACK
+    # The leak back through a whole chain is far below any other path, and yet it is no rounding.
+    closed_gains = without_noise(balanced_loops(closed, no_path=0))
 
-    loop = ClosedLoop(loop_gains(closed_gains), log_closed, log_idle, np.full(len(around), np.nan))
-    if not is_safe.all():
-        few = [Sources._make(part[~is_safe] for part in block) for block in each]
-        dense = close_loop(side_by_side(few), around[~is_safe])
+    loop = ClosedLoop(loop_gains(closed_gains), log_closed, log_idle)
+    if is_unsafe.any():
+        few = [Sources._make(part[is_unsafe] for part in block) for block in each]
+        dense = close_loop(side_by_side(few), around[is_unsafe])
         for column, again in zip(loop, dense, strict=True):
-            column[~is_safe] = again
+            column[is_unsafe] = again
     return loop
 
 
@@ -93,7 +85,7 @@ def _gains(each: Sequence[Sources], around: Complexes) -> Gains:
 
 @functools.lru_cache(maxsize=8)
 def _graph(shapes: tuple[tuple[int, int], ...], around_flags: bytes) -> _Graph:
-    """For blocks of these (ports, sources), and the entries of ``around`` that are not all 0."""
+    """For blocks of these (ports, sources), and the entries of ``around`` that are branches."""
     ports, count = np.sum(shapes, axis=0).tolist()
     leaving, entering = range(ports), range(ports, 2 * ports)
     sources = range(entering.stop, entering.stop + count)
