@@ -1,6 +1,6 @@
 """Where a circuit cannot oscillate, whatever the phases of its delays.
 
-A cable turns the loop gains without end. A bound on their size changes only as fast as the lumped
+A cable turns the loop gains without end. A bound on them changes only as fast as the lumped
 parts do, and so can be had at every frequency from a few hundred points.
 """
 
@@ -10,8 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sfg.analysis.stability import grid, models
+from sfg.analysis.stability import clearance, grid, models
+from sfg.analysis.stability.balance import are_joined
 from sfg.analysis.stability.closed_loop import log_idle_delta
+from sfg.analysis.stability.echoes import NEARLY_ONE, all_echoes, passive_circles
 from sfg.analysis.stability.passivity import largest_gain
 from sfg.analysis.stability.return_ratio import Feedback
 from sfg.analysis.stability.sampler import matrices_of
@@ -23,18 +25,22 @@ from sfg.circuit.sweep import Sweep
 _MOST_LINES = 16
 _MOST_POINTS = 20_000
 _PASSIVE = 1 + 1e-12
-# Keeps the inverses finite where nothing has any loss.
-_NEARLY_ONE = 1 - 1e-10
 _UNBOUNDED = 1e30
 # A block may have no S-matrix at a round value of its gain.
 _JUST_SHORT = 1 - 1e-13
 
 
 class _Survey(NamedTuple):
-    """At each of ``f``: the most that a loop gain can be, and logarithms that show resonances."""
+    """At each of ``f``: the most that a loop gain can be, and logarithms that show resonances.
+
+    No entry of the return ratio is further than its ``spread`` from what matched loads would give.
+    ``sees`` tells which ports of the active blocks the rest of the circuit joins.
+    """
 
     f: Reals
     reach: Reals
+    spread: Reals
+    sees: Array
     logs: Complexes
 
 
@@ -51,13 +57,14 @@ class GainBound:
                 break
             survey = grid.merged(survey, _survey(feedback, grid.cuts(survey.f, rough)))
         self.f = survey.f
-        # Between two points the bound may rise by as much as it changes near them.
-        change = np.pad(np.abs(np.diff(survey.reach)), 1)
-        slack = np.maximum.reduce([change[:-2], change[1:-1], change[2:]]) / 2
-        highest = np.maximum(survey.reach[1:], survey.reach[:-1])
-        self._reach = np.where(rough, _UNBOUNDED, highest + slack)
+        self._reach = np.where(rough, _UNBOUNDED, clearance.highest_between(survey.reach))
+        self._spread = survey.spread
         self._blocks = feedback.each_block(feedback.sampler.at(self.f).sweep)
-        self._passive: dict[float, Array] = {}
+        self._own = np.hstack([block.own.diagonal(axis1=1, axis2=2) for block in self._blocks])
+        self._are_bridges = _bridges(self._blocks, survey.sees.any(axis=0))
+        self._knows_phases = ~rough & _follows_blocks(feedback, self.f)
+        self._is_passive_when_idle = self._is_passive(0)
+        self._quiet: dict[float, Array] = {}
 
     def reach(self, f: Reals) -> Reals:
         """The most that a loop gain can be in each interval of a sweep that holds ``self.f``."""
@@ -65,20 +72,58 @@ class GainBound:
 
     def quiet(self, f: Reals, gain: float) -> Array:
         """The intervals in which nothing oscillates with up to ``gain`` times the gain."""
-        passive = self._passive_with(0) & self._passive_with(gain)
-        quiet = (self._reach * gain < 1) | (passive[1:] & passive[:-1])
-        return np.asarray(quiet[self._interval(f)])
+        if gain not in self._quiet:
+            is_weak = self._reach * gain < 1
+            is_passive = self._is_passive_when_idle & self._is_passive(gain)
+            self._quiet[gain] = is_weak | is_passive | self._is_clear(gain)
+        return np.asarray(self._quiet[gain][self._interval(f)])
 
-    def _passive_with(self, gain: float) -> Array:
-        if gain not in self._passive:
-            each = [block.scattering(gain * _JUST_SHORT) for block in self._blocks]
-            self._passive[gain] = np.max([largest_gain(s) for s in each], axis=0) <= _PASSIVE
-        return self._passive[gain]
+    def _is_passive(self, gain: float) -> Array:
+        distinct = {id(block): block for block in self._blocks}.values()
+        each = [largest_gain(block.scattering(gain * _JUST_SHORT)) for block in distinct]
+        is_passive = np.max(each, axis=0) <= _PASSIVE
+        return np.asarray(is_passive[1:] & is_passive[:-1])
+
+    def _is_clear(self, gain: float) -> Array:
+        """The intervals in which the loop gains, though they may be large, are not real."""
+        is_clear = clearance.stays_near_own(self._own, self._spread, gain)
+        if all(block.own.shape[1] == 1 for block in self._blocks):
+            is_clear |= self._suit_any_loads(gain)
+        return np.asarray(is_clear & self._knows_phases & clearance.steps_clear(self._own, gain))
+
+    def _suit_any_loads(self, gain: float) -> Array:
+        roles = zip(self._blocks, self._are_bridges, strict=True)
+        distinct = {(id(block), is_bridge): block for block, is_bridge in roles}
+        each = [
+            clearance.suits_any_loads(block, gain, is_bridge=is_bridge)
+            for (_, is_bridge), block in distinct.items()
+        ]
+        return np.asarray(np.all(each, axis=0))
 
     def _interval(self, f: Reals) -> Array:
         """For each interval of a finer sweep, the one of ``self.f`` that it lies in."""
         starts = self.f.searchsorted(f[:-1], side="right") - 1
         return np.asarray(starts.clip(0, len(self.f) - 2))
+
+
+def _follows_blocks(feedback: Feedback, f: Reals) -> Array:
+    """The intervals in which no block but a line can turn its phase unseen."""
+    leaves = feedback.sweep.leaves
+    transit = max(models.delay(leaves[k]) for k in feedback.active)
+    is_short = transit * np.diff(f) < 1 / grid.POINTS_PER_TURN
+    return np.asarray(is_short & all(map(models.is_model, leaves)))
+
+
+def _bridges(blocks: list[Sources], sees: Array) -> list[bool]:
+    """For each block, whether it is a two-port and the only way between its ports."""
+    counts = [block.rest.shape[1] for block in blocks]
+    owners = np.repeat(np.arange(len(blocks)), counts)
+    bridges = []
+    for k, first in enumerate(np.cumsum(counts) - counts):
+        through_others = (owners[:, None] == owners) & (owners != k)
+        is_joined = are_joined(sees | sees.T | through_others)
+        bridges.append(counts[k] == 2 and not is_joined[first, first + 1])
+    return bridges
 
 
 def _survey(feedback: Feedback, f: Reals) -> _Survey:
@@ -95,24 +140,22 @@ def _survey(feedback: Feedback, f: Reals) -> _Survey:
         if len(lines) <= _MOST_LINES:
             lumped = without_lines.seen_from(feedback.ports(active + lines))
             largest = np.fmin(_largest_around(sweep, lines, lumped), largest)
-        ratio = _largest_return_ratio(sources, largest)
+        returned = all_echoes(np.abs(sources.rest) @ largest, np.abs(sources.emit))
+        spread = np.abs(sources.sense) @ largest @ returned
+        ratio = np.abs(sources.own) + spread
     else:
         idle_trip = sources.rest @ around
         logs.append(log_idle_delta(idle_trip))
-        returned = np.linalg.solve(np.eye(around.shape[1]) - _NEARLY_ONE * idle_trip, sources.emit)
-        ratio = np.abs(sources.own + sources.sense @ around @ returned)
+        returned = np.linalg.solve(np.eye(around.shape[1]) - NEARLY_ONE * idle_trip, sources.emit)
+        through_rest = sources.sense @ around @ returned
+        ratio, spread = np.abs(sources.own + through_rest), np.abs(through_rest)
         idle_gain = np.abs(np.linalg.eigvals(idle_trip)).max(axis=1)
-        ratio[idle_gain > 1 / _NEARLY_ONE] = np.inf
+        ratio[idle_gain > 1 / NEARLY_ONE] = spread[idle_gain > 1 / NEARLY_ONE] = np.inf
     reach = np.full(len(f), _UNBOUNDED)
     if ratio.size:
         bounded = np.isfinite(ratio).all(axis=(1, 2))
         reach[bounded] = np.abs(np.linalg.eigvals(ratio[bounded])).max(axis=1, initial=0)
-    return _Survey(sweep.f, reach, np.stack(logs, axis=1))
-
-
-def _largest_return_ratio(sources: Sources, around: Reals) -> Reals:
-    returned = _all_echoes(np.abs(sources.rest) @ around, np.abs(sources.emit))
-    return np.asarray(np.abs(sources.own) + np.abs(sources.sense) @ around @ returned)
+    return _Survey(sweep.f, reach, spread, around != 0, np.stack(logs, axis=1))
 
 
 def _largest_around(sweep: Sweep, lines: list[int], lumped: Complexes) -> Reals:
@@ -127,26 +170,9 @@ def _largest_around(sweep: Sweep, lines: list[int], lumped: Complexes) -> Reals:
     # Every echo arrives in phase. This is close for a cable, and useless for a filter of stubs.
     each = [models.largest_entries(sweep.leaves[k], matrices_of(sweep, k)) for k in lines]
     passage = along_diagonal(each)
-    echoes = _all_echoes(np.abs(between) @ passage, np.abs(to_lines))
+    echoes = all_echoes(np.abs(between) @ passage, np.abs(to_lines))
     in_phase = np.abs(direct) + np.abs(from_lines) @ passage @ echoes
 
     # Any passive network in place of the lines keeps each entry inside a circle.
-    between = _NEARLY_ONE * between
-    adjoint, identity = between.conj().swapaxes(1, 2), np.eye(between.shape[1])
-    inward = np.linalg.solve(identity - between @ adjoint, to_lines)
-    outward = np.linalg.solve(identity - adjoint @ between, from_lines.conj().swapaxes(1, 2))
-    centre = direct + from_lines @ adjoint @ inward
-    entering = np.abs(np.einsum("fli,fli->fi", to_lines.conj(), inward))
-    leaving = np.abs(np.einsum("fil,fli->fi", from_lines, outward))
-    any_passive = np.abs(centre) + np.sqrt(leaving[:, :, None] * entering[:, None, :])
-    return np.asarray(np.fmin(in_phase, any_passive))
-
-
-def _all_echoes(trip: Reals, start: Reals) -> Reals:
-    """(I + trip + trip² + …)·start for positive entries, or NaN where that has no limit."""
-    matrices = np.eye(trip.shape[1]) - trip / _NEARLY_ONE
-    ones = np.ones((*start.shape[:2], 1))
-    # The series has a limit just if it takes a column of ones to a positive column.
-    sums = np.linalg.solve(matrices, np.concatenate([ones, start], axis=2))
-    converges = np.asarray((sums[:, :, 0] > 0).all(axis=1))
-    return np.where(converges[:, None, None], sums[:, :, 1:], np.nan)
+    centre, radius = passive_circles(direct, from_lines, between, to_lines)
+    return np.asarray(np.fmin(in_phase, np.abs(centre) + radius))

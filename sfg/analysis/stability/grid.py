@@ -15,7 +15,7 @@ MOST_ROUNDS = 60
 # The narrowest interval, as a share of its frequency. A mode narrower still counts as undamped.
 _FINEST = 1e-11
 # An echo takes a delay twice, so this is 45° of its phase.
-_POINTS_PER_TURN = 16
+POINTS_PER_TURN = 16
 # However narrow a mode is, it bends the logarithm of Δ by 1 or more at the points beside it.
 _MOST_BEND = 0.4
 _MOST_PHASE_STEP = np.pi / 3
@@ -82,7 +82,7 @@ def rough(f: Reals, logs: Complexes, followed: Array) -> Array:
 def pieces(feedback: Feedback, f: Reals) -> Reals:
     """Into how many parts each interval must be cut to follow the delays; 1 if it does."""
     turns = np.diff(feedback.turns(f))
-    return np.asarray(np.ceil(turns * _POINTS_PER_TURN - _SLACK).clip(min=1))
+    return np.asarray(np.ceil(turns * POINTS_PER_TURN - _SLACK).clip(min=1))
 
 
 def rough_loci(loci: Loci, followed: Array) -> Array:

@@ -216,7 +216,7 @@ def valid_band(leaf: Leaf, swept: Reals) -> tuple[float, float]:
 
 def largest_entries(leaf: Leaf, s: Complexes) -> Reals:
     """The most that each entry of a line's S-matrix could be if only its phase were changed."""
-    if is_radio_path(leaf):
+    if is_radio_path(leaf) or not s[:, 0, 0].any():
         return np.asarray(abs(s))
     reflected, through = s[:, 0, 0], s[:, 1, 0]
     # The step at each end and the passage between them, as Nicolson and Ross recover them.

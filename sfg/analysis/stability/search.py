@@ -125,20 +125,23 @@ class Search:
         missing = grid.pieces(self._feedback, self._loci.f) - 1
         return np.where(self._wanted(gain), missing, 0)
 
-    def _follow_delays(self, gain: float, allowance: float) -> None:
+    def _follow_delays(self, gain: float, allowance: float, saved: float = 0) -> float:
+        """Gives the points that are left of the allowance, and of those ``saved`` before."""
         if self._bound is None:
-            return
+            return 0
         missing = self._missing_points(gain)
         if missing.sum() > allowance:
             near_sweep = missing[self._loci.f[:-1] < _BEYOND_SWEEP * self._swept[-1]].sum()
             allowance = min(allowance, max(near_sweep, _POINTS_FOR_DELAYS))
             self._open_windows(gain)
+        allowance += saved
         # A waveguide's phase is not linear, so even steps may need cutting again.
         for _ in range(grid.MOST_ROUNDS):
             f = grid.along_delays(self._feedback, self._loci.f, self._wanted(gain), allowance)
             allowance -= len(f)
             if not self._add(f):
                 break
+        return allowance
 
     def _open_windows(self, gain: float) -> None:
         """Follow a few turns where the loop gains may be largest."""
@@ -202,9 +205,10 @@ class Search:
         if poles == 0 and self._bound is not None:
             # Each pass finds a better crossing, which leaves less of the band worth following.
             self._open_windows(np.exp(WIDEST))
+            unspent = 0.0
             for allowance in (_FEW_POINTS / 4, _FEW_POINTS, self._most_points / 6):
                 gain = _just_short_of(self._sharpen(poles).level)
-                self._follow_delays(gain, allowance)
+                unspent = self._follow_delays(gain, allowance, unspent)
                 self._resolve_modes(gain)
         return self._sharpen(poles)
 
