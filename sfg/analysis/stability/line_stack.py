@@ -3,58 +3,60 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import fields
-from typing import Any, NamedTuple
 
 import numpy as np
 
+from sfg.analysis.stability import models
 from sfg.basics.arrays import Complexes, Reals
 from sfg.blocks import Line
-from sfg.circuit.arguments import rebuilt
+from sfg.blocks.lines import line_matrix
 from sfg.circuit.block import SYSTEM_IMPEDANCE
 
-
-class LineKind(NamedTuple):
-    """What lines must share to be stacked, as it decides which formulas they need."""
-
-    is_matched: bool
-    is_lossy: bool
-    is_in_degrees: bool
-    has_f0: bool
-
-    @classmethod
-    def of(cls, line: Line) -> LineKind:
-        return cls(
-            is_matched=line.z0 == SYSTEM_IMPEDANCE,
-            is_lossy=line.loss_db != 0,
-            is_in_degrees=line.degrees is not None,
-            has_f0=line.f0 is not None,
-        )
+_NEPERS_PER_DB = np.log(10) / 20
 
 
-def stacked(lines: Sequence[Line]) -> Line:
-    """Lines of one `LineKind` as one, which has a column of values wherever they differ."""
-    columns = {}
-    for field in fields(Line):
-        values = [getattr(line, field.name) for line in lines]
-        if len(set(values)) > 1:
-            columns[field.name] = np.array(values, dtype=float)[:, None]
-    return rebuilt(lines[0], columns)
+class LineStack:
+    """Lines whose phase grows with frequency. Each has a row."""
+
+    def __init__(self, lines: Sequence[Line]) -> None:
+        def column(values: list[float]) -> Reals:
+            return np.array(values, dtype=float)[:, None]
+
+        self._z0 = column([line.z0 for line in lines])
+        self._is_matched = bool((self._z0 == SYSTEM_IMPEDANCE).all())
+        self._delay = column([models.delay(line) for line in lines])
+        loss = _NEPERS_PER_DB * column([line.loss_db for line in lines])
+        f0 = column([np.inf if line.f0 is None else line.f0 for line in lines])
+        self._is_lossy = bool(loss.any())
+        self._flat_loss = np.where(f0 == np.inf, loss, 0)
+        self._loss_at_one_hertz = loss / np.sqrt(f0)
+
+    def matrices(self, f: Reals, scale: float) -> tuple[Complexes, Complexes]:
+        """Shaped (lines, 1 trial, points, 2, 2): as they are, and multiplied by ``scale``."""
+        # S11, S21 and S22. Zeros that nobody reads take no time.
+        plain, scaled = np.zeros((2, len(self._z0), 3, len(f)), dtype=complex)
+        self._put_passage(f, plain[:, 1])
+        if self._is_matched:
+            np.multiply(plain[:, 1], scale, out=scaled[:, 1])
+        else:
+            (reflected, through), _ = line_matrix(self._z0, plain[:, 1])
+            plain[:, 0] = plain[:, 2] = reflected
+            plain[:, 1] = through
+            np.multiply(plain, scale, out=scaled)
+        return _as_matrices(plain), _as_matrices(scaled)
+
+    def _put_passage(self, f: Reals, out: Complexes) -> None:
+        """e^(−γl), from the tangent of half its angle, which is far quicker than exp."""
+        tangent = np.tan(-np.pi * self._delay * f)
+        squared = tangent * tangent
+        size = 1 / (1 + squared)
+        if self._is_lossy:
+            size *= np.exp(-self._flat_loss - self._loss_at_one_hertz * np.sqrt(f))
+        np.multiply(1 - squared, size, out=out.real)
+        np.multiply(2 * tangent, size, out=out.imag)
 
 
-def entries_of(stack: Line, count: int, f: Reals) -> Complexes:
-    """S11, S21 and S22 of ``count`` stacked lines, shaped (lines, 3, points). S12 is S21."""
-    with np.errstate(all="ignore"):
-        rows: Any = stack.scattering(f)
-    (reflected, through), _ = rows
-    entries = np.empty((count, 3, len(f)), dtype=complex)
-    entries[:, 0] = entries[:, 2] = reflected
-    entries[:, 1] = through
-    return entries
-
-
-def as_matrices(entries: Complexes) -> Complexes:
-    """A view of `entries_of`, shaped (lines, 1 trial, points, 2, 2)."""
+def _as_matrices(entries: Complexes) -> Complexes:
     # The rows of a matrix are the overlapping pairs (S11, S21) and (S21, S22).
     pairs = np.lib.stride_tricks.sliding_window_view(entries, 2, axis=1)
     return pairs.swapaxes(1, 2)[:, None]

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sfg.analysis.stability.grid import log_steps
+from sfg.analysis.stability.logarithm import logarithm
 from sfg.analysis.stability.return_ratio import CutOff, Loci
 from sfg.basics.arrays import Array, Complexes, Reals
 
@@ -52,7 +53,7 @@ class Tracks:
     def __init__(self, loci: Loci, followed: Array, earlier: Tracks | None = None) -> None:
         self._loci, self._followed = loci, followed
         self._intervals = np.flatnonzero(followed)
-        logs = np.log(np.where(loci.gains == 0, -_NO_GAIN, loci.gains))
+        logs = logarithm(np.where(loci.gains == 0, -_NO_GAIN, loci.gains))
         self._logs, self._start = logs, logs[self._intervals]
         self.end = logs[self._intervals + 1]
         self.starts, self.stops = loci.f[self._intervals], loci.f[self._intervals + 1]

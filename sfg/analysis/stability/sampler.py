@@ -10,11 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from sfg.analysis.stability import models
-from sfg.analysis.stability.line_stack import LineKind, as_matrices, entries_of, stacked
+from sfg.analysis.stability.line_stack import LineStack
 from sfg.basics.arrays import Array, Complexes, Reals
 from sfg.basics.errors import without_warnings
 from sfg.basics.frequencies import frequencies
 from sfg.blocks import Line
+from sfg.circuit.block import SYSTEM_IMPEDANCE
 from sfg.circuit.cache import reevaluate
 from sfg.circuit.sampling import Sample, are_steady
 from sfg.circuit.sweep import Sweep, sample_blocks
@@ -33,9 +34,9 @@ class Snapshot(NamedTuple):
 
 
 class _Stacked(NamedTuple):
-    """The ``leaves`` that are lines of one kind, and the row of each in the ``stack``."""
+    """The ``leaves`` that are lines, all matched or none, and the row of each in the ``stack``."""
 
-    stack: Line
+    stack: LineStack
     leaves: list[int]
     rows: list[int]
 
@@ -47,13 +48,13 @@ class Sampler:
         self._sweep = sweep
         self._damped = _damped(sweep.gains, sweep.samples, range(len(sweep.leaves)))
         others: list[int] = []
-        lines: dict[LineKind, dict[int, Line]] = defaultdict(dict)
+        lines: dict[bool, dict[int, Line]] = defaultdict(dict)
         for k, leaf in enumerate(sweep.leaves):
             is_constant = models.is_model(leaf) and sweep.samples[k].s.shape[1] < len(sweep.f)
             if is_constant:
                 continue
-            if type(leaf) is Line:
-                lines[LineKind.of(leaf)][k] = leaf
+            if type(leaf) is Line and not leaf.is_flat:
+                lines[leaf.z0 == SYSTEM_IMPEDANCE][k] = leaf
             else:
                 others.append(k)
         self._stacks = []
@@ -77,9 +78,8 @@ class Sampler:
         gains = with_matrices(replace(self._sweep.gains, points=len(f)), others)
         damped = _damped(replace(self._damped, points=len(f)), samples, self._others)
         for lines in self._stacks:
-            entries = entries_of(lines.stack, max(lines.rows) + 1, f)
-            gains = _with_lines(gains, lines, entries)
-            damped = _with_lines(damped, lines, (1 - SLIGHT_LOSS) * entries)
+            plain, lossy = lines.stack.matrices(f, 1 - SLIGHT_LOSS)
+            gains, damped = _with_lines(gains, lines, plain), _with_lines(damped, lines, lossy)
             addresses = gains.addresses.tolist()
             for k in lines.leaves:
                 old = samples[k]
@@ -136,12 +136,11 @@ def _in_one_stack(lines: dict[int, Line]) -> _Stacked:
     distinct = {id(line): line for line in lines.values()}
     row_of = {key: row for row, key in enumerate(distinct)}
     rows = [row_of[id(line)] for line in lines.values()]
-    return _Stacked(stacked(list(distinct.values())), list(lines), rows)
+    return _Stacked(LineStack(list(distinct.values())), list(lines), rows)
 
 
-def _with_lines(gains: Gains, lines: _Stacked, entries: Complexes) -> Gains:
+def _with_lines(gains: Gains, lines: _Stacked, stack: Complexes) -> Gains:
     """As `with_matrices`, but the address of one line gives those of all."""
-    stack = as_matrices(entries)
     matrices, addresses = list(gains.matrices), gains.addresses.copy()
     for k, row in zip(lines.leaves, lines.rows, strict=True):
         matrices[k] = stack[row]

@@ -12,6 +12,7 @@ import numpy as np
 
 from sfg import blocks
 from sfg.analysis.stability import models
+from sfg.analysis.stability.logarithm import logarithm
 from sfg.basics.arrays import Array, Complexes, Reals
 from sfg.blocks.controlled import ControlledSource
 from sfg.circuit.block import SYSTEM_IMPEDANCE, Block
@@ -146,34 +147,41 @@ def _divider(fixed: Array, active: Array, weights: list[float], sign: int) -> So
 
 
 def _transistor(fet: blocks.Phemt, f: Reals) -> Sources:
-    """Each quantity is a row of its shares of the gate and channel voltages and of the source."""
-    s = 2j * np.pi * f[:, None]
-    gate, channel, source = np.eye(3)
-    control = gate / (1 + s * fet.ri * fet.cgs)
+    """Each quantity is its shares of the gate and channel voltages and of the source, at each f."""
+    s = 2j * np.pi * f
+    gate, channel, source = np.eye(3)[:, :, None]
+    charging = 1 + s * fet.ri * fet.cgs
+    control = gate * (1 / charging)
     through_cgd = s * fet.cgd * (gate - channel)
     channel_conductance = 1 / fet.rds if fet.rds else 0
     channel_admittance = s * fet.cds + channel_conductance
     gate_current = s * fet.cgs * control + through_cgd
     drain_current = source / SYSTEM_IMPEDANCE + channel_admittance * channel - through_cgd
-    lead_currents = np.stack([gate_current, drain_current], axis=1)
+    lead_currents = np.array([gate_current, drain_current])
 
-    lead_impedances = np.stack([fet.rg + s * fet.lg, fet.rd + s * fet.ld], axis=1)
-    common = (fet.rs + s * fet.ls)[:, None] * lead_currents.sum(axis=1, keepdims=True)
+    lead_impedances = np.array([[fet.rg + s * fet.lg], [fet.rd + s * fet.ld]])
+    common = (fet.rs + s * fet.ls) * (gate_current + drain_current)
     voltages = np.array([gate, channel]) + lead_impedances * lead_currents + common
-    currents = lead_currents + np.stack([s * fet.cpg, s * fet.cpd], axis=1) * voltages
+    currents = lead_currents + np.array([[s * fet.cpg], [s * fet.cpd]]) * voltages
     incident = voltages + SYSTEM_IMPEDANCE * currents
     reflected = voltages - SYSTEM_IMPEDANCE * currents
-    sensed = SYSTEM_IMPEDANCE * fet.gm * np.exp(-s * fet.tau) * control
+    delayed = np.exp(-s * fet.tau) if fet.tau else 1
+    sensed = SYSTEM_IMPEDANCE * fet.gm * delayed * control
 
-    causes = np.concatenate([incident, np.broadcast_to(source, (len(f), 1, 3))], axis=1)
-    effects = np.concatenate([reflected, sensed[:, None]], axis=1)
-    whole = effects @ np.linalg.inv(causes)
-    log_poles = np.log(np.linalg.det(causes) * (1 + s[:, 0] * fet.ri * fet.cgs))
+    # Cramer's rule puts the two incident waves in place of the two voltages.
+    (a, b, first_source), (c, d, second_source) = incident
+    determinant = a * d - b * c
+    by_gate, by_channel, by_source = np.array([*reflected, sensed]).swapaxes(0, 1)
+    inverse = 1 / determinant
+    by_first = (by_gate * d - by_channel * c) * inverse
+    by_second = (by_channel * a - by_gate * b) * inverse
+    by_source = by_source - by_first * first_source - by_second * second_source
+    whole = np.array([by_first, by_second, by_source]).T
     ports, generator = slice(0, 2), slice(2, 3)
     return Sources(
         rest=whole[:, ports, ports],
         emit=whole[:, ports, generator],
         sense=whole[:, generator, ports],
         own=whole[:, generator, generator],
-        log_poles=log_poles,
+        log_poles=logarithm(determinant * charging),
     )

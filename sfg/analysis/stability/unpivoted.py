@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from sfg.analysis.stability.logarithm import logarithm
 from sfg.basics.arrays import Complexes, Indices
 from sfg.flow.graph import Gains, Topology
 from sfg.flow.solver import engine
@@ -35,13 +36,14 @@ def log_determinant(topology: Topology, gains: Gains) -> tuple[Complexes, Indice
     """The logarithm of Δ but for whole turns, and the points at which a divisor is small."""
     plan = _plan(topology, (), (), "divisors")
     count, _ = plan.shape
-    inverses = np.empty((1, gains.points, count), dtype=complex)
-    unsafe = run(plan, gains, inverses, engine.quiet)
-    # A logarithm takes as long as dozens of products.
-    starts = np.arange(0, count, _DIVISORS_IN_A_PRODUCT)
+    groups = -(-count // _DIVISORS_IN_A_PRODUCT)
+    inverses = np.empty((count, gains.points), dtype=complex)
+    unsafe = run(plan, gains, inverses.T[None], engine.quiet)
+    logs = np.zeros(gains.points, dtype=complex)
     with np.errstate(all="ignore"):
-        products = np.multiply.reduceat(inverses[0], starts, axis=1)
-        return -np.log(products).sum(axis=1), unsafe
+        for first in range(groups):  # a logarithm takes as long as many products
+            logs -= logarithm(inverses[first::groups].prod(axis=0))
+    return logs, unsafe
 
 
 def _plan(topology: Topology, sources: Sequence[int], sinks: Sequence[int], goal: Goal) -> Plan:
