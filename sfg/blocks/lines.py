@@ -28,6 +28,8 @@ class _LossLeftOut(int, LeftOut):
 
 
 _NO_LOSS = _LossLeftOut(0)
+# One block for every stub, so that a circuit samples it once.
+_TEE = Junction(3)
 
 
 def line_matrix(z0: Operand, one_way: Operand) -> Scattering:
@@ -189,7 +191,7 @@ class Stub(Composite):
     _lies_across = True
 
     def circuit(self) -> Circuit:
-        parts = {"tee": Junction(3), "line": Line(self.z0, self.degrees, self.f0, self.loss_db)}
+        parts = {"tee": _TEE, "line": Line(self.z0, self.degrees, self.f0, self.loss_db)}
         circuit = assemble(parts, joins=["tee.3 line.1"], ports=["tee.1", "tee.2"])
         circuit.terminate("line.2", z=math.inf if self.end == "open" else 0)
         return circuit

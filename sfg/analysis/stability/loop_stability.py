@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from sfg.analysis.stability import doubts, models
+from sfg.analysis.stability import doubts, models, unpivoted
 from sfg.analysis.stability.count import NoVerdictError
 from sfg.analysis.stability.margin import NEPERS_PER_DB, WIDEST, deciding
 from sfg.analysis.stability.scope import Scope, scope_of
@@ -147,7 +147,7 @@ def loop_stability(block: BlockLike, f: Frequencies | None = None) -> LoopStabil
 
 
 def _examined(sweep: Sweep, verdicts: _Verdicts) -> LoopStability:
-    delta = np.exp(engine.log_determinant(sweep.branches.topology, sweep.gains))
+    delta = _delta(sweep)
     passive = LoopStability(sweep.f, delta, stable=True, reason="every block is passive", poles=0)
     if all(models.is_passive(leaf) or models.is_passive_load(leaf) for leaf in sweep.leaves):
         return passive
@@ -168,6 +168,15 @@ def _examined(sweep: Sweep, verdicts: _Verdicts) -> LoopStability:
         # Only the passive part is ever solved, so this is a resonance too sharp for the engine.
         reason = "a resonance is too sharp to be followed; give the parts their losses"
     return LoopStability(sweep.f, delta, stable=None, reason=reason, margin_db=np.nan)
+
+
+def _delta(sweep: Sweep) -> Complexes:
+    topology = sweep.branches.topology
+    logs, unsafe = unpivoted.log_determinant(topology, sweep.gains)
+    doubtful = np.union1d(unsafe, np.flatnonzero(~np.isfinite(logs)))
+    if len(doubtful):
+        logs[doubtful] = engine.log_determinant(topology, sweep.gains.at(doubtful))
+    return np.exp(logs)
 
 
 def _unseen_inside(leaf: Leaf, f: Reals, verdicts: _Verdicts) -> str:

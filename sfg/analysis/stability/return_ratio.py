@@ -27,6 +27,7 @@ from sfg.analysis.stability.sampler import (
 from sfg.analysis.stability.sources import Sources, side_by_side, take_apart
 from sfg.analysis.stability.sparse_loop import close_sparse_loop
 from sfg.basics.arrays import Array, Complexes, Reals
+from sfg.blocks import Phemt
 from sfg.circuit.sweep import Sweep
 from sfg.flow import pivoted
 
@@ -78,7 +79,9 @@ class Feedback:
 
     @cached_property
     def sampler(self) -> Sampler:
-        return Sampler(self.sweep)
+        # An active transistor is taken apart from its values, and its S-matrix is never read.
+        modelled = [k for k, entries in self.active.items() if entries is None]
+        return Sampler(self.sweep, [k for k in modelled if type(self.sweep.leaves[k]) is Phemt])
 
     @cached_property
     def _is_rest_surely_passive(self) -> bool:

@@ -42,10 +42,13 @@ class _Stacked(NamedTuple):
 
 
 class Sampler:
-    """Gives what `resampled` does, for frequencies within those of ``sweep``."""
+    """Gives what `resampled` does, for frequencies within those of ``sweep``.
 
-    def __init__(self, sweep: Sweep) -> None:
-        self._sweep = sweep
+    The leaves that are ``unread`` are not sampled, and keep one matrix as if they were constant.
+    """
+
+    def __init__(self, sweep: Sweep, unread: Iterable[int] = ()) -> None:
+        sweep = self._sweep = _held_constant(sweep, unread)
         self._damped = _damped(sweep.gains, sweep.samples, range(len(sweep.leaves)))
         others: list[int] = []
         lines: dict[bool, dict[int, Line]] = defaultdict(dict)
@@ -125,6 +128,14 @@ def with_matched_loads(gains: Gains, leaves: Iterable[int]) -> Gains:
     """The gains with matched loads in place of some leaves."""
     loads = {k: np.zeros((1, 1, *gains.matrices[k].shape[2:]), dtype=complex) for k in leaves}
     return with_matrices(gains, loads)
+
+
+def _held_constant(sweep: Sweep, leaves: Iterable[int]) -> Sweep:
+    held = {k: sweep.samples[k].s[:, :1] for k in leaves}
+    samples = sweep.samples.copy()
+    for k, s in held.items():
+        samples[k] = samples[k]._replace(s=s, address=address(s))
+    return replace(sweep, samples=samples, gains=with_matrices(sweep.gains, held))
 
 
 def _damped(gains: Gains, samples: list[Sample], leaves: Iterable[int]) -> Gains:
