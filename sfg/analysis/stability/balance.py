@@ -23,7 +23,7 @@ def balanced_loops(trip: Complexes, no_path: float = NO_PATH) -> Complexes:
     ``no_path`` closes no loop.
     """
     sizes = abs(trip)
-    is_path = (sizes > no_path).any(axis=0)
+    is_path = np.asarray((sizes > no_path).any(axis=0))
     shares_a_loop = are_joined(is_path)
     is_weighed = is_path & shares_a_loop & ~np.eye(len(is_path), dtype=bool)
     if not is_weighed.any():

@@ -13,7 +13,7 @@ import numpy as np
 from sfg.analysis.stability import clearance, grid, models
 from sfg.analysis.stability.balance import are_joined
 from sfg.analysis.stability.closed_loop import log_idle_delta
-from sfg.analysis.stability.echoes import NEARLY_ONE, all_echoes, passive_circles
+from sfg.analysis.stability.echoes import NEARLY_ONE, all_echoes, largest_through_lines
 from sfg.analysis.stability.passivity import largest_gain
 from sfg.analysis.stability.return_ratio import Feedback
 from sfg.analysis.stability.sampler import matrices_of
@@ -61,7 +61,7 @@ class GainBound:
         self._spread = survey.spread
         self._blocks = feedback.each_block(feedback.sampler.at(self.f).sweep)
         self._own = np.hstack([block.own.diagonal(axis1=1, axis2=2) for block in self._blocks])
-        self._are_bridges = _bridges(self._blocks, survey.sees.any(axis=0))
+        self._are_bridges = _bridges(self._blocks, np.asarray(survey.sees.any(axis=0)))
         self._knows_phases = ~rough & _follows_blocks(feedback, self.f)
         self._is_passive_when_idle = self._is_passive(0)
         self._quiet: dict[float, Array] = {}
@@ -140,8 +140,8 @@ def _survey(feedback: Feedback, f: Reals) -> _Survey:
         if len(lines) <= _MOST_LINES:
             lumped = without_lines.seen_from(feedback.ports(active + lines))
             largest = np.fmin(_largest_around(sweep, lines, lumped), largest)
-        returned = all_echoes(np.abs(sources.rest) @ largest, np.abs(sources.emit))
-        spread = np.abs(sources.sense) @ largest @ returned
+        echoes = all_echoes(np.abs(sources.rest) @ largest, np.abs(sources.emit))
+        spread = np.abs(sources.sense) @ largest @ echoes
         ratio = np.abs(sources.own) + spread
     else:
         idle_trip = sources.rest @ around
@@ -163,16 +163,18 @@ def _largest_around(sweep: Sweep, lines: list[int], lumped: Complexes) -> Reals:
 
     ``lumped`` is the S-matrix of all else, from the ports of those blocks and then of the lines.
     """
-    count = lumped.shape[1] - sum(len(sweep.samples[k].z0) for k in lines)
-    direct, from_lines = lumped[:, :count, :count], lumped[:, :count, count:]
-    to_lines, between = lumped[:, count:, :count], lumped[:, count:, count:]
-
-    # Every echo arrives in phase. This is close for a cable, and useless for a filter of stubs.
     each = [models.largest_entries(sweep.leaves[k], matrices_of(sweep, k)) for k in lines]
     passage = along_diagonal(each)
-    echoes = all_echoes(np.abs(between) @ passage, np.abs(to_lines))
-    in_phase = np.abs(direct) + np.abs(from_lines) @ passage @ echoes
+    count = lumped.shape[1] - passage.shape[1]
+    is_path = np.asarray(lumped.any(axis=0))
+    is_path[count:, count:] |= passage.any(axis=0)
 
-    # Any passive network in place of the lines keeps each entry inside a circle.
-    centre, radius = passive_circles(direct, from_lines, between, to_lines)
-    return np.asarray(np.fmin(in_phase, np.abs(centre) + radius))
+    # The active blocks part a chain into sections, each of which is a small problem.
+    largest = np.zeros((len(lumped), count, count))
+    for section in np.unique(are_joined(is_path | is_path.T)[:count], axis=0):
+        ports = np.flatnonzero(section)
+        active, of_lines = ports[ports < count], ports[ports >= count] - count
+        largest[:, active[:, None], active] = largest_through_lines(
+            lumped[:, ports[:, None], ports], passage[:, of_lines[:, None], of_lines]
+        )
+    return largest

@@ -38,10 +38,10 @@ def stays_near_own(own: Complexes, spread: Reals, gain: float) -> Array:
     """
     with np.errstate(all="ignore"):
         trip = highest_between(spread / _from_ray(own, gain)[:, :, None])
-    is_near = np.isfinite(trip).all(axis=(1, 2))
+    is_near = np.asarray(np.isfinite(trip).all(axis=(1, 2)))
     echoes = all_echoes(trip[is_near], np.ones((is_near.sum(), own.shape[1], 1)))
     is_near[is_near] = np.isfinite(echoes).all(axis=(1, 2))
-    return np.asarray(is_near)
+    return is_near
 
 
 def suits_any_loads(block: Sources, gain: float, *, is_bridge: bool) -> Array:

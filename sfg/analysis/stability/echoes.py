@@ -35,3 +35,20 @@ def passive_circles(
     leaving = np.abs(np.einsum("fil,fli->fi", from_load, outward))
     radius = np.sqrt(leaving[:, :, None] * entering[:, None, :])
     return direct + from_load @ adjoint @ inward, radius
+
+
+def largest_through_lines(s: Complexes, passage: Reals) -> Reals:
+    """The most that the first ports of ``s`` can see of each other, with lines on the last ones.
+
+    ``passage`` is the most that each entry of the lines' S-matrix can be.
+    """
+    count = s.shape[1] - passage.shape[1]
+    direct, from_lines = s[:, :count, :count], s[:, :count, count:]
+    to_lines, between = s[:, count:, :count], s[:, count:, count:]
+
+    # Every echo arrives in phase. This is close for a cable, and useless for a filter of stubs.
+    echoes = all_echoes(np.abs(between) @ passage, np.abs(to_lines))
+    in_phase = np.abs(direct) + np.abs(from_lines) @ passage @ echoes
+
+    centre, radius = passive_circles(direct, from_lines, between, to_lines)
+    return np.asarray(np.fmin(in_phase, np.abs(centre) + radius))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -39,7 +40,8 @@ class LineStack:
         if self._is_matched:
             np.multiply(plain[:, 1], scale, out=scaled[:, 1])
         else:
-            (reflected, through), _ = line_matrix(self._z0, plain[:, 1])
+            rows: Any = line_matrix(self._z0, plain[:, 1])
+            (reflected, through), _ = rows
             plain[:, 0] = plain[:, 2] = reflected
             plain[:, 1] = through
             np.multiply(plain, scale, out=scaled)
