@@ -73,6 +73,13 @@ def test_unconditional_stability_is_no_help_in_a_ring():
     assert not in_a_ring.quiet(SWEEP, 1).any()
 
 
+def test_a_large_loop_gain_with_a_fixed_phase_gets_no_verdict():
+    """It is real at no frequency, and yet no real circuit has it at DC."""
+    parts = [blocks.Impedance(-200 + 100j), blocks.Line(50, 40, 1e9), blocks.Attenuator(20)]
+    found = sfg.loop_stability(sfg.cascade(*parts, blocks.Capacitor(1e-12)), SWEEP)
+    assert found.stable is None
+
+
 def test_an_own_loop_gain_that_crosses_between_two_points_is_not_clear():
     own = np.array([[0.5 + 0.2j], [0.5 + 0.1j], [0.5 - 0.1j], [0.5 - 0.2j]])
     assert clearance.steps_clear(own, 4).tolist() == [True, False, True]

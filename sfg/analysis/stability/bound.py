@@ -62,7 +62,8 @@ class GainBound:
         self._blocks = feedback.each_block(feedback.sampler.at(self.f).sweep)
         self._own = np.hstack([block.own.diagonal(axis1=1, axis2=2) for block in self._blocks])
         self._are_bridges = _bridges(self._blocks, np.asarray(survey.sees.any(axis=0)))
-        self._knows_phases = ~rough & _follows_blocks(feedback, self.f)
+        is_settled = _has_harmless_ends(feedback, self._own)
+        self._knows_phases = ~rough & _follows_blocks(feedback, self.f) & is_settled
         self._is_passive_when_idle = self._is_passive(0)
         self._quiet: dict[float, Array] = {}
 
@@ -112,6 +113,13 @@ def _follows_blocks(feedback: Feedback, f: Reals) -> Array:
     transit = max(models.delay(leaves[k]) for k in feedback.active)
     is_short = transit * np.diff(f) < 1 / grid.POINTS_PER_TURN
     return np.asarray(is_short & all(map(models.is_model, leaves)))
+
+
+def _has_harmless_ends(feedback: Feedback, own: Complexes) -> bool:
+    """A large loop gain at an end may turn beyond it, which is for the count to judge."""
+    sweep = feedback.sweep
+    is_unlimited = all(models.valid_band(leaf, sweep.f) == (0, np.inf) for leaf in sweep.leaves)
+    return is_unlimited and bool((abs(own[[0, -1]]) < 1).all())
 
 
 def _bridges(blocks: list[Sources], sees: Array) -> list[bool]:
