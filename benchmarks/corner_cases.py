@@ -24,7 +24,8 @@ def transistor():
 def stability(parts):
     found = sfg.loop_stability(sfg.cascade(*parts), SWEEP)
     return {
-        "verdict": (found.stable, found.poles, found.reason, found.blocks),
+        "verdict": (found.stable, found.poles, found.blocks),
+        "reason": found.reason,
         "margin": found.margin_db,
         "frequency": found.frequency or 0,
         "delta": found.delta,

@@ -23,7 +23,7 @@ ROOT = Path(__file__).parents[1]
 RELEASE, PLAIN_SEARCH = "8253835", "f158482"
 TARGET = 10
 TURNS = 5
-SECONDS_FOR_A_CASE = 2  # a tree that has spent this long gets no further turn
+SECONDS_FOR_A_CASE = 1  # a tree that has spent this long gets no further turn
 
 
 @contextmanager
@@ -47,7 +47,6 @@ def running(tree, python):
             process.stdin.flush()
             return pickle.load(process.stdout)
 
-        run("100 lossless stubs", 0)  # waits until it has warmed up
         yield run
 
 
@@ -74,11 +73,15 @@ def largest_difference(name, former, ours):
     return max(differences)
 
 
-def rows(release, plain_search, here):
+def rows(release, plain_answers, here, notes):
+    """A reason names the band that was searched, so it may differ; that goes into ``notes``."""
     for name in STABILITY | ANTENNAS:
         (before, former), (now, ours) = taking_turns(name, release, here)
         if name in STABILITY:
-            _, former = plain_search(name, 0)
+            former = plain_answers[name]
+            reason = former.pop("reason")
+            if reason != ours["reason"]:
+                notes.append(f"{name}: the reason was “{reason}”, and is “{ours['reason']}”")
         ratio = before / now
         verdict = f"{ratio:.1f}× ({TARGET}×)" + (" missed" if ratio < TARGET else "")
         yield name, ms(before), ms(now), verdict, f"{largest_difference(name, former, ours):.0e}"
@@ -87,10 +90,16 @@ def rows(release, plain_search, here):
 def main(python=sys.executable):
     with ExitStack() as stack:
         folders = [stack.enter_context(unpacked(commit)) for commit in (RELEASE, PLAIN_SEARCH)]
-        earlier = [stack.enter_context(running(folder, python)) for folder in folders]
+        release, plain_search = [stack.enter_context(running(each, python)) for each in folders]
         here = stack.enter_context(running(ROOT, sys.executable))
+        # These are not timed, so they are found while the other trees warm up.
+        plain_answers = {name: plain_search(name, 0)[1] for name in STABILITY}
+        for tree in release, here:
+            tree("100 lossless stubs", 0)  # waits until it is warm
         headings = ["case", "release", "now", "faster (target)", "answers differ by"]
-        print_table(headings, rows(*earlier, here))
+        notes = []
+        print_table(headings, rows(release, plain_answers, here, notes))
+        print(*notes, sep="\n")
 
 
 if __name__ == "__main__":
