@@ -72,6 +72,7 @@ STABILITY = {
     "10 stages, lines": stages_with_lines,
     "10 stages, lines, stubs and pads": stages_with_stubs,
     "10 stages, lossy lines and pads": stages_with_pads,
+    "100 equal stubs": lambda turn: stability([blocks.Stub(50, 30, 1e10)] * 100),
     "100 lossless stubs": functools.partial(stubs, loss_db=0, transistors=0),
     "100 lossy stubs": functools.partial(stubs, loss_db=0.05, transistors=0),
     "100 lossless stubs, a transistor": functools.partial(stubs, loss_db=0, transistors=1),

@@ -14,11 +14,18 @@ import numpy as np
 from sfg.basics.arrays import Array
 from sfg.basics.kinds import Expression, Operand, RealOperand
 
+_NUMBERS = frozenset([float, int, complex, type(None)])
+
 
 def is_symbolic(value: object) -> TypeGuard[Expression]:
     # Importing sympy to ask would slow every start. Until it is loaded, nobody has made a symbol.
     sympy = sys.modules.get("sympy")
     return sympy is not None and isinstance(value, sympy.Basic)
+
+
+def are_numbers(*arguments: object) -> bool:
+    """Whether none is a symbol or a column of trials. One that is left out, as None, passes."""
+    return _NUMBERS.issuperset(map(type, arguments))
 
 
 class _Elementwise(Protocol):

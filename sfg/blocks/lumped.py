@@ -11,7 +11,7 @@ import numpy as np
 from sfg.basics.arrays import Reals
 from sfg.basics.errors import SfgError
 from sfg.basics.kinds import Operand, RealOperand
-from sfg.basics.symbols import angular, is_symbolic
+from sfg.basics.symbols import angular, are_numbers, is_symbolic
 from sfg.blocks.fixed_reference import FixedReference
 from sfg.blocks.laplace import check_formula, response
 from sfg.circuit import Block
@@ -22,7 +22,6 @@ from sfg.circuit.elements import (
     Position,
     Shape,
     add_element_kinds,
-    are_numbers,
     fixed_element,
 )
 from sfg.circuit.later_fields import with_later_fields

@@ -10,6 +10,7 @@ import numpy as np
 
 from sfg.basics.arrays import Complexes, Reals
 from sfg.basics.kinds import Operand
+from sfg.basics.symbols import are_numbers
 from sfg.circuit.block import SYSTEM_IMPEDANCE
 from sfg.circuit.termination import Termination
 from sfg.flow.solver.mesh import RIGID
@@ -18,8 +19,6 @@ from sfg.flow.solver.mesh import RIGID
 Shape: TypeAlias = Callable[[Reals], tuple[Operand, Operand]]
 # Between two ports, from both to ground, or from the only port to ground.
 Position: TypeAlias = Literal["series", "shunt", "load"]
-
-_NUMBERS = frozenset([float, int, complex, type(None)])
 
 
 class Element(NamedTuple):
@@ -58,18 +57,13 @@ def count_elements(leaves: list[Any]) -> int:
     return sum(map(_DESCRIBERS.__contains__, map(type, leaves)))
 
 
-def are_numbers(*arguments: object) -> bool:
-    """Whether none is a symbol or a column of trials."""
-    return _NUMBERS.issuperset(map(type, arguments))
-
-
 def one_ohm(f: Reals) -> tuple[Operand, Operand]:
     return 1, 1
 
 
 def fixed_element(position: Position, z: Any) -> Element | None:
     """That of an impedance which is the same at every frequency."""
-    if z is None or type(z) not in _NUMBERS:
+    if z is None or not are_numbers(z):
         return None
     if abs(z) * RIGID <= 1:
         return Element(position, RIGID, one_ohm)

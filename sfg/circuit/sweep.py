@@ -11,7 +11,7 @@ from sfg.basics.arrays import Complexes, Reals
 from sfg.basics.errors import OscillationError, SfgError, listing
 from sfg.basics.kinds import Expression
 from sfg.basics.records import record
-from sfg.basics.symbols import is_symbolic
+from sfg.basics.symbols import are_numbers, is_symbolic
 from sfg.basics.units import hertz
 from sfg.circuit.branches import Branches, build_branches
 from sfg.circuit.layout import Layout, Leaf
@@ -112,17 +112,25 @@ def sample_terminations(
 ) -> None:
     """A termination takes the conjugate of its port's reference, so the two meet directly."""
     references: list[Reference] = []
+    shared: dict[object, Sample] = {}  # like loads on like ports are sampled once
     for k in wanted:
         references = references or [z for found in samples for z in found.z0]
         load, z0 = leaves[k], layout.faces[k].reference(references)
         assert isinstance(load, Termination)
-        try:
-            gamma = load.reflection(z0)
-        except SfgError as error:
-            raise SfgError(f"the load on {layout.names[k]}: {error}") from None
-        values = np.array(gamma, dtype=object if is_symbolic(gamma) else complex)
-        trials, points = padded(values.shape, 2)
-        samples[k] = Sample.of(values.reshape(trials, points, 1, 1), [z0.conjugate()])
+        key = (load.z, load.gamma, z0) if are_numbers(load.z, load.gamma, z0) else k
+        if key not in shared:
+            shared[key] = _sample_termination(load, z0, layout.names[k])
+        samples[k] = shared[key]
+
+
+def _sample_termination(load: Termination, z0: Reference, name: str) -> Sample:
+    try:
+        gamma = load.reflection(z0)
+    except SfgError as error:
+        raise SfgError(f"the load on {name}: {error}") from None
+    values = np.array(gamma, dtype=object if is_symbolic(gamma) else complex)
+    trials, points = padded(values.shape, 2)
+    return Sample.of(values.reshape(trials, points, 1, 1), [z0.conjugate()])
 
 
 def assemble(

@@ -59,7 +59,7 @@ def order_nodes(
 
 
 class _Shrinking:
-    """A graph's shape while it is absorbed. ``touched`` has the last node's inner neighbours."""
+    """A graph's shape while it is absorbed."""
 
     def __init__(self, size: int, tails: list[int], heads: list[int], kept: set[int]) -> None:
         self.kept, self.ordering = kept, Ordering()
@@ -67,7 +67,6 @@ class _Shrinking:
         self.feeders: list[set[int]] = [set() for _ in range(size)]
         self.fed: list[set[int]] = [set() for _ in range(size)]
         self.looped = [False] * size
-        self.touched: set[int] = set()
         for tail, head in zip(tails, heads, strict=True):
             if tail == head:
                 self.looped[tail] = True
@@ -88,37 +87,41 @@ class _Shrinking:
         ordering.looped.append(self.looped[node])
 
         # A kept node is never absorbed, so it needs no record.
-        inner_before, inner_after = before - self.kept, after - self.kept
-        for other in inner_before:
-            fed[other] |= after
-            fed[other].discard(node)
-        for other in inner_after:
-            feeders[other] |= before
-            feeders[other].discard(node)
-        for other in inner_before & inner_after:  # joined to itself
-            self.looped[other] = True
-            fed[other].discard(other)
-            feeders[other].discard(other)
-        self.touched = inner_before | inner_after
+        for other in before:
+            if other not in self.kept:
+                theirs = fed[other]
+                theirs |= after
+                theirs.discard(node)
+                if other in after:  # joined to itself
+                    theirs.discard(other)
+                    self.looped[other] = True
+        for other in after:
+            if other not in self.kept:
+                theirs = feeders[other]
+                theirs |= before
+                theirs.discard(node)
+                theirs.discard(other)
 
 
 def _cheapest_first(graph: _Shrinking) -> Iterator[int]:
     """Markowitz's rule. Each node must be absorbed before the next is asked for."""
     feeders, fed = graph.feeders, graph.fed
     costs = {node: len(feeders[node]) * len(fed[node]) for node in graph.inner}
-    queue = [(cost, node) for node, cost in costs.items()]
+    # A cost and its node are queued as one integer, which a heap compares fastest.
+    size = len(fed)
+    queue = [cost * size + node for node, cost in costs.items()]
     heapq.heapify(queue)
     while costs:
-        cost, node = heapq.heappop(queue)
+        cost, node = divmod(heapq.heappop(queue), size)
         if costs.get(node) != cost:  # its cost has changed since it was queued
             continue
         del costs[node]
         yield node
-        for other in graph.touched:
+        for other in feeders[node] | fed[node]:
             cost = len(feeders[other]) * len(fed[other])
-            if cost != costs[other]:
+            if cost != costs.get(other, cost):
                 costs[other] = cost
-                heapq.heappush(queue, (cost, other))
+                heapq.heappush(queue, cost * size + other)
 
 
 def _is_like_a_grid(graph: _Shrinking, partners: Sequence[int], branches: int) -> bool:
