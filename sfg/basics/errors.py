@@ -6,6 +6,7 @@ import inspect
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from types import FrameType
 
 from sfg.basics.spelling import for_stderr, for_stdout
@@ -121,8 +122,15 @@ class SfgWarning(UserWarning):
     """
 
 
+_NOTED: ContextVar[list[str] | None] = ContextVar("noted", default=None)
+
+
 def warn(message: str) -> None:
     """Issue an `SfgWarning` that points at the caller's line, not at the library's."""
+    noted = _NOTED.get()
+    if noted is not None:
+        noted.append(message)
+        return
     frame = inspect.currentframe()
     level = 1
     while frame is not None and _is_in_the_library(frame):
@@ -137,9 +145,19 @@ def _is_in_the_library(frame: FrameType) -> bool:
 
 
 @contextmanager
+def noted_in(messages: list[str] | None) -> Iterator[None]:
+    """Within this, `warn` only adds to the list, in this thread alone. None ends that."""
+    token = _NOTED.set(messages)
+    try:
+        yield
+    finally:
+        _NOTED.reset(token)
+
+
+@contextmanager
 def without_warnings() -> Iterator[None]:
     """Within this, no `SfgWarning` is given. Others are; `remarks.unheard` drops those too."""
-    with warnings.catch_warnings():
+    with noted_in(None), warnings.catch_warnings():
         warnings.simplefilter("ignore", SfgWarning)
         yield
 

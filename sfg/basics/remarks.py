@@ -9,7 +9,7 @@ import warnings
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from sfg.basics.errors import SfgWarning, warn
+from sfg.basics.errors import SfgWarning, noted_in, warn
 
 # The warnings module keeps one state for all threads, and Dask's workers may be threads.
 _HOLDING = threading.RLock()
@@ -31,7 +31,7 @@ class Remarks:
     @contextlib.contextmanager
     def held(self) -> Iterator[None]:
         """Within this, warnings are noted here instead of being given."""
-        with _HOLDING, warnings.catch_warnings(record=True) as caught:
+        with _HOLDING, noted_in(None), warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", SfgWarning)
             yield
         for warning in caught:

@@ -571,8 +571,14 @@ class Circuit(Multiport, Printable):
         self._netlist = self._flattening = None
 
     def _flattened(self) -> Flat:
+        flat = self._opened_out()
+        if self._flattening and self._flattening.unsaid:
+            self._flattening.give_warnings()
+        return flat
+
+    def _opened_out(self) -> Flat:
         self._flattening = self._flattening or Flattening()
-        return self._flattening.of(self, flat_view)
+        return self._flattening.of(self, Circuit._opened_out)
 
     def _port_indices(self, ports: int | Sequence[int] | None) -> Sequence[int]:
         if ports is None:

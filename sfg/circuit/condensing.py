@@ -121,17 +121,18 @@ def condense(layout: Layout, leaves: list[Leaf]) -> Condensed:
 def _mesh(elements: list[Element], ends: Indices, shared: Indices) -> Mesh:
     """From each element's two nets, and the nets that have ports."""
     nets, nodes = np.unique(np.append(ends, shared), return_inverse=True)
-    links, terminals = nodes[: ends.size].reshape(-1, 2), nodes[ends.size :]
     positions = np.array([element.position for element in elements])
-    shorts = links[positions == "shunt"]
+    # The two nets of a shunt element are one node.
+    nodes = _connected(len(nets), nodes[: ends.size].reshape(-1, 2)[positions == "shunt"])[nodes]
+    is_a_node = np.bincount(nodes, minlength=len(nets)) > 0
+    links, terminals = nodes[: ends.size].reshape(-1, 2), nodes[ends.size :]
     links[positions != "series", 1] = GROUND
 
     # A net that ends in a short is the ground itself, unless it has a port.
-    is_ground = np.zeros(len(nets), dtype=bool)
-    is_ground[links[[element.is_ground for element in elements], 0]] = True
-    is_ground[terminals] = False
-    number = np.append(np.where(is_ground, GROUND, np.cumsum(~is_ground) - 1), GROUND)
-    return Mesh(int((~is_ground).sum()), number[np.vstack([links, shorts])], number[terminals])
+    is_a_node[links[[element.is_ground for element in elements], 0]] = False
+    is_a_node[terminals] = True
+    number = np.append(np.where(is_a_node, np.cumsum(is_a_node) - 1, GROUND), GROUND)
+    return Mesh(int(is_a_node.sum()), number[links], number[terminals])
 
 
 def _connected(size: int, ends: Indices) -> Indices:

@@ -2,23 +2,25 @@
 
 from __future__ import annotations
 
-import copy
 import itertools
 import operator
-from collections.abc import Callable, Mapping
-from dataclasses import field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import field, replace
 from typing import TYPE_CHECKING, NamedTuple
 
-from sfg.basics.errors import SfgError
+from sfg.basics.errors import SfgError, warn
 from sfg.basics.records import state
 from sfg.circuit.composite import inner_circuit
-from sfg.circuit.layout import DEEPEST, Layout, Leaf, Terminal, flatten
+from sfg.circuit.layout import DEEPEST, Layout, Leaf, Terminal, flatten_quietly
 from sfg.circuit.netlist import Netlist, Part
 from sfg.circuit.one_use import one_use
 from sfg.circuit.termination import Termination
 
 if TYPE_CHECKING:
     from sfg.circuit.circuit import Circuit
+
+# With so many parts changed unseen, laying all out anew is quicker than fitting each in.
+_MOST_OUTDATED = 16
 
 
 class Flat(NamedTuple):
@@ -37,10 +39,14 @@ class _Family:
 
 @state
 class Flattening:
-    """That of a circuit whose wiring stays as it is. ``swapped`` is what ``flat`` lacks so far."""
+    """That of a circuit whose wiring stays as it is.
+
+    ``swapped`` is what ``flat`` lacks so far, and ``unsaid`` has the warnings not yet given.
+    """
 
     flat: Flat | None = None
     swapped: Mapping[str, Part | Termination] = field(default_factory=dict)
+    unsaid: Sequence[str] = ()
     family: _Family = field(default_factory=_Family)
 
     def note_swap(self, name: str, new: Part | Termination, *, is_leaf: bool) -> None:
@@ -54,24 +60,35 @@ class Flattening:
         else:
             self.swapped = {**self.swapped, name: new}
 
-    def of(self, circuit: Circuit, flat_view: Callable[[Circuit], Flat]) -> Flat:
-        """``flat_view`` opens out a subcircuit."""
-        flat, swapped = self.flat, self.swapped
-        if flat and not swapped and not flat.layout.subcircuits:
+    def give_warnings(self) -> None:
+        for doubt in self.unsaid:
+            warn(doubt)
+        self.unsaid = ()
+
+    def of(self, circuit: Circuit, open_out: Callable[[Circuit], Flat]) -> Flat:
+        """``open_out`` does the same for a subcircuit. Neither gives a warning."""
+        flat = self.flat
+        if flat and not self.swapped and not flat.layout.subcircuits:
             return flat
+        flat = self.flat = self._renewed(circuit, open_out)
+        self.swapped = {}
+        return flat
+
+    @one_use
+    def _renewed(self, circuit: Circuit, open_out: Callable[[Circuit], Flat]) -> Flat:
+        flat, swapped = self.flat, self.swapped
         if flat is None and (known := self.family.known):
             flat, swapped = known[0], _differences(circuit.netlist, known[1])
+            self.unsaid = flat.layout.doubts
         if flat is not None:
-            parts = {name: circuit.blocks[name] for name in flat.layout.outdated()}
-            if parts or swapped:
-                flat = _with_parts(flat, {**parts, **swapped}, flat_view)
+            names = list(itertools.islice(flat.layout.outdated(swapped), _MOST_OUTDATED))
+            parts = {**{name: circuit.blocks[name] for name in names}, **swapped}
+            if parts:
+                flat = _with_parts(flat, parts, open_out) if len(names) < _MOST_OUTDATED else None
         if flat is None:
-            layout = flatten(circuit.netlist)
-            flat = Flat(layout, layout.leaves)
-            # Each copy gives such warnings itself, as the first may be tried with warnings off.
-            if not layout.gave_warnings:
-                self.family.known = flat, circuit.netlist
-        self.flat, self.swapped = flat, {}
+            layout = flatten_quietly(circuit.netlist)
+            flat, self.unsaid = Flat(layout, layout.leaves), layout.doubts
+            self.family.known = flat, circuit.netlist
         return flat
 
 
@@ -84,9 +101,8 @@ def _differences(netlist: Netlist, other: Netlist) -> dict[str, Part | Terminati
     return found
 
 
-@one_use
 def _with_parts(
-    flat: Flat, parts: Mapping[str, Part | Termination], flat_view: Callable[[Circuit], Flat]
+    flat: Flat, parts: Mapping[str, Part | Termination], open_out: Callable[[Circuit], Flat]
 ) -> Flat | None:
     """With other parts under some of the circuit's own names. None if one is wired otherwise."""
     layout, leaves = flat.layout, flat.leaves.copy()
@@ -98,15 +114,16 @@ def _with_parts(
         if circuit is None or name not in layout.spans:
             return None
         try:
-            inner = flat_view(circuit)
+            inner = open_out(circuit)
         except SfgError:  # laying out the whole gives it with the part's name
             return None
-        if not _fits(layout, name, inner.layout):
+        # A doubt about its nodes must name the part, too.
+        if inner.layout.doubts or not _fits(layout, name, inner.layout):
             return None
         leaves[layout.spans[name].leaves] = inner.leaves
-        layout = copy.copy(layout)
-        layout.fitted = layout.fitted | {name: inner.layout}
-        layout.subcircuits = layout.subcircuits | {name: []}
+        if layout is flat.layout:
+            layout = replace(layout, fitted={**layout.fitted}, subcircuits={**layout.subcircuits})
+        layout.fitted[name], layout.subcircuits[name] = inner.layout, []
         layout.watch(name, part, circuit.netlist)
         layout.subcircuits[name] += [x for some in inner.layout.subcircuits.values() for x in some]
     return Flat(layout, leaves)

@@ -17,24 +17,25 @@ from sfg.basics.errors import OscillationError
 from sfg.basics.frequencies import frequencies
 from sfg.circuit.block import SYSTEM_IMPEDANCE, Block
 from sfg.circuit.cache import SweepCache
-from sfg.circuit.elements import Element, Shape, admittances_of, one_ohm
+from sfg.circuit.elements import Element, Shape, admittances_of
 from sfg.circuit.grouping import Nets, inner_layout, picked
 from sfg.circuit.layout import Layout, Leaf
 from sfg.circuit.sweep import Sweep
 from sfg.flow.pivoted import SMALLEST_DIVISOR, no_trapped_modes
-from sfg.flow.solver.mesh import RIGID, Mesh, Weights
+from sfg.flow.solver.mesh import Mesh, Weights
+from sfg.flow.solver.mesh_pivoted import pivoted_values
 
 _RUN_BYTES = 64e6
 _FEWEST_POINTS = 64
 # Across a greater admittance there is only rounding, which it would turn into a current.
-AS_GOOD_AS_A_SHORT = 1e18
+_AS_GOOD_AS_A_SHORT = 1e18
 
 
 @dataclass(frozen=True, eq=False)
 class IslandWiring:
     """All of an island but its values. Its leaves are ``members`` of the whole circuit's.
 
-    The mesh has a link for each of them, and then a short across the ports of each shunt element.
+    The mesh has a link for each of them.
     """
 
     nets: Nets
@@ -73,21 +74,31 @@ class Island(Block):
     def holds_symbols(self) -> bool:
         return False
 
-    @property
+    @cached_property
     def is_passive(self) -> bool:
         return all(element.is_passive for element in self.elements)
 
     def scattering(self, f: Reals) -> Complexes:
-        runs = []
+        mesh, runs = self.wiring.mesh, []
         for run in self._runs(f, len(self._shapes)):
-            s, untrusted = self.wiring.mesh.gains(self._weights(f[run]), len(f[run]))
+            weights = self._weights(f[run])
+            s, untrusted = mesh.gains(weights, len(f[run]))
+            unsolved = []
+            for point in untrusted.tolist():
+                of_nodes = pivoted_values(mesh, weights, point)
+                if of_nodes is None:
+                    unsolved.append(point)
+                else:
+                    s[point] = of_nodes[mesh.terminals]
             s *= 2
             s -= np.eye(self.nports)
-            if len(untrusted):
-                s[untrusted] = self._by_waves(f[run][untrusted])
+            if unsolved:
+                s[unsolved] = self._by_waves(f[run][unsolved])
             runs.append(s)
-        # As one trial of a batch, it is not copied again.
-        return (runs[0] if len(runs) == 1 else np.concatenate(runs))[None]
+        s = runs[0] if len(runs) == 1 else np.concatenate(runs)
+        if not self.is_passive and abs(s).max() * SMALLEST_DIVISOR > 1:
+            raise OscillationError("between ports of 50 Ω, it all but oscillates")
+        return s[None]  # as one trial of a batch, it is not copied again
 
     def loss_matrix(self, f: Reals) -> Complexes:
         drives = np.broadcast_to(np.eye(self.nports, dtype=complex), (len(f), *[self.nports] * 2))
@@ -101,44 +112,45 @@ class Island(Block):
         into the port reaches the element.
         """
         for run, voltages, admittances in self.across(f, gains):
-            voltages *= np.sqrt(admittances.real.clip(0))[:, :, None]
+            conductances = np.where(
+                power(admittances) < _AS_GOOD_AS_A_SHORT**2, admittances.real, 0
+            )
+            voltages *= np.sqrt(conductances.clip(0))[:, :, None]
             yield run, voltages
 
     def across(self, f: Reals, waves: Complexes) -> Iterator[tuple[slice, Complexes, Complexes]]:
-        """For runs of points, each element's voltage and its admittance, which is 0 for a short.
+        """For runs of points, each element's voltage and its admittance.
 
         ``waves`` enter the ports, as (points, ports, cases). The voltages are shaped
         (points, elements, cases).
         """
-        mesh, count = self.wiring.mesh, len(self.elements)
-        starts, ends = mesh.ends[:count].T
-        for run in self._runs(f, count * waves.shape[2]):
-            weights = self._weights(f[run])
-            of_nodes, untrusted = mesh.values(weights, 2 * waves[run])
+        mesh = self.wiring.mesh
+        starts, ends = mesh.ends.T
+        for run in self._runs(f, len(self.elements) * waves.shape[2]):
+            weights, drives = self._weights(f[run]), 2 * waves[run]
+            of_nodes, untrusted = mesh.values(weights, drives)
+            unsolved = []
+            for point in untrusted.tolist():
+                by_source = pivoted_values(mesh, weights, point)
+                if by_source is None:
+                    unsolved.append(point)
+                else:
+                    of_nodes[point] = by_source @ drives[point]
             voltages = of_nodes.take(starts, axis=1)
             voltages -= of_nodes.take(ends, axis=1)
-            if len(untrusted):
-                voltages[untrusted] = (
-                    self._across_by_waves(f[run][untrusted]) @ waves[run][untrusted]
-                )
+            if unsolved:
+                voltages[unsolved] = self._across_by_waves(f[run][unsolved]) @ waves[run][unsolved]
             shapes = np.column_stack(np.broadcast_arrays(*weights.shapes, f[run])[:-1])
-            admittances = shapes.take(weights.shape_of[:count], axis=1) * weights.scales[:count]
-            admittances[power(admittances) > AS_GOOD_AS_A_SHORT**2] = 0
-            yield run, voltages, admittances
-
-    @cached_property
-    def _links(self) -> list[Element]:
-        shorts = len(self.wiring.mesh.ends) - len(self.elements)
-        return self.elements + [Element("series", RIGID, one_ohm)] * shorts
+            yield run, voltages, shapes.take(weights.shape_of, axis=1) * weights.scales
 
     @cached_property
     def _shapes(self) -> dict[Shape, int]:
-        distinct = dict.fromkeys([link.shape for link in self._links])
+        distinct = dict.fromkeys([element.shape for element in self.elements])
         return {shape: k for k, shape in enumerate(distinct)}
 
     def _weights(self, f: Reals) -> Weights:
-        scales = np.array([link.scale for link in self._links], dtype=complex)
-        shape_of = np.array([self._shapes[link.shape] for link in self._links])
+        scales = np.array([element.scale for element in self.elements], dtype=complex)
+        shape_of = np.array([self._shapes[element.shape] for element in self.elements])
         return Weights(scales, [admittances_of(shape, f) for shape in self._shapes], shape_of)
 
     @staticmethod
@@ -147,17 +159,13 @@ class Island(Block):
         return [slice(start, start + step) for start in range(0, len(f), step)]
 
     def _as_waves(self, f: Reals) -> Sweep:
-        """For the frequencies at which admittances cancel, which waves take in their stride."""
+        """For the frequencies at which admittances cancel and pivoting does not serve either."""
         leaves = picked(self.leaves, self.wiring.members)
         return self.wiring.cache.for_a_copy().sweep(self.wiring.layout, leaves, frequencies(f))
 
     def _by_waves(self, f: Reals) -> Complexes:
-        sweep = self._as_waves(f)
-        topology = sweep.branches.topology
-        s: Complexes = sweep.solve(topology.inputs, topology.outputs)[0]
-        if abs(s).max() * SMALLEST_DIVISOR > 1:
-            raise OscillationError("between ports of 50 Ω, it all but oscillates")
-        return s
+        ports = range(self.nports)
+        return np.asarray(self._as_waves(f).entries(ports, ports)[0])
 
     def _across_by_waves(self, f: Reals) -> Complexes:
         """Shaped (points, elements, ports)."""

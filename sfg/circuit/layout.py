@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from dataclasses import field
 from typing import NamedTuple, TypeAlias
 
@@ -71,19 +71,19 @@ class Layout:
     spans: dict[str, Span] = field(default_factory=dict)
     fitted: dict[str, Layout] = field(default_factory=dict)
     entries: int = 0
-    gave_warnings: bool = False
+    doubts: list[str] = field(default_factory=list)  # warnings about its nodes
     opens: Opens | None = None
     wholes: dict[int, Layout] = field(default_factory=dict)
     _inner_layouts: dict[Netlist, Layout] = field(default_factory=dict)
 
-    def outdated(self) -> list[str]:
+    def outdated(self, apart_from: Container[str]) -> Iterator[str]:
         """The parts in which a subcircuit has changed since it was opened out."""
-        return [
-            name
-            for name, watched in self.subcircuits.items()
-            for part, netlist in watched
-            if (circuit := inner_circuit(part)) is None or circuit.netlist is not netlist
-        ]
+        for name, watched in self.subcircuits.items():
+            for part, netlist in () if name in apart_from else watched:
+                circuit = inner_circuit(part)
+                if circuit is None or circuit.netlist is not netlist:
+                    yield name
+                    break
 
     def watch(self, path: str, part: Part | Termination, netlist: Netlist) -> None:
         can_change = not isinstance(part, Block) or not is_from_library(part)
@@ -125,9 +125,8 @@ class Layout:
         }
         if sum(map(len, terminals.values())) != _wired_count(netlist):
             require_wired(netlist, prefix)
-        for doubt in doubts_about_nodes(netlist, prefix) if netlist.nodes else ():
-            self.gave_warnings = True
-            warn(doubt)
+        if netlist.nodes:
+            self.doubts += doubts_about_nodes(netlist, prefix)
 
         def members(ports: tuple[Port, ...]) -> tuple[int, ...]:
             return tuple([port for name, k in ports for port in terminals[name][k - 1].members])
@@ -150,6 +149,7 @@ class Layout:
         if netlist not in self._inner_layouts:
             inner = self._inner_layouts[netlist] = Layout()
             inner.ports = inner.open(netlist, name + "/", depth)
+            self.doubts += inner.doubts
         return self._inner_layouts[netlist]
 
     def add_place(self, name: str, ports: int) -> None:
@@ -170,8 +170,16 @@ def _wired_count(netlist: Netlist) -> int:
     return sum(map(len, netlist.connections)) + len(netlist.terminations) + exposed
 
 
-@one_use
 def flatten(netlist: Netlist, opens: Opens | None = None) -> Layout:
+    layout = flatten_quietly(netlist, opens)
+    for doubt in layout.doubts:
+        warn(doubt)
+    return layout
+
+
+@one_use
+def flatten_quietly(netlist: Netlist, opens: Opens | None = None) -> Layout:
+    """Its ``doubts`` are left for the caller to give."""
     if not netlist.blocks:
         raise SfgError("the circuit is empty; add a block")
     layout = Layout(opens=opens)

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from sfg.basics.arrays import COMPLEX_BYTES, Array, Complexes, Reals, power
-from sfg.basics.errors import SfgError
+from sfg.basics.arrays import COMPLEX_BYTES, Complexes, Reals, power
+from sfg.basics.errors import SfgError, noted_in, warn
 from sfg.basics.records import record
-from sfg.basics.remarks import Remarks
 from sfg.circuit.band import data_in
 from sfg.circuit.cache import SweepCache, stale_leaves
 from sfg.circuit.condensing import with_islands
@@ -19,7 +19,9 @@ from sfg.circuit.grouping import OUTSIDE, Nets, inner_layout, outer_layout, pick
 from sfg.circuit.layout import Layout, Leaf
 from sfg.circuit.solved_noise import SolvedCircuit, held_by
 from sfg.circuit.solving import Job
-from sfg.flow.pivoted import SMALLEST_DIVISOR
+from sfg.circuit.sweep import Sweep
+from sfg.flow.graph import Gains, address
+from sfg.flow.pivoted import SMALLEST_DIVISOR, probe
 from sfg.network import Network
 from sfg.network.building import adopt
 
@@ -29,8 +31,8 @@ _MOST_BYTES = 256e6
 # As `Plan.work` counts. An entry of a large matrix has to come from memory.
 _WORK_OF_A_STEP, _WORK_OF_READING = 3, 6
 _WORTHWHILE_SHARE = 0.7
-# A transmission that cancels to less than this share of its parts has under seven digits left.
-_LEAST_SHARE_LEFT = 1e-9
+# A fainter transmission is tested. If the nudge moves it by more, it has under eight digits left.
+_FAINT, _NUDGE, _MOST_MOVED = 1e-6, 1e-10, 1e-2
 
 
 class NeedsWholeCircuit(Exception):
@@ -50,7 +52,7 @@ class Remainder:
     moving: list[int]
     layout: Layout
     network: Network
-    remarks: Remarks
+    remarks: list[str]
 
     def serves(self, layout: Layout, leaves: list[Leaf], f: Reals) -> bool:
         """Whether a circuit differs in the moving leaves alone."""
@@ -69,37 +71,45 @@ class Remainder:
         return {id(data.f) for data in data_in(fixed)} == {id(self.network.f)}
 
     def outer_leaves(self, leaves: list[Leaf]) -> list[Leaf]:
-        self.remarks.give()
         return [*picked(leaves, self.moving), self.network]
 
-    def require_digits(
-        self, s: Complexes, inputs: Collection[int], outputs: Collection[int]
-    ) -> None:
-        """Refuse a stop band so deep that it is lost beside the path around the moving leaves.
+    def give_remarks(self) -> None:
+        for message in self.remarks:
+            warn(message)
 
-        One leaf alone loses as much in the whole circuit. Several each lose only their own share.
+    def require_digits(
+        self, sweep: Sweep, s: Complexes, inputs: Sequence[int], outputs: Sequence[int]
+    ) -> None:
+        """Refuse a stop band so deep that it is lost beside the paths round the moving leaves.
+
+        In the whole circuit, each of several leaves would lose only its own share of the digits.
+        ``s`` is what the small circuit's sweep gave for these ports.
         """
-        for row, output in enumerate(outputs if self._bypasses else ()):
-            for column, entering in enumerate(inputs):
-                floor = self._bypasses.get((output, entering))
-                if floor is not None and (power(s[..., row, column]) < floor).any():
-                    raise NeedsWholeCircuit
+        if not self._has_several_parts:
+            return
+        is_faint = (power(s) < _FAINT**2) & np.not_equal.outer(outputs, inputs)
+        if not is_faint.any():
+            return
+        k = len(self.moving)
+        matrices, addresses = list(sweep.gains.matrices), sweep.gains.addresses.copy()
+        matrices[k], addresses[k] = self._nudged, address(self._nudged)
+        nudged = replace(sweep, gains=Gains(matrices, addresses, sweep.gains.trials, len(sweep.f)))
+        moved = power(nudged.entries(inputs, outputs) - s)
+        if (is_faint & (moved > _MOST_MOVED**2 * power(s))).any():
+            raise NeedsWholeCircuit
 
     @cached_property
-    def _bypasses(self) -> dict[tuple[int, int], Array]:
-        """For each two external ports that the network joins, the least power to be trusted."""
-        if len(self.moving) - len(self.layout.faces) < 2:
-            return {}
+    def _has_several_parts(self) -> bool:
+        """A load on a moving block counts as part of that block."""
         first = self.layout.offsets[-2]
-        own = {k: max(port.members) - first for k, port in enumerate(self.layout.ports)}
-        own = {k: port for k, port in own.items() if port >= 0}
-        is_joined = np.asarray(self.network.s.any(axis=0))
-        return {
-            (output, entering): power(_LEAST_SHARE_LEFT * self.network.s[:, row, column])
-            for output, row in own.items()
-            for entering, column in own.items()
-            if output != entering and is_joined[row, column]
-        }
+        on_moving_blocks = sum(face.members[0] < first for face in self.layout.faces.values())
+        return len(self.moving) - on_moving_blocks > 1
+
+    @cached_property
+    def _nudged(self) -> Complexes:
+        """The network's matrices with each entry moved, as rounding would move it but further."""
+        ports = self.network.nports
+        return (self.network.s * (1 + _NUDGE * probe(ports**2).reshape(ports, ports)))[None]
 
 
 def least_work(layout: Layout, outputs: int) -> int:
@@ -122,15 +132,15 @@ def remainder_of(
     if _work_of(outer) > _WORTHWHILE_SHARE * work:
         return None
 
-    remarks = Remarks()
+    remarks: list[str] = []
     try:
-        with remarks.held():
+        with noted_in(remarks):
             network = _solved(inner_layout(nets, fixed, shared), picked(leaves, fixed), f)
     except SfgError:  # it may oscillate alone, and yet not with the moving leaves
         return None
     if _largest_gain_between_moving_ports(outer, network) * SMALLEST_DIVISOR > 1:
         return None
-    return Remainder(layout, leaves, moving, outer, network, remarks)
+    return Remainder(layout, leaves, moving, outer, network, list(dict.fromkeys(remarks)))
 
 
 def _work_of(outer: Layout) -> float:
@@ -147,10 +157,9 @@ def _solved(layout: Layout, leaves: list[Leaf], f: Reals) -> Network:
     if condensed := with_islands(layout, leaves):
         small, its_leaves = condensed.layout, condensed.outer_leaves
     s, z0 = Job(SweepCache(), small, its_leaves, ports, ports).solve(f)
-    origin = SolvedCircuit(lambda: (layout, leaves), f, s, [])
     # Each entry's values lie together, which the kernel reads fastest.
     by_entry = np.moveaxis(np.ascontiguousarray(np.moveaxis(s, 0, 2)), 2, 0)
-    origin.s = by_entry
+    origin = SolvedCircuit(lambda: (layout, leaves), f, by_entry, [])
     return adopt(f, by_entry, z0, origin=origin, held_bytes=held_by(leaves))
 
 

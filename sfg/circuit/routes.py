@@ -18,7 +18,7 @@ from sfg.circuit.solving import Job, Solution
 from sfg.flow.solver import engine
 
 if TYPE_CHECKING:
-    from sfg.circuit.shortcuts import Shortcuts
+    from sfg.circuit.shortcuts import OwnPast, Shortcuts
 
 # With fewer leaves and fewer values than these, looking for a shorter way takes as long as a solve.
 _FEWEST_LEAVES, _FEWEST_VALUES = 16, 50_000
@@ -26,16 +26,16 @@ _FEWEST_LEAVES, _FEWEST_VALUES = 16, 50_000
 
 @state
 class Routes:
-    """One circuit's last evaluations: of the ``whole`` graph, and of the smaller ones by name."""
+    """One circuit's last evaluations: of the ``whole`` graph, and of the smaller ones."""
 
     whole: SweepCache = field(default_factory=SweepCache)
-    _smaller: dict[str, SweepCache] = field(default_factory=dict)
+    _past: OwnPast | None = None
     # A circuit shares this with its copies. It is empty until one of them is found to be large.
     _shared: list[Shortcuts] = field(default_factory=list)
 
     def for_a_copy(self) -> Routes:
-        smaller = {name: cache.for_a_copy() for name, cache in self._smaller.items()}
-        return Routes(self.whole.for_a_copy(), smaller, self._shared)
+        past = self._past.for_a_copy() if self._past else None
+        return Routes(self.whole.for_a_copy(), past, self._shared)
 
     def own_frequencies(self, layout: Layout, leaves: list[Leaf]) -> Reals:
         known = self._shared[0].known_frequencies(layout, leaves) if self._shared else None
@@ -52,14 +52,20 @@ class Routes:
         progress: bool,
     ) -> Solution:
         job = Job(self.whole, layout, leaves, inputs, outputs, method)
-        if is_large(layout, f) and method == "reduce":
-            if not self._shared:
-                from sfg.circuit.shortcuts import Shortcuts  # a small circuit never loads them
+        if not is_large(layout, f) or method != "reduce":
+            return Solution(*job.solve(f, progress), leaves)
+        shortcuts = self._shortcuts()
+        past = self._past = self._past or shortcuts.no_past.for_a_copy()
+        found = shortcuts.solve(job, f, progress, past) or Solution(*job.solve(f, progress), leaves)
+        past.solved = layout, leaves, f
+        return found
 
-                self._shared.append(Shortcuts())
-            if found := self._shared[0].solve(job, f, progress, self._smaller):
-                return found
-        return Solution(*job.solve(f, progress), leaves)
+    def _shortcuts(self) -> Shortcuts:
+        if not self._shared:
+            from sfg.circuit.shortcuts import Shortcuts  # a small circuit never loads them
+
+            self._shared.append(Shortcuts())
+        return self._shared[0]
 
 
 def is_large(layout: Layout, f: Reals) -> bool:

@@ -7,9 +7,11 @@ groups of lumped elements become islands.
 from __future__ import annotations
 
 import contextlib
+from dataclasses import field
 
 from sfg.basics.arrays import Reals
 from sfg.basics.errors import SfgError
+from sfg.basics.records import state
 from sfg.circuit.band import data_in
 from sfg.circuit.cache import SweepCache
 from sfg.circuit.changes import Changes
@@ -22,63 +24,88 @@ from sfg.flow.solver import engine
 from sfg.flow.solver.backend import is_searching
 
 _RUN_FOR_A_BAR = 64
+_MOST_SWEEPS = 3  # a loop may take turns at a few, such as a wide one and a fine one
+
+
+@state
+class OwnPast:
+    """What one circuit keeps for itself: its last evaluation by each way, and what it solved."""
+
+    with_remainder: SweepCache
+    with_islands: SweepCache
+    solved: tuple[Layout, list[Leaf], Reals] | None = None
+
+    def for_a_copy(self) -> OwnPast:
+        caches = self.with_remainder.for_a_copy(), self.with_islands.for_a_copy()
+        return OwnPast(*caches, self.solved)
+
+
+@state
+class _AtOneSweep:
+    f: Reals
+    changes: Changes = field(default_factory=Changes)
+    remainder: Remainder | None = None
 
 
 class Shortcuts:
     """What a circuit and its copies have learnt. It is checked against a circuit at each use."""
 
     def __init__(self) -> None:
-        self._changes = Changes()
-        self._remainder: Remainder | None = None
+        self._sweeps: list[_AtOneSweep] = []  # the latest first
         self._condensed: Condensed | None = None
-        # These stay empty, and lend their plans to each circuit's own.
-        self._first_caches = {"remainder": SweepCache(), "islands": SweepCache()}
+        # It stays empty, and lends its plans to each circuit's own.
+        self.no_past = OwnPast(SweepCache(), SweepCache())
 
-    def solve(
-        self, whole: Job, f: Reals, progress: bool, caches: dict[str, SweepCache]
-    ) -> Solution | None:
-        """None if neither way serves. ``caches`` are the circuit's own, and may be empty."""
-        if not caches:
-            caches |= {name: cache.for_a_copy() for name, cache in self._first_caches.items()}
-        with contextlib.suppress(SfgError, NeedsWholeCircuit):
-            if found := self._by_remainder(whole, f, progress, caches["remainder"]):
-                return found
+    def solve(self, whole: Job, f: Reals, progress: bool, past: OwnPast) -> Solution | None:
+        """None if neither way serves."""
+        # A remainder has no progress to show, and would make a search's digits depend on the past.
+        if not (progress or is_searching()):
+            with contextlib.suppress(SfgError, NeedsWholeCircuit):
+                if found := self._by_remainder(whole, f, past):
+                    return found
         with contextlib.suppress(SfgError):
-            return self._by_islands(whole, f, progress, caches["islands"])
+            return self._by_islands(whole, f, progress, past.with_islands)
         return None
 
     def known_frequencies(self, layout: Layout, leaves: list[Leaf]) -> Reals | None:
         """The circuit's own, if they can be told without asking every unchanged leaf again."""
-        known = self._remainder
-        if not (known and known.is_on_own_sweep and known.serves(layout, leaves, known.network.f)):
-            return None
-        f = known.network.f
-        return f if all(data.f is f for data in data_in(picked(leaves, known.moving))) else None
+        for at in self._sweeps:
+            known = at.remainder
+            if known and known.is_on_own_sweep and known.serves(layout, leaves, at.f):
+                moving = data_in(picked(leaves, known.moving))
+                return at.f if all(data.f is at.f for data in moving) else None
+        return None
 
-    def _by_remainder(
-        self, whole: Job, f: Reals, progress: bool, cache: SweepCache
-    ) -> Solution | None:
-        remainder = None if is_searching() else self._remainder_for(whole, f)
+    def _by_remainder(self, whole: Job, f: Reals, past: OwnPast) -> Solution | None:
+        remainder = self._remainder_for(whole, f)
         if remainder is None:
             return None
+        # A circuit hears of its blocks when it first solves them, though a copy may have done so.
+        if remainder.remarks and not (past.solved and remainder.serves(*past.solved)):
+            remainder.give_remarks()
         leaves = remainder.outer_leaves(whole.leaves)
-        job = Job(cache, remainder.layout, leaves, whole.inputs, whole.outputs)
-        s, z0 = job.solve(f, progress, step=len(f))
-        remainder.require_digits(s, job.inputs, job.outputs)
-        return Solution(s, z0, leaves)
+        sweep = past.with_remainder.sweep(remainder.layout, leaves, f)
+        s = sweep.entries(whole.inputs, whole.outputs)
+        remainder.require_digits(sweep, s, whole.inputs, whole.outputs)
+        return Solution(s[0], sweep.references_of(whole.outputs), leaves)
 
     def _remainder_for(self, job: Job, f: Reals) -> Remainder | None:
-        layout, leaves = job.layout, job.leaves
-        known = self._remainder
+        layout, leaves, at = job.layout, job.leaves, self._at(f)
+        known = at.remainder
         if known and known.serves(layout, leaves, f):
-            self._changes.note_served(layout, leaves, f)
+            at.changes.note_served(layout, leaves)
             return known
-        for changing in self._changes.worth_trying(layout, leaves, f):
+        for changing in at.changes.worth_trying(layout, leaves):
             if found := remainder_of(layout, leaves, f, changing, self._work_of(job)):
-                self._remainder = found
-                self._changes.note_made(found.moving)
+                at.remainder = found
+                at.changes.note_made(found.moving)
                 return found
         return None
+
+    def _at(self, f: Reals) -> _AtOneSweep:
+        at = next((known for known in self._sweeps if known.f is f), None) or _AtOneSweep(f)
+        self._sweeps = [at, *(other for other in self._sweeps if other is not at)][:_MOST_SWEEPS]
+        return at
 
     def _work_of(self, job: Job) -> int:
         outputs, topology = len(job.inputs) * len(job.outputs), job.cache.shape.topology

@@ -14,7 +14,6 @@ from sfg.basics.resources import progress_bar
 from sfg.circuit.block import Block
 from sfg.circuit.cache import SweepCache
 from sfg.circuit.layout import Layout, Leaf
-from sfg.circuit.sampling import reference_array
 from sfg.flow.solver import engine
 from sfg.network import Network
 
@@ -61,11 +60,8 @@ class Job:
 
     def _run(self, f: Reals, advance: Callable[[int], None]) -> tuple[Complexes, Complexes]:
         sweep = self.cache.sweep(self.layout, self.leaves, f)
-        topology, external = sweep.branches.topology, sweep.branches.external
-        sources = [topology.inputs[k] for k in self.inputs]
-        sinks = [topology.outputs[k] for k in self.outputs]
-        s = sweep.solve(sources, sinks, self.method, advance)[0]
-        return s, reference_array([external[k] for k in self.outputs], len(f))
+        s = sweep.entries(self.inputs, self.outputs, self.method, advance)[0]
+        return s, sweep.references_of(self.outputs)
 
     def _points_at_once(self, f: Reals) -> int:
         if COMPLEX_BYTES * self.layout.entries * len(f) < _SAMPLE_BYTES:

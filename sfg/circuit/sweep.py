@@ -16,7 +16,7 @@ from sfg.basics.units import hertz
 from sfg.circuit.branches import Branches, build_branches
 from sfg.circuit.layout import Layout, Leaf
 from sfg.circuit.leads import Leads
-from sfg.circuit.sampling import Reference, Sample, padded, sample, symbols_error
+from sfg.circuit.sampling import Reference, Sample, padded, reference_array, sample, symbols_error
 from sfg.circuit.termination import Termination
 from sfg.flow.graph import Gains, Topology, UnboundedError
 from sfg.flow.solver import engine
@@ -57,6 +57,23 @@ class Sweep:
                 "a loop gain there is exactly 1; add loss or change the terminations"
                 + (_OR_UNDEFINED if self._may_float(point) else "")
             ) from None
+
+    def entries(
+        self,
+        inputs: Sequence[int],
+        outputs: Sequence[int],
+        method: engine.Method = "reduce",
+        advance: Callable[[int], None] = engine.quiet,
+    ) -> Complexes:
+        """Some columns and rows of S, counted from 0, shaped (trials, points, outputs, inputs)."""
+        topology = self.branches.topology
+        sources = [topology.inputs[k] for k in inputs]
+        return self.solve(sources, [topology.outputs[k] for k in outputs], method, advance)
+
+    def references_of(self, ports: Sequence[int]) -> Complexes:
+        """Those of some external ports, shaped (points, ports)."""
+        external = self.branches.external
+        return reference_array([external[k] for k in ports], len(self.f))
 
     def _may_float(self, point: int) -> bool:
         return self.f[point] == 0 or any(isinstance(leaf, Leads) for leaf in self.leaves)

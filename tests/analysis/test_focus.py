@@ -8,6 +8,7 @@ import pytest
 import sfg
 from sfg import blocks
 from sfg.analysis.design.trials import Experiment
+from sfg.flow.solver import backend
 from tests.circuit.lumped_circuits import by_nodes, plane
 from tests.helpers import F, close, mismatched_chain, near, noisy_two_port, on_nodes, random_network
 
@@ -52,9 +53,12 @@ def test_the_noise_figure_of_each_trial(chain, routes):
         close(found.margins_db[trial], 9 - sfg.db10(sfg.noise_figure(version)).max(), 1e-9)
 
 
-def test_a_seeded_run_does_not_depend_on_what_was_solved_before(chain):
+def test_a_seeded_run_does_not_depend_on_what_was_solved_before(chain, monkeypatch):
+    monkeypatch.setattr(backend, "_state", backend.State())  # as in a new process
+
     def run():
-        return sfg.monte_carlo(chain, vary={"C": "1 to 3 pF"}, limits=["S11 below -3 dB"], trials=9)
+        limits = ["S11 below -3 dB", "NF below 9 dB"]
+        return sfg.monte_carlo(chain, vary={"C": "1 to 3 pF"}, limits=limits, trials=9)
 
     first = run()
     for k in range(1, 6):

@@ -8,6 +8,7 @@ from hypothesis import given, settings
 
 import sfg
 from sfg import SfgError, blocks
+from sfg.flow.solver import mesh_pivoted
 from tests.circuit.lumped_circuits import by_nodes, impedance, node_matrix, plane, tangle
 from tests.helpers import F, close, near, noisy_two_port, on_nodes, rngs
 
@@ -82,14 +83,17 @@ def test_noise_deep_in_a_stop_band_and_at_dc():
     near(sfg.noise_figure(circuit, 0), 1 + 50 * conductance)
 
 
-def test_both_where_admittances_cancel(routes):
+@pytest.mark.parametrize("by_waves", [False, True])
+def test_both_where_admittances_cancel(routes, monkeypatch, by_waves):
     parts, ports = plane(4)
+    if by_waves:
+        monkeypatch.setattr(mesh_pivoted, "_LARGEST_WEIGHT", 0)
     del parts["R3_0"]
     inverse_inductance = sum(1 / parts[name][0].inductance for name in ("LX3_0", "LY3_1"))
     f = [1e9, np.sqrt(inverse_inductance / parts["C3_0"][0].capacitance) / (2 * np.pi)]
     circuit = on_nodes(parts, ports)
     near(sfg.noise(circuit, f).budget["R2_1"], kelvin_at_the_input(parts, ports, "R2_1", f))
-    assert "whole" in routes
+    assert ("whole" in routes) == by_waves
     expected, value = slope_by_nodes(parts, ports, "LY2_2.inductance", f)
     close(sfg.sensitivity(circuit, f).derivatives["LY2_2.inductance"] * value, expected, 1e-7)
 
@@ -127,6 +131,15 @@ def test_a_variable_and_a_block_outside_need_no_whole_graph(routes):
     close(found.derivatives["C"][1:] * 1e-12, sum(each) * 10 ** (-3 / 20), 1e-8)
     close(found.derivatives["block2.loss_db"], -found.value * np.log(10) / 20, 1e-8)
     assert found.derivatives["block1/LX1_1.inductance"][0] == 0
+
+
+@pytest.mark.parametrize("ohms", [1e-4, 1e-5, 1e-9, 1e-13, 1e-16])
+def test_the_slope_by_a_resistor_that_is_nearly_a_short(ohms):
+    chain = sfg.cascade(
+        *[blocks.Resistor(3)] * 20, blocks.Resistor(ohms), *[blocks.Resistor(4)] * 10
+    )
+    found = sfg.sensitivity(chain, parameters="block21.resistance")
+    near(found.derivatives["block21.resistance"], -100 / (200 + ohms) ** 2, 1e-7)
 
 
 def test_a_short_and_the_branches_have_slopes_too():

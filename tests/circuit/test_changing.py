@@ -1,5 +1,6 @@
 """A circuit that is changed and solved again and again, against Kirchhoff's laws each time."""
 
+import threading
 import warnings
 from dataclasses import dataclass, field
 
@@ -120,7 +121,8 @@ def test_no_other_change_is_missed():
         lambda: chain.replace("block7", blocks.Stub(40, 30, 1e9)),
     ]
     for change in changes:
-        settled(settled(chain))
+        for _ in range(10):  # long enough for preparing to pay
+            settled(chain)
         change()
         near(chain.solve().s, anew(chain).s, 1e-8)
     near(settled(chain).solve(F[1:3]).s, anew(chain).s[1:3], 1e-8)
@@ -191,32 +193,92 @@ def test_an_oscillation_names_the_blocks():
     assert "//" not in str(caught.value)
 
 
-def test_a_deep_stop_band_is_not_lost_beside_the_way_round_the_changing_parts():
+@pytest.mark.parametrize("with_the_input", [False, True])
+@pytest.mark.parametrize("as_loads", [False, True])
+def test_a_deep_stop_band_is_not_lost_beside_the_way_round(with_the_input, as_loads):
     lines = {f"line{k}": (blocks.Line(50, 2, 1e9), (k + 1, k + 2)) for k in range(200)}
-    shunts = {f"r{k}": (blocks.Resistor(1), (45 * k + 5, "gnd")) for k in range(4)}
-    circuit = on_nodes(lines | shunts, [1, 201])
+    circuit = on_nodes(lines, [1, 201])
+    for k in range(4):
+        circuit.add(f"r{k}", blocks.Resistor(0))
+        circuit.connect(f"r{k}.1", node=45 * k + 5)
+        circuit.terminate(f"r{k}.2", z=0)
     for ohms in (1, 2, 3, 1e-4):
-        version = circuit.with_values({f"{name}.resistance": ohms for name in shunts})
-        through = version.solve(1e9).s[0, 1, 0]
+        values = {f"r{k}.2.z" if as_loads else f"r{k}.resistance": ohms for k in range(4)}
+        values |= {"line0.degrees": ohms} if with_the_input else {}
+        through = circuit.with_values(values).solve(1e9).s[0, 1, 0]
     # Quarter waves apart, they multiply.
     near(abs(through), 2 * (1e-4 / 50) ** 4, 1e-4)
 
 
-class Doubtful(Alike):
-    is_repeatable = True
+def test_a_faint_transmission_that_keeps_its_digits_needs_no_whole_solve(routes):
+    chain = sfg.cascade(*[blocks.Attenuator(3)] * 200)
+    for loss in (1, 2, 4, 5):
+        found = chain.with_values({"block9.loss_db": loss, "block99.loss_db": loss}).solve()
+    near(sfg.db20(found.s[:, 1, 0]), -604)
+    assert routes[-1] == "remainder"
 
-    def scattering(self, f):
-        warnings.warn("out of range", SfgWarning, stacklevel=1)
-        return super().scattering(f)
 
-
-def test_a_warning_of_the_rest_is_given_though_another_copy_prepared_it(routes):
-    chain = long_chain().with_values({"block30": Doubtful(0.5)})
+def test_the_rest_warns_a_circuit_once_though_a_copy_may_have_prepared_it(routes):
+    out_of_range = blocks.Microstrip(width="30 mm", length="1 mm", height="20 mm", er=10)
+    chain = long_chain().with_values({"block30": out_of_range})
     with warnings.catch_warnings(action="ignore"):
         settled(chain.with_values({}))
-    with pytest.warns(SfgWarning, match="out of range"):
-        chain.with_values({"block7": blocks.Resistor(9)}).solve()
+    chain.replace("block7", blocks.Resistor(9))
+    with pytest.warns(SfgWarning, match="higher mode"):
+        chain.solve()
     assert routes[-1] == "remainder"
+    settled(chain)
+
+
+def test_preparing_leaves_the_warnings_of_other_threads_alone():
+    class Slow(Alike):
+        is_repeatable = True
+
+        def scattering(self, f):
+            other = threading.Thread(target=blocks.Capacitor, args=(1e-12, None, 1e9))
+            other.start()
+            other.join()
+            sampled.append(f)
+            return super().scattering(f)
+
+    sampled, chain = [], long_chain().with_values({"block30": Slow(0.5)})
+    with pytest.warns(SfgWarning, match="f0 has no effect") as caught:
+        settled(chain)
+    assert len(caught) == len(sampled) > 1
+
+
+def test_two_sweeps_in_turn(routes):
+    chain = long_chain()
+    for ohms in range(1, 5):
+        chain.replace("block7", blocks.Resistor(ohms))
+        found = [chain.solve(f).s for f in (F, F[1:3])]
+    assert routes[-2:] == ["remainder"] * 2
+    near(found[1], anew(chain).s[1:3], 1e-8)
+
+
+def test_a_composite_that_was_replaced_is_not_built_again():
+    losses = {"old": 3}
+
+    class FromATable(sfg.Composite):
+        def circuit(self):
+            return sfg.cascade(blocks.Attenuator(losses["old"]))
+
+    chain = sfg.cascade(FromATable())
+    chain.solve()
+    chain.replace("block1", blocks.Attenuator(6))
+    losses.clear()
+    close(sfg.insertion_loss_db(chain), 6)
+
+
+def test_a_doubtful_node_in_a_replaced_subcircuit_is_named_with_it():
+    def stage(node):
+        return on_nodes({"r": (blocks.Resistor(5), ("in", node))}, "in")
+
+    chain = sfg.cascade(stage("open1"))
+    chain.solve()
+    chain.replace("block1", stage("typo"))
+    with pytest.warns(SfgWarning, match="node 'typo' of 'block1' is named only once"):
+        chain.solve()
 
 
 def test_a_doubtful_node_is_reported_though_another_copy_was_laid_out():
@@ -227,23 +289,24 @@ def test_a_doubtful_node_is_reported_though_another_copy_was_laid_out():
         circuit.with_values({}).solve()
 
 
-def test_changes_with_no_pattern_are_seldom_prepared_for(monkeypatch):
+@pytest.mark.parametrize("burst", [1, 6])
+def test_changes_with_no_pattern_are_seldom_prepared_for(monkeypatch, burst):
     tries, prepare = [], shortcuts.remainder_of
     monkeypatch.setattr(shortcuts, "remainder_of", lambda *x: tries.append(1) or prepare(*x))
     rng, chain = np.random.default_rng(0), long_chain()
-    for k in rng.integers(1, 61, 400):
+    for k in rng.integers(1, 61, 400 // burst).repeat(burst):
         chain.replace(f"block{k}", blocks.Resistor(rng.uniform(1, 2)))
         found = chain.solve(F)
     close(found.s, anew(chain, F).s)
-    assert len(tries) < 30
+    assert len(tries) < 12
 
 
 def test_a_swap_for_a_part_that_is_wired_alike_keeps_the_layout(monkeypatch):
     stage = sfg.cascade(blocks.Stub(50, 10, 1e9), blocks.Resistor(5))
     chain = sfg.cascade(stage, blocks.Stub(50, 20, 1e9), stage)
     chain.solve(F)
-    laid_out, flatten = [], flat.flatten
-    monkeypatch.setattr(flat, "flatten", lambda x: laid_out.append(x) or flatten(x))
+    laid_out, flatten = [], flat.flatten_quietly
+    monkeypatch.setattr(flat, "flatten_quietly", lambda x: laid_out.append(x) or flatten(x))
     stage.replace("block2", blocks.Resistor(9))
     version = chain.with_values({"block2.degrees": 70, "block3/block1.z0": 30})
     found = version.solve(F)

@@ -47,6 +47,32 @@ def test_at_dc_a_plane_is_its_resistors_in_parallel(routes):
     assert routes == ["islands"]
 
 
+@pytest.mark.parametrize(
+    "short", [blocks.Inductor(1e-7, shunt=True), blocks.Resistor(0, shunt=True)]
+)
+def test_nothing_leaks_past_a_short(routes, short):
+    section = blocks.Inductor(8e-9), blocks.Capacitor(3e-12, shunt=True)
+    chain = sfg.cascade(blocks.Resistor(10), short, *section * 20)
+    solved = chain.solve([0, 2e10])
+    assert solved.s[0, 1, 0] == 0
+    assert (0 < abs(solved.s[1, 1, 0]) < 1e-50) == isinstance(short, blocks.Inductor)
+    assert sfg.noise_figure(chain, 0) == np.inf
+    assert set(routes) == {"islands"}
+
+
+def test_crystals_in_their_pass_band(routes):
+    parts = {}
+    for k in range(8):
+        here, there = f"n{k}", f"n{k + 1}"
+        parts[f"l{k}"] = blocks.Inductor(0.02), (here, f"a{k}")
+        parts[f"c{k}"] = blocks.Capacitor(1 / (0.02 * (2e7 * np.pi) ** 2)), (f"a{k}", f"b{k}")
+        parts[f"r{k}"] = blocks.Resistor(8), (f"b{k}", there)
+        parts[f"shunt{k}"] = blocks.Capacitor(1e-10), (there, "gnd")
+    f, ports = [1e7, 1e7 + 500], ["n0", "n8"]
+    close(on_nodes(parts, ports).solve(f).s, by_nodes(parts, ports, f, digits=40))
+    assert routes == ["islands"]
+
+
 def test_nodes_that_float_at_dc_need_no_second_solve(routes):
     parts = {f"c{k}": (blocks.Capacitor(1e-12), (k + 1, k + 2)) for k in range(30)}
     close(on_nodes(parts, [1, 31]).solve(0).s[0], np.eye(2), 1e-15)
@@ -64,13 +90,17 @@ def test_a_stop_band_keeps_its_digits():
 
 
 @pytest.mark.parametrize("detuning", [0, 1e-12, 1e-8, 1e-5, 1e-4, 1e-3])
-def test_admittances_that_cancel_at_a_node(detuning):
+@pytest.mark.parametrize("with_a_short", [False, True])
+def test_admittances_that_cancel_at_a_node(routes, detuning, with_a_short):
     parts, ports = plane(4, resistance=None)
+    if with_a_short:
+        parts["LX1_2"] = blocks.Resistor(0), parts["LX1_2"][1]
     # The corner has two inductors and a capacitor, and is absorbed first.
     inverse_inductance = sum(1 / parts[name][0].inductance for name in ("LX3_0", "LY3_1"))
     resonance = np.sqrt(inverse_inductance / parts["C3_0"][0].capacitance) / (2 * np.pi)
     f = [1e9, resonance * (1 + detuning)]
-    close(on_nodes(parts, ports).solve(f).s, by_nodes(parts, ports, f), 1e-11)
+    close(on_nodes(parts, ports).solve(f).s, by_nodes(parts, ports, f, digits=60), 1e-11)
+    assert with_a_short or routes == ["islands"]
 
 
 def test_references_loads_and_subcircuits_mean_what_they_do_in_a_small_circuit(routes):

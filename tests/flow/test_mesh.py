@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from sfg.flow.ordering import order_mesh
 from sfg.flow.solver.backend import force_backend
 from sfg.flow.solver.mesh import GROUND, RIGID, Mesh, Weights
+from sfg.flow.solver.mesh_pivoted import pivoted_values
 from tests.helpers import close
 
 
@@ -56,9 +57,20 @@ def test_weights_thirty_decades_apart_lose_no_digits(backend):
 
 @pytest.mark.parametrize(("left_over", "is_flagged"), [(1e-3, False), (1e-5, True), (0, True)])
 def test_weights_that_cancel_are_flagged(backend, left_over, is_flagged):
-    pair = Mesh(2, np.array([(0, 1), (0, GROUND)]), np.array([1]))
-    _, untrusted = pair.gains(constant([1j, -1j + left_over]), 1)
+    ends = [(0, 1), (0, 2), (0, GROUND), (1, 2), (1, GROUND), (2, GROUND)]
+    mesh, weights = Mesh(3, np.array(ends), np.array([1, 2])), [1j, 2j, left_over - 3j, 0.5, 0.2, 1]
+    _, untrusted = mesh.gains(constant(weights), 1)
     assert bool(len(untrusted)) == is_flagged
+    close(pivoted_values(mesh, constant(weights), 0)[1:3], by_linear_solve(mesh, weights))
+
+
+@pytest.mark.parametrize("left_over", [1e-5, 1e-15, 0])
+def test_two_links_in_series_may_cancel(backend, left_over):
+    weights = [1j, -1j + left_over]
+    mesh = Mesh(3, np.array([(0, 1), (0, 2)]), np.array([1, 2]))
+    found, untrusted = mesh.gains(constant(weights), 1)
+    close(found[0], by_linear_solve(mesh, weights), 1e-14)
+    assert not len(untrusted)
 
 
 def test_a_grid_takes_fewer_products_than_its_rows_in_turn_by_far():

@@ -13,6 +13,7 @@ from sfg.circuit.paths import by_number
 from sfg.circuit.remainder import NeedsWholeCircuit, Remainder, least_work, remainder_of
 from sfg.circuit.routes import is_large
 from sfg.circuit.sweep import Sweep
+from sfg.flow.solver.backend import kernel_only
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +28,7 @@ class Focus:
         layout, leaves = flat_view(version)
         if not remainder.serves(layout, leaves, f):
             raise NeedsWholeCircuit
+        remainder.give_remarks()
         return self.cache.sweep(remainder.layout, remainder.outer_leaves(leaves), f)
 
 
@@ -38,5 +40,6 @@ def focus_on(circuit: Circuit, f: Reals, paths: Iterable[str]) -> Focus | None:
     varied = {by_number(circuit, path) for path in paths}
     inside = tuple(path + "/" for path in varied)
     changing = [k for k, x in enumerate(layout.names) if x in varied or x.startswith(inside)]
-    remainder = remainder_of(layout, leaves, f, changing, least_work(layout, circuit.nports**2))
+    with kernel_only():
+        remainder = remainder_of(layout, leaves, f, changing, least_work(layout, circuit.nports**2))
     return None if remainder is None else Focus(remainder)

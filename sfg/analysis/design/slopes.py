@@ -25,6 +25,7 @@ from sfg.circuit.paths import by_block, by_number
 from sfg.circuit.sweep import Sweep
 from sfg.circuit.variable import Variable
 from sfg.flow.pivoted import no_trapped_modes
+from sfg.flow.solver.backend import kernel_only
 
 
 class Slopes(NamedTuple):
@@ -122,8 +123,11 @@ def _by_whole_circuit(
         s = np.array([version.solve(f).s for version in versions])
         return {k: s[:, :, entry.row, entry.column] for k, entry in enumerate(entries)}
 
-    own = {k: entry.value for k, entry in enumerate(entries)}
-    found = derivative(entries_at, parameter.require_real_value(), own, scale)
+    # Every value must come by the same route, or their rounding would pass for curvature.
+    with kernel_only():
+        s = circuit.with_values({}).solve(f).s
+        own = {k: s[:, entry.row, entry.column] for k, entry in enumerate(entries)}
+        found = derivative(entries_at, parameter.require_real_value(), own, scale)
     return Slopes(list(found.slopes.values()), found.doubt)
 
 

@@ -81,12 +81,10 @@ class Batch:
 
     def entries(self, inputs: Sequence[int], outputs: Sequence[int]) -> Complexes:
         """Shaped (trials, points, outputs, inputs)."""
-        topology = self.sweep.branches.topology
-        sources = [topology.inputs[k] for k in inputs]
-        s = self.sweep.solve(sources, [topology.outputs[k] for k in outputs])[: self.count]
+        s = self.sweep.entries(inputs, outputs)
         if self.remainder:
-            self.remainder.require_digits(s, inputs, outputs)
-        return s
+            self.remainder.require_digits(self.sweep, s, inputs, outputs)
+        return s[: self.count]
 
     @functools.cached_property
     def z0(self) -> Complexes:

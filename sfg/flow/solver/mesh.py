@@ -43,6 +43,7 @@ GROUND = -1
 
 # A weight that makes two nodes one, to far within rounding. Its fourth power is still a float.
 RIGID = 1e60
+_MOST_LEAKAGE = 1e-20
 # Every node has this weight to ground, so that one with no other link is 0 and not 0/0.
 _LEAK = frozen(np.full((1, 1, 1, 1), 1e-120, dtype=complex))
 
@@ -56,6 +57,19 @@ class Weights(NamedTuple):
     scales: Complexes
     shapes: list[Complexes]
     shape_of: Indices
+
+    @property
+    def has_a_rigid_link(self) -> bool:
+        return any(abs(factor).max() >= RIGID for factor in (*self.shapes, self.scales))
+
+    def stiffer_at(self, points: Indices) -> Weights:
+        """At some of the points, with each rigid link four times as strong."""
+
+        def stiffer(factor: Complexes) -> Complexes:
+            return np.where(abs(factor) >= RIGID, 4 * factor, factor)
+
+        shapes = [stiffer(shape if len(shape) == 1 else shape[points]) for shape in self.shapes]
+        return Weights(stiffer(self.scales), shapes, self.shape_of)
 
 
 @record
@@ -71,10 +85,16 @@ class Mesh:
 
     def gains(self, weights: Weights, points: int) -> tuple[Complexes, Indices]:
         """From each source to each terminal, as (points, terminals, sources); and unsafe points."""
-        count = len(self.terminals)
-        upper = allocate(1, points, count * (count + 1) // 2)
-        untrusted = run(self._plan, _as_gains(weights, points), upper, quiet)
-        return upper[0].take(_places_in_upper_half(count), axis=1), untrusted
+        upper, untrusted = self._upper_half(weights, points)
+        if weights.has_a_rigid_link:
+            # What leaks past such a link shrinks as the link grows, and is truly 0.
+            is_faint = (abs(upper) < _MOST_LEAKAGE) & (upper != 0)
+            (doubtful,) = np.nonzero(is_faint.any(axis=1))
+            if len(doubtful):
+                again, _ = self._upper_half(weights.stiffer_at(doubtful), len(doubtful))
+                has_shrunk = is_faint[doubtful] & (abs(again) < abs(upper[doubtful]) / 2)
+                upper[doubtful] = np.where(has_shrunk, 0, upper[doubtful])
+        return upper.take(_places_in_upper_half(len(self.terminals)), axis=1), untrusted
 
     def values(self, weights: Weights, drives: Complexes) -> tuple[Complexes, Indices]:
         """Those of all nodes, given the sources' as (points, sources, cases); and unsafe points.
@@ -90,13 +110,20 @@ class Mesh:
         untrusted = run(self._plans_of_values[cases], gains, out, quiet)
         return out.reshape(points, -1, cases), untrusted
 
+    def _upper_half(self, weights: Weights, points: int) -> tuple[Complexes, Indices]:
+        count = len(self.terminals)
+        upper = allocate(1, points, count * (count + 1) // 2)
+        return upper[0], run(self._plan, _as_gains(weights, points), upper, quiet)
+
     @cached_property
     def _planner(self) -> _Planner:
         return _Planner(self)
 
     @cached_property
     def _plan(self) -> Plan:
-        draft, link, _ = self._planner.draft()
+        draft, link, share = self._planner.draft()
+        # Two links in series just become one, which is right however nearly they cancel.
+        draft.steps[share[self._planner.links_in_series()], SCALE] = NONE
         outputs = link[self._planner.first_output :]
         draft.steps[outputs, OUTPUT] = range(len(outputs))
         return with_slots(draft, (len(self.terminals),) * 2, core=0)
@@ -135,9 +162,12 @@ class _Planner:
         self.ground = mesh.size + count
         self.span = self.ground + 1
         to_sources = np.column_stack([mesh.terminals, mesh.size + np.arange(count)])
-        is_between_two = (mesh.ends != GROUND).all(axis=1) & (mesh.ends[:, 0] != mesh.ends[:, 1])
-        both_ways = np.vstack([mesh.ends[is_between_two], to_sources])
-        order, neighbours = order_mesh(self.ground, both_ways.tolist(), count)
+        ends = mesh.ends % self.span
+        both_ways = np.vstack([ends[ends[:, 0] != ends[:, 1]], to_sources])
+        order, neighbours = order_mesh(self.span, both_ways.tolist(), count + 1)
+        self.has_two_links = np.fromiter(map(len, neighbours), np.intp, mesh.size) <= 2
+        for around in neighbours:
+            around.discard(self.ground)  # every node gets that link below, for its leak
 
         number = np.arange(self.span)  # its last entry serves for GROUND
         number[order] = range(mesh.size)
@@ -197,6 +227,13 @@ class _Planner:
             (link[joined], share[first], link[second]),
         ]
         return Draft(steps, *map(np.concatenate, zip(*terms, strict=True))), link, share
+
+    def links_in_series(self) -> Indices:
+        """The links to other nodes, of each node that has only two with any to ground counted."""
+        own = slice(self.first_output)
+        return np.flatnonzero(
+            self.has_two_links[self.lower[own]] & (self.upper[own] != self.ground)
+        )
 
     def _pairs(self, onward: Indices) -> tuple[Indices, Indices, Indices]:
         """Each two links of one node, and the link between their far ends that they add to."""

@@ -19,6 +19,7 @@ from sfg.circuit.layout import Leaf
 from sfg.circuit.remainder import Remainder
 from sfg.circuit.sweep import Sweep
 from sfg.circuit.termination import LARGEST_PASSIVE, Termination
+from sfg.flow.solver.backend import kernel_only
 from sfg.network import Network
 from sfg.network.noise.emission import FLOAT_ROUNDING
 from sfg.network.noise.history import origin_of
@@ -76,7 +77,8 @@ class NoiseMeter:
     def _added_by_the_rest(self, network: Network, gains: Complexes) -> tuple[Reals | None, Reals]:
         """The kelvin from all that does not vary, and what rounding may add as a share of 290 K."""
         try:
-            emitted = origin_of(network).emission(self._f)
+            with kernel_only():
+                emitted = origin_of(network).emission(self._f)
         except SfgError:
             return None, np.zeros(1)
         correlation = emitted.correlation(T0)
