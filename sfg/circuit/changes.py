@@ -12,9 +12,9 @@ from sfg.circuit.cache import stale_leaves
 from sfg.circuit.layout import Layout, Leaf
 
 _REMEMBERED_SOLVES = 16
-# Preparing costs up to some tens of solves. If it serves fewer, the next try waits twice as long.
+# Preparing costs up to some tens of solves. If it serves fewer, the next try waits longer.
 _USES_THAT_PAY = 32
-_LONGEST_WAIT = 64
+_WAIT_GROWTH, _LONGEST_WAIT = 4, 64
 
 
 @state
@@ -45,7 +45,7 @@ class Changes:
         self.streak = 0 if cycle is None else self.streak + 1
         if cycle is None or self.streak < self.patience:
             return []
-        self.patience = min(2 * self.patience, _LONGEST_WAIT)
+        self.patience = min(_WAIT_GROWTH * self.patience, _LONGEST_WAIT)
         self.uses = self.streak = 0
         return list(dict.fromkeys([cycle | self.moving, cycle]))
 
