@@ -67,8 +67,9 @@ class Flattening:
 
     def of(self, circuit: Circuit, open_out: Callable[[Circuit], Flat]) -> Flat:
         """``open_out`` does the same for a subcircuit. Neither gives a warning."""
-        flat = self.flat
-        if flat and not self.swapped and not flat.layout.subcircuits:
+        # Read in the reverse of the order of writing, so that another thread cannot lose a swap.
+        swapped, flat = self.swapped, self.flat
+        if flat and not swapped and not flat.layout.subcircuits:
             return flat
         flat = self.flat = self._renewed(circuit, open_out)
         self.swapped = {}
@@ -76,7 +77,7 @@ class Flattening:
 
     @one_use
     def _renewed(self, circuit: Circuit, open_out: Callable[[Circuit], Flat]) -> Flat:
-        flat, swapped = self.flat, self.swapped
+        swapped, flat = self.swapped, self.flat
         if flat is None and (known := self.family.known):
             flat, swapped = known[0], _differences(circuit.netlist, known[1])
             self.unsaid = flat.layout.doubts
