@@ -11,7 +11,8 @@ from sfg.basics.records import state
 # A dense remainder of this many nodes is quicker in LAPACK than as a list of steps.
 _SMALLEST_CORE = 80
 _MOST_PRODUCTS = 20_000_000  # past this many, any remainder counts as dense
-_BRANCHES_OF_A_TREE = 2.4  # for each node, a little more than a tree of three-ports has
+# For each node, a tree of three-ports has fewer branches than these, and a large matrix has more.
+_FEWEST_BRANCHES, _MOST_BRANCHES = 2.4, 12
 _MOSTLY = 0.8
 
 
@@ -131,7 +132,8 @@ def _is_like_a_grid(graph: _Shrinking, partners: Sequence[int], branches: int) -
     later step, and takes two to five times the work. Elsewhere it is the better rule.
     """
     inner = len(graph.inner)
-    if inner < max(_SMALLEST_CORE, 3 * len(graph.kept)) or branches < _BRANCHES_OF_A_TREE * inner:
+    is_large = inner >= max(_SMALLEST_CORE, 3 * len(graph.kept))
+    if not (is_large and _FEWEST_BRANCHES < branches / inner < _MOST_BRANCHES):
         return False
     feeding = sum(partner in fed for partner, fed in zip(partners, graph.fed, strict=False))
     return feeding > _MOSTLY * inner
