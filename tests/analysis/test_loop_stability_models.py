@@ -1,5 +1,6 @@
 """Circuits of the library's models, against nodal equations and closed forms."""
 
+from contextlib import nullcontext
 from fractions import Fraction
 
 import numpy as np
@@ -211,3 +212,28 @@ def test_a_margin_far_above_the_sweep_says_so():
     loop = ring(blocks.Amplifier(-3), blocks.Resonator(5e11, 1e4, 1e3, 1e3))
     assert "far above the sweep" in sfg.loop_stability(loop, [1e8, 1e9]).reason
     assert "far above the sweep" not in sfg.loop_stability(loop, [1e8, 1e11]).reason
+
+
+@pytest.mark.parametrize(
+    ("inductance", "capacitance", "resistance", "gain_db"),
+    [
+        (8, 3.17e-15, 0, 6),
+        (7800, 3.02e-15, 35e3, 60),
+        (7800, 3.02e-15, 35e3, 45),
+    ],
+)
+def test_a_crystal_in_a_ring(inductance, capacitance, resistance, gain_db):
+    parts = {
+        "a": blocks.Amplifier(gain_db),
+        "l": blocks.Inductor(inductance),
+        "c": blocks.Capacitor(capacitance),
+        "r": blocks.Resistor(resistance),
+        "k": blocks.DirectionalCoupler(20),
+    }
+    circuit = wired(parts, ["a.2 l.1", "l.2 c.1", "c.2 r.1", "r.2 k.1", "k.2 a.1"], ["k.3", "k.4"])
+    is_extreme = inductance / capacitance > 1.6e8**2
+    with pytest.warns(sfg.SfgWarning, match="rounding hides") if is_extreme else nullcontext():
+        found = sfg.loop_stability(circuit, np.geomspace(1e3, 1e8, 101))
+    loop_gain_db = gain_db + sfg.db20(0.99**0.5 * 100 / (100 + resistance))
+    assert found.poles == (2 if loop_gain_db > 0 else 0)
+    close(found.margin_db, -loop_gain_db, 0.02)

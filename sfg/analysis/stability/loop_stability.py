@@ -13,10 +13,10 @@ from sfg.analysis.stability.margin import NEPERS_PER_DB, WIDEST, deciding
 from sfg.analysis.stability.scope import Scope, scope_of
 from sfg.analysis.stability.search import Findings, Search
 from sfg.basics.arrays import Complexes, Reals
-from sfg.basics.errors import OscillationError, SfgError, listing, without_warnings
+from sfg.basics.errors import OscillationError, SfgError, listing, warn, without_warnings
 from sfg.basics.kinds import Frequencies
 from sfg.basics.text import Printable
-from sfg.basics.units import band, si
+from sfg.basics.units import band, hertz, si
 from sfg.blocks import LaplaceImpedance
 from sfg.blocks.laplace import is_positive_real
 from sfg.circuit import BlockLike, Circuit, Composite
@@ -161,6 +161,11 @@ def _examined(sweep: Sweep, verdicts: _Verdicts) -> LoopStability:
         if not scope.feedback.active:
             limit = f" from {band(scope.f)}" if any(scope.cut_off) else ""
             return replace(passive, reason=passive.reason + limit)
+        if lost := models.resonance_lost_in_rounding(sweep.leaves):
+            warn(
+                f"an inductor and a capacitor may resonate at {hertz(lost)} with a reactance so "
+                "far from 50 Ω that rounding hides the mode; check the loop gain there"
+            )
         return _judged(sweep, delta, scope)
     except NoVerdictError as doubt:
         reason = f"{doubt}{doubts.slight_gains(scope)}"

@@ -24,6 +24,10 @@ from sfg.circuit.layout import Leaf
 from sfg.circuit.leads import Leads
 from sfg.circuit.termination import Termination
 
+# A reactance so many decades from 50 Ω is extreme; and the most pairs of such that are followed.
+_EXTREME_DECADES, _MOST_EXTREME_PAIRS = 5, 32
+_DECADES_IN_ROUNDING = 6.5
+
 # Passive whatever their arguments, and with no delay. `landmarks` must know a sharp resonance.
 _LUMPED = (
     blocks.Attenuator,
@@ -188,6 +192,35 @@ def landmarks(leaf: Leaf) -> Reals:
     f0 = getattr(leaf, "f0", None)
     is_frequency = isinstance(f0, int | float) and 0 < f0 < np.inf
     return np.array([f0] if is_frequency else [], dtype=float)
+
+
+def around_extreme_resonances(leaves: Sequence[Leaf]) -> Reals:
+    """Points ever nearer to where an inductor and a capacitor of extreme reactance resonate.
+
+    Each of the two reflects so nearly everything that the search's slight loss would hide the mode
+    between them, as it would that of a watch crystal.
+    """
+    centres, decades = _resonances(leaves)
+    worst = np.argsort(-decades, kind="stable")[:_MOST_EXTREME_PAIRS]
+    extreme = worst[decades[worst] > _EXTREME_DECADES]
+    # Other parts pull the mode aside, by an amount that is not known.
+    offsets = 2.0 ** -np.arange(4, 30)
+    return np.outer(centres[extreme], 1 + np.concatenate([-offsets, [0], offsets])).ravel()
+
+
+def resonance_lost_in_rounding(leaves: Sequence[Leaf]) -> float | None:
+    """The frequency of one that is yet more extreme, so that the engine may take it as trapped."""
+    centres, decades = _resonances(leaves)
+    return float(centres[decades.argmax()]) if (decades > _DECADES_IN_ROUNDING).any() else None
+
+
+def _resonances(leaves: Sequence[Leaf]) -> tuple[Reals, Reals]:
+    """For each inductor with each capacitor: where, and how many decades from 50 Ω."""
+    henries = {x.inductance for x in leaves if type(x) is blocks.Inductor and x.inductance}
+    farads = {x.capacitance for x in leaves if type(x) is blocks.Capacitor and x.capacitance}
+    inductance, capacitance = map(np.ravel, np.meshgrid(list(henries), list(farads)))
+    reactance = np.sqrt(inductance / capacitance)
+    return reactance / (2 * np.pi * inductance), abs(np.log10(reactance / SYSTEM_IMPEDANCE))
 
 
 def _around_resonance(resonator: blocks.Resonator) -> Reals:

@@ -62,6 +62,7 @@ def _first_sweep(sweep: Sweep, data: dict[str, Network]) -> tuple[Reals, CutOff]
     lows, highs = zip(*(models.valid_band(leaf, swept) for leaf in sweep.leaves), strict=True)
     low, high = max(lows), min(highs)
     asked = [swept, *map(models.landmarks, sweep.leaves)]
+    asked.append(models.around_extreme_resonances(sweep.leaves))
     if data:
         known = shared_sweep({name: network.f for name, network in data.items()})
         low, high = max(low, known[0]), min(high, known[-1])
