@@ -23,7 +23,7 @@ from sfg.basics.records import record
 from sfg.basics.resources import require_memory
 from sfg.flow.graph import Gains, address
 from sfg.flow.ordering import order_mesh
-from sfg.flow.solver.draft import BYTES_PER_TERM, Draft, blank_steps, look_up, ranges, with_slots
+from sfg.flow.solver.draft import BYTES_PER_TERM, Draft, blank_steps, ranges, with_slots
 from sfg.flow.solver.engine import allocate, quiet
 from sfg.flow.solver.plan import (
     COLUMN,
@@ -44,6 +44,7 @@ GROUND = -1
 # A weight that makes two nodes one, to far within rounding. Its fourth power is still a float.
 RIGID = 1e60
 _MOST_LEAKAGE = 1e-20
+_TERMS_AT_ONCE = 500_000
 # Every node has this weight to ground, so that one with no other link is 0 and not 0/0.
 _LEAK = frozen(np.full((1, 1, 1, 1), 1e-120, dtype=complex))
 
@@ -175,9 +176,9 @@ class _Planner:
         self.given = np.sort(number[mesh.ends], axis=1)
         self.to_sources = number[to_sources]
         self.degrees = np.fromiter(map(len, neighbours), np.intp, mesh.size)
-        products = int(self.degrees @ (self.degrees + 1)) // 2
+        self.products = int(self.degrees @ (self.degrees + 1)) // 2
         job = f"planning a mesh of {mesh.size:,} nodes"
-        require_memory(BYTES_PER_TERM * products, job, "split the circuit")
+        require_memory(BYTES_PER_TERM * self.products, job, "split the circuit")
 
         nodes = np.arange(mesh.size)
         others = number[np.fromiter(itertools.chain.from_iterable(neighbours), np.intp)]
@@ -219,14 +220,15 @@ class _Planner:
         steps[inverse, SCALE] = RECIPROCAL
         steps[share_of_onward, SCALE] = WATCH
 
-        first, second, joined = self._pairs(onward)
         terms = [
-            (link[self._links(self._key(*self.given[given].T))], scale, shape),
-            (inverse[lower[own]], link[own], np.full(len(own), one)),
-            (share_of_onward, link[onward], inverse[lower[onward]]),
-            (link[joined], share[first], link[second]),
+            _narrow(link[self._links(self._key(*self.given[given].T))], scale, shape),
+            _narrow(inverse[lower[own]], link[own], np.full(len(own), one)),
+            _narrow(share_of_onward, link[onward], inverse[lower[onward]]),
         ]
-        return Draft(steps, *map(np.concatenate, zip(*terms, strict=True))), link, share
+        for some in np.array_split(onward, 1 + self.products // _TERMS_AT_ONCE):
+            first, second, joined = self._pairs(some)
+            terms.append(_narrow(link[joined], share[first], link[second]))
+        return Draft(steps, *np.hstack(terms)), link, share
 
     def links_in_series(self) -> Indices:
         """The links to other nodes, of each node that has only two with any to ground counted."""
@@ -249,7 +251,7 @@ class _Planner:
         return lower * self.span + upper
 
     def _links(self, keys: Indices) -> Indices:
-        return look_up(self.keys, [keys], self.span**2)[0]
+        return np.asarray(self.keys.searchsorted(keys))
 
 
 def _with_values(planner: _Planner, cases: int) -> Draft:
@@ -271,6 +273,11 @@ def _with_values(planner: _Planner, cases: int) -> Draft:
         left=np.append(draft.left, share[onward].repeat(cases)),
         right=np.append(draft.right, value[planner.upper[onward]]),
     )
+
+
+def _narrow(*columns: Indices) -> Array:
+    """There are millions of terms, so they are kept in half the usual bytes."""
+    return np.array(columns, dtype=np.int32)
 
 
 def _in_order(kinds: list[Indices]) -> list[Indices]:
