@@ -99,7 +99,7 @@ def _branches_of(
     cells = np.concatenate(entries)
     cells[:, 0] = np.arange(len(entries)).repeat([len(some) for some in entries])
     matrix, row, column = cells.T
-    first_port = np.cumsum([0, *sizes])[matrix]
+    first_port = np.array([0, *sizes]).cumsum()[matrix]
     tails = np.array(column_nodes)[first_port + column]
     heads = np.array(row_nodes)[first_port + row]
     return tails, heads, cells

@@ -28,14 +28,14 @@ class Draft(NamedTuple):
 def with_slots(draft: Draft, shape: tuple[int, int], core: int) -> Plan:
     """Give a slot to each value that is used again, and refer to it by that."""
     steps, owner, left, right = draft
-    scaled = np.flatnonzero(steps[:, SCALE] >= 0)
+    (scaled,) = (steps[:, SCALE] >= 0).nonzero()
     scaled_by = steps[scaled, SCALE]
     last_use = np.full(len(steps), NONE)
     last_use[scaled_by] = scaled
     np.maximum.at(last_use, left, owner)
     np.maximum.at(last_use, right, owner)
 
-    stored = np.flatnonzero(last_use != NONE)
+    (stored,) = (last_use != NONE).nonzero()
     assigned, slots = _assign_slots(stored, last_use[stored])
     steps[stored, SLOT] = assigned
     slot_of = steps[:, SLOT]

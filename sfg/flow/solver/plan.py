@@ -70,7 +70,7 @@ class Plan:
     shape: tuple[int, int]
     core: int
 
-    @cached_property
+    @property
     def work(self) -> int:
         """Counted in products, each of which takes a tile about 5 ns."""
         return _WORK_OF_A_STEP * len(self.steps) + len(self.terms) + 1
@@ -78,7 +78,8 @@ class Plan:
     @cached_property
     def for_the_kernel(self) -> tuple[int, int, int]:
         """The first fields of a `KernelCall`."""
-        assert all(x.dtype == np.int32 and x.flags.c_contiguous for x in (self.steps, self.terms))
+        assert self.steps.dtype == self.terms.dtype == np.int32
+        assert self.steps.flags.c_contiguous and self.terms.flags.c_contiguous
         return self.steps.ctypes.data, len(self.steps), self.terms.ctypes.data
 
     def __getstate__(self) -> dict[str, object]:

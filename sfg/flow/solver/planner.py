@@ -122,7 +122,7 @@ def _absorption(
     tails: list[int] = []
     heads: list[int] = []
     scales: list[int] = []
-    for_each_node = []
+    for_each_node: list[int] = []
     for node, before, after, is_looped in zip(
         ordering.nodes, ordering.feeders, ordering.fed, ordering.looped, strict=True
     ):
@@ -135,11 +135,11 @@ def _absorption(
         # An in-edge is of no use without an out-edge, and the reverse.
         feeders = sorted(before) if after or keep_feeders else []
         fed = sorted(after) if before else []
-        for_each_node.append((len(tails), len(feeders), len(fed)))
+        for_each_node += len(tails), len(feeders), len(fed)
         tails += feeders + [node] * len(fed)
         heads += [node] * len(feeders) + fed
         scales += [divisor_step] * len(feeders) + [NONE] * len(fed)
-    first_in_edge, in_degree, out_degree = np.array(for_each_node, dtype=np.intp).reshape(-1, 3).T
+    first_in_edge, in_degree, out_degree = indices(for_each_node).reshape(-1, 3).T
 
     outputs = len(rows) * len(columns)
     products = int(in_degree @ out_degree)
@@ -148,7 +148,8 @@ def _absorption(
         f"planning a graph of {branches.size:,} nodes",
         "ask for fewer inputs and outputs",
     )
-    step_tails = np.concatenate([indices(tails), np.tile(indices(columns), len(rows))])
+    output_tails = indices(columns)[None].repeat(len(rows), axis=0)
+    step_tails = np.concatenate([indices(tails), output_tails.ravel()])
     step_heads = np.concatenate([indices(heads), indices(rows).repeat(len(columns))])
     steps = blank_steps(len(step_tails))
     steps[: len(scales), SCALE] = scales
