@@ -12,7 +12,7 @@ from functools import cached_property
 
 import numpy as np
 
-from sfg.basics.arrays import COMPLEX_BYTES, Complexes, Reals, power
+from sfg.basics.arrays import COMPLEX_BYTES, Complexes, Indices, Reals, power
 from sfg.basics.errors import OscillationError
 from sfg.basics.frequencies import frequencies
 from sfg.circuit.block import SYSTEM_IMPEDANCE, Block
@@ -83,13 +83,9 @@ class Island(Block):
         for run in self._runs(f, len(self._shapes)):
             weights = self._weights(f[run])
             s, untrusted = mesh.gains(weights, len(f[run]))
-            unsolved = []
-            for point in untrusted.tolist():
-                of_nodes = pivoted_values(mesh, weights, point)
-                if of_nodes is None:
-                    unsolved.append(point)
-                else:
-                    s[point] = of_nodes[mesh.terminals]
+            pivoted, unsolved = self._pivoted(weights, untrusted)
+            for point, by_source in pivoted.items():
+                s[point] = by_source[mesh.terminals]
             s *= 2
             s -= np.eye(self.nports)
             if unsolved:
@@ -129,13 +125,9 @@ class Island(Block):
         for run in self._runs(f, len(self.elements) * waves.shape[2]):
             weights, drives = self._weights(f[run]), 2 * waves[run]
             of_nodes, untrusted = mesh.values(weights, drives)
-            unsolved = []
-            for point in untrusted.tolist():
-                by_source = pivoted_values(mesh, weights, point)
-                if by_source is None:
-                    unsolved.append(point)
-                else:
-                    of_nodes[point] = by_source @ drives[point]
+            pivoted, unsolved = self._pivoted(weights, untrusted)
+            for point, by_source in pivoted.items():
+                of_nodes[point] = by_source @ drives[point]
             voltages = of_nodes.take(starts, axis=1)
             voltages -= of_nodes.take(ends, axis=1)
             if unsolved:
@@ -157,6 +149,12 @@ class Island(Block):
     def _runs(f: Reals, values_per_point: int) -> list[slice]:
         step = max(_FEWEST_POINTS, int(_RUN_BYTES / (COMPLEX_BYTES * values_per_point)))
         return [slice(start, start + step) for start in range(0, len(f), step)]
+
+    def _pivoted(self, weights: Weights, points: Indices) -> tuple[dict[int, Complexes], list[int]]:
+        """The nodes' values at each point where pivoting serves, and the points that are left."""
+        found = {k: pivoted_values(self.wiring.mesh, weights, k) for k in points.tolist()}
+        solved = {k: values for k, values in found.items() if values is not None}
+        return solved, [k for k in found if k not in solved]
 
     def _as_waves(self, f: Reals) -> Sweep:
         """For the frequencies at which admittances cancel and pivoting does not serve either."""
