@@ -19,6 +19,7 @@ SPEED_OF_LIGHT = 299_792_458.0  # m/s
 MU_0 = 1.25663706212e-6  # H/m
 FREE_SPACE_IMPEDANCE = MU_0 * SPEED_OF_LIGHT  # Ω
 T0 = 290.0  # K, the standard temperature of a noise figure
+NEPERS_PER_DB = np.log(10) / 20
 
 _REAL = Range(infinite=True)
 _COMPLEX = Range(kind=complex, infinite=True)

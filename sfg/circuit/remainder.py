@@ -20,8 +20,8 @@ from sfg.circuit.layout import Layout, Leaf
 from sfg.circuit.solved_noise import SolvedCircuit, held_by
 from sfg.circuit.solving import Job
 from sfg.circuit.sweep import Sweep
-from sfg.flow.graph import Gains, address
 from sfg.flow.pivoted import SMALLEST_DIVISOR, probe
+from sfg.flow.solver.plan import WORK_OF_A_STEP
 from sfg.network import Network
 from sfg.network.building import adopt
 
@@ -29,7 +29,7 @@ NAME = "//unchanged"  # no block's name has "//" in it
 
 _MOST_BYTES = 256e6
 # As `Plan.work` counts. An entry of a large matrix has to come from memory.
-_WORK_OF_A_STEP, _WORK_OF_READING = 3, 6
+_WORK_OF_READING = 6
 _WORTHWHILE_SHARE = 0.7
 # A fainter transmission is tested. If the nudge moves it by more, it has under eight digits left.
 _FAINT, _NUDGE, _MOST_MOVED = 1e-6, 1e-10, 1e-2
@@ -90,10 +90,7 @@ class Remainder:
         is_faint = (power(s) < _FAINT**2) & np.not_equal.outer(outputs, inputs)
         if not is_faint.any():
             return
-        k = len(self.moving)
-        matrices, addresses = list(sweep.gains.matrices), sweep.gains.addresses.copy()
-        matrices[k], addresses[k] = self._nudged, address(self._nudged)
-        nudged = replace(sweep, gains=Gains(matrices, addresses, sweep.gains.trials, len(sweep.f)))
+        nudged = replace(sweep, gains=sweep.gains.with_matrices({len(self.moving): self._nudged}))
         moved = power(nudged.entries(inputs, outputs) - s)
         if (is_faint & (moved > _MOST_MOVED**2 * power(s))).any():
             raise NeedsWholeCircuit
@@ -114,7 +111,7 @@ class Remainder:
 
 def least_work(layout: Layout, outputs: int) -> int:
     """What solving a circuit takes at least, as `Plan.work` counts."""
-    return (_WORK_OF_A_STEP + 2) * (layout.entries + outputs)
+    return (WORK_OF_A_STEP + 2) * (layout.entries + outputs)
 
 
 def remainder_of(
@@ -147,7 +144,7 @@ def _work_of(outer: Layout) -> float:
     """That of the small circuit, if its matrices are dense."""
     external, moving = len(outer.ports), outer.offsets[-2]
     shared = outer.offsets[-1] - moving
-    steps = _WORK_OF_READING * outer.entries + _WORK_OF_A_STEP * external**2
+    steps = _WORK_OF_READING * outer.entries + WORK_OF_A_STEP * external**2
     return steps + min(moving, shared) * (external**2 + 2 * external * moving + moving**2 / 2)
 
 

@@ -196,8 +196,6 @@ def _evaluated(flat: _Flat, f: Reals, last: Sweep | None) -> Sweep:
 def watch_noise(leaves: Iterable[Leaf], f: Reals) -> list[Watch]:
     """A watch on each block whose own noise could change without a sign of it in S."""
     doubtful = {id(leaf): leaf for leaf in leaves if not getattr(leaf, "is_repeatable", True)}
-    if not doubtful:
-        return []
     return [Watch(x, f) for x in doubtful.values() if isinstance(x, Block) and defines_noise(x)]
 
 

@@ -81,14 +81,13 @@ class Wiring:
         """Mark some ports as used. If one is refused, none is marked."""
         labels: dict[Port, str] = {}
         for name in names:
-            block, label = split_port(name)
-            port = Port(block, port_number(self.part(block), block, label))
+            port = self.port(name)
             if port in self.used or port in labels:
                 raise SfgError(
                     f"port {name} is {self.used.get(port, use)} already, and is used twice; "
                     "to join three or more ports, name them all in one call"
                 )
-            labels[port] = label
+            labels[port] = name.partition(".")[2]
         for port, label in labels.items():
             self.used[port] = use
             if not label.isdecimal():

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import field
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -94,6 +94,13 @@ class Gains:
         distinct = {id(matrix): matrix for matrix in self.matrices}
         picked = {key: x if x.shape[1] == 1 else x[:, points] for key, x in distinct.items()}
         return Gains.of([picked[id(matrix)] for matrix in self.matrices], self.trials, len(points))
+
+    def with_matrices(self, changed: Mapping[int, Array]) -> Gains:
+        """The same gains with other matrices in some places."""
+        matrices, addresses = list(self.matrices), self.addresses.copy()
+        for k, matrix in changed.items():
+            matrices[k], addresses[k] = matrix, address(matrix)
+        return Gains(matrices, addresses, self.trials, self.points)
 
     def on_branches(self, topology: Topology, lanes: Indices) -> Complexes:
         """The gain of every branch in the given lanes, shaped (lanes, branches)."""

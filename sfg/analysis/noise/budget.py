@@ -31,7 +31,6 @@ from sfg.circuit.adapt import as_circuit
 from sfg.circuit.circuit import flat_view
 from sfg.circuit.layout import Layout, Leaf
 from sfg.circuit.one_use import one_use
-from sfg.circuit.sampling import reference_array
 from sfg.circuit.solved_noise import noise_bands
 from sfg.circuit.termination import termination
 from sfg.network import Network, NoiseParameters
@@ -244,7 +243,7 @@ def noise(
 
     found = arrivals_at(ends, circuit, points, figures)
     s = np.ascontiguousarray(found.from_ports[:, :, ends])
-    z0 = reference_array([found.sweep.branches.external[k] for k in ends], len(points))
+    z0 = found.sweep.references_of(ends)
     two_port = adopt(points, s, z0, name=circuit.name)
     source = termination("source", z_source, gamma_source, z0[:, 0])
     require_passive("source", source, points)

@@ -9,11 +9,10 @@ import numpy as np
 
 from sfg.analysis.stability import models
 from sfg.basics.arrays import Complexes, Reals
+from sfg.basics.units import NEPERS_PER_DB
 from sfg.blocks import Line
 from sfg.blocks.lines import line_matrix
 from sfg.circuit.block import SYSTEM_IMPEDANCE
-
-_NEPERS_PER_DB = np.log(10) / 20
 
 
 class LineStack:
@@ -26,7 +25,7 @@ class LineStack:
         self._z0 = column([line.z0 for line in lines])
         self._is_matched = bool((self._z0 == SYSTEM_IMPEDANCE).all())
         self._delay = column([models.delay(line) for line in lines])
-        loss = _NEPERS_PER_DB * column([line.loss_db for line in lines])
+        loss = NEPERS_PER_DB * column([line.loss_db for line in lines])
         f0 = column([np.inf if line.f0 is None else line.f0 for line in lines])
         self._is_lossy = bool(loss.any())
         self._flat_loss = np.where(f0 == np.inf, loss, 0)

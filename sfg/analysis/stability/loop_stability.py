@@ -9,14 +9,14 @@ import numpy as np
 
 from sfg.analysis.stability import doubts, models, unpivoted
 from sfg.analysis.stability.count import NoVerdictError
-from sfg.analysis.stability.margin import NEPERS_PER_DB, WIDEST, deciding
+from sfg.analysis.stability.margin import WIDEST, deciding
 from sfg.analysis.stability.scope import Scope, scope_of
 from sfg.analysis.stability.search import Findings, Search
 from sfg.basics.arrays import Complexes, Reals
 from sfg.basics.errors import OscillationError, SfgError, listing, warn, without_warnings
 from sfg.basics.kinds import Frequencies
 from sfg.basics.text import Printable
-from sfg.basics.units import band, hertz, si
+from sfg.basics.units import NEPERS_PER_DB, band, hertz, si
 from sfg.blocks import LaplaceImpedance
 from sfg.blocks.laplace import is_positive_real
 from sfg.circuit import BlockLike, Circuit, Composite

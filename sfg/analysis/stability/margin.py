@@ -10,8 +10,8 @@ from sfg.analysis.stability.grid import log_steps
 from sfg.analysis.stability.logarithm import logarithm
 from sfg.analysis.stability.return_ratio import CutOff, Loci
 from sfg.basics.arrays import Array, Complexes, Reals
+from sfg.basics.units import NEPERS_PER_DB
 
-NEPERS_PER_DB = np.log(10) / 20
 # Margins beyond this are infinite: the loop gains that would set them are lost in rounding.
 WIDEST = 80 * NEPERS_PER_DB
 # Crossings this close are one, and the lowest frequency among them is reported.

@@ -8,7 +8,7 @@ the library belongs in one of the three lists; a test fails until it is there.
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Sequence
-from typing import Protocol, TypeGuard
+from typing import Any, Protocol, TypeGuard
 
 import numpy as np
 
@@ -215,12 +215,19 @@ def resonance_lost_in_rounding(leaves: Sequence[Leaf]) -> float | None:
 
 
 def _resonances(leaves: Sequence[Leaf]) -> tuple[Reals, Reals]:
-    """For each inductor with each capacitor: where, and how many decades from 50 Ω."""
+    """For the pairs that could be the most extreme: where, and how many decades from 50 Ω."""
     henries = {x.inductance for x in leaves if type(x) is blocks.Inductor and x.inductance}
     farads = {x.capacitance for x in leaves if type(x) is blocks.Capacitor and x.capacitance}
-    inductance, capacitance = map(np.ravel, np.meshgrid(list(henries), list(farads)))
+    inductance, capacitance = map(np.ravel, np.meshgrid(_outermost(henries), _outermost(farads)))
     reactance = np.sqrt(inductance / capacitance)
     return reactance / (2 * np.pi * inductance), abs(np.log10(reactance / SYSTEM_IMPEDANCE))
+
+
+def _outermost(values: set[Any]) -> list[float]:
+    """A plane has millions of pairs, and the extreme ones are among its least and greatest."""
+    rising = sorted(values)
+    del rising[_MOST_EXTREME_PAIRS:-_MOST_EXTREME_PAIRS]
+    return rising
 
 
 def _around_resonance(resonator: blocks.Resonator) -> Reals:

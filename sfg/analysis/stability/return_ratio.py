@@ -18,12 +18,7 @@ import numpy as np
 
 from sfg.analysis.stability import models
 from sfg.analysis.stability.passive_rest import PassiveRest
-from sfg.analysis.stability.sampler import (
-    Sampler,
-    Snapshot,
-    matrices_of,
-    with_matrices,
-)
+from sfg.analysis.stability.sampler import Sampler, Snapshot, matrices_of
 from sfg.analysis.stability.sources import Sources, side_by_side, take_apart
 from sfg.analysis.stability.sparse_loop import close_sparse_loop
 from sfg.basics.arrays import Array, Complexes, Reals
@@ -135,7 +130,7 @@ class Feedback:
         each = zip(self.active, self.each_block(sweep), strict=True)
         raised = {k: block.scattering(gain * _JUST_SHORT)[None] for k, block in each}
         topology = sweep.branches.topology
-        values = with_matrices(sweep.gains, raised).on_branches(topology, np.arange(1))[0]
+        values = sweep.gains.with_matrices(raised).on_branches(topology, np.arange(1))[0]
         return tuple(sweep.blocks_at(sorted(pivoted.weakest_mode(topology, values))))
 
     def _loci(self, f: Reals) -> Loci:

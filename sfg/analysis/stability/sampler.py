@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ import numpy as np
 
 from sfg.analysis.stability import models
 from sfg.analysis.stability.line_stack import LineStack
-from sfg.basics.arrays import Array, Complexes, Reals
+from sfg.basics.arrays import Complexes, Reals
 from sfg.basics.errors import without_warnings
 from sfg.basics.frequencies import frequencies
 from sfg.blocks import Line
@@ -78,7 +78,7 @@ class Sampler:
             return Snapshot(sweep, _damped(sweep.gains, sweep.samples, range(len(sweep.leaves))))
 
         others = {k: samples[k].s for k in self._others}
-        gains = with_matrices(replace(self._sweep.gains, points=len(f)), others)
+        gains = replace(self._sweep.gains, points=len(f)).with_matrices(others)
         damped = _damped(replace(self._damped, points=len(f)), samples, self._others)
         for lines in self._stacks:
             plain, lossy = lines.stack.matrices(f, 1 - SLIGHT_LOSS)
@@ -116,18 +116,10 @@ def matrices_of(sweep: Sweep, leaf: int) -> Complexes:
     return np.broadcast_to(s, (len(sweep.f), *s.shape[1:]))
 
 
-def with_matrices(gains: Gains, changed: Mapping[int, Array]) -> Gains:
-    """The gains with other matrices for some leaves."""
-    matrices, addresses = list(gains.matrices), gains.addresses.copy()
-    for k, matrix in changed.items():
-        matrices[k], addresses[k] = matrix, address(matrix)
-    return Gains(matrices, addresses, gains.trials, gains.points)
-
-
 def with_matched_loads(gains: Gains, leaves: Iterable[int]) -> Gains:
     """The gains with matched loads in place of some leaves."""
     loads = {k: np.zeros((1, 1, *gains.matrices[k].shape[2:]), dtype=complex) for k in leaves}
-    return with_matrices(gains, loads)
+    return gains.with_matrices(loads)
 
 
 def _held_constant(sweep: Sweep, leaves: Iterable[int]) -> Sweep:
@@ -135,11 +127,11 @@ def _held_constant(sweep: Sweep, leaves: Iterable[int]) -> Sweep:
     samples = sweep.samples.copy()
     for k, s in held.items():
         samples[k] = samples[k]._replace(s=s, address=address(s))
-    return replace(sweep, samples=samples, gains=with_matrices(sweep.gains, held))
+    return replace(sweep, samples=samples, gains=sweep.gains.with_matrices(held))
 
 
 def _damped(gains: Gains, samples: list[Sample], leaves: Iterable[int]) -> Gains:
-    return with_matrices(gains, {k: (1 - SLIGHT_LOSS) * samples[k].s for k in leaves})
+    return gains.with_matrices({k: (1 - SLIGHT_LOSS) * samples[k].s for k in leaves})
 
 
 def _in_one_stack(lines: dict[int, Line]) -> _Stacked:
@@ -151,7 +143,7 @@ def _in_one_stack(lines: dict[int, Line]) -> _Stacked:
 
 
 def _with_lines(gains: Gains, lines: _Stacked, stack: Complexes) -> Gains:
-    """As `with_matrices`, but the address of one line gives those of all."""
+    """As `Gains.with_matrices`, but the address of one line gives those of all."""
     matrices, addresses = list(gains.matrices), gains.addresses.copy()
     for k, row in zip(lines.leaves, lines.rows, strict=True):
         matrices[k] = stack[row]

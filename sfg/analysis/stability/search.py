@@ -10,11 +10,11 @@ from sfg.analysis.stability import grid, margin
 from sfg.analysis.stability.bound import GainBound
 from sfg.analysis.stability.closed_loop import magnification
 from sfg.analysis.stability.count import NoVerdictError, count_modes
-from sfg.analysis.stability.margin import NEPERS_PER_DB, SAME_GAIN, WIDEST, Crossings, Tracks
+from sfg.analysis.stability.margin import SAME_GAIN, WIDEST, Crossings, Tracks
 from sfg.analysis.stability.return_ratio import Feedback, Loci
 from sfg.analysis.stability.scope import Scope
 from sfg.basics.arrays import Array, Reals
-from sfg.basics.units import si
+from sfg.basics.units import NEPERS_PER_DB, si
 
 # Toward DC and infinity Δ may vanish. It is not used where that magnifies rounding by more.
 _MOST_MAGNIFICATION = 1e10

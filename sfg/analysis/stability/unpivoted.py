@@ -10,8 +10,6 @@ from sfg.analysis.stability.logarithm import logarithm
 from sfg.basics.arrays import Complexes, Indices
 from sfg.flow.graph import Gains, Topology
 from sfg.flow.solver import engine
-from sfg.flow.solver.plan import Plan
-from sfg.flow.solver.planner import Goal, make_plan
 from sfg.flow.solver.runner import run
 
 # A product of this many divisors does not overflow, though each be as small as 1e-9.
@@ -20,7 +18,7 @@ _DIVISORS_IN_A_PRODUCT = 32
 
 def has_dense_core(topology: Topology, sources: Sequence[int], sinks: Sequence[int]) -> bool:
     """Whether the plan for these gains leaves a part to LAPACK, so that `solve` cannot run it."""
-    return bool(_plan(topology, sources, sinks, "gains").core)
+    return bool(engine.plan_for(topology, tuple(sources), tuple(sinks), "gains").core)
 
 
 def solve(
@@ -28,13 +26,13 @@ def solve(
 ) -> tuple[Complexes, Indices]:
     """The gains, shaped (points, sinks, sources), and the points at which a divisor is small."""
     out = np.empty((gains.points, len(sinks), len(sources)), dtype=complex)
-    plan = _plan(topology, sources, sinks, "gains")
+    plan = engine.plan_for(topology, tuple(sources), tuple(sinks), "gains")
     return out, run(plan, gains, out.reshape(1, gains.points, -1), engine.quiet)
 
 
 def log_determinant(topology: Topology, gains: Gains) -> tuple[Complexes, Indices]:
     """The logarithm of Δ but for whole turns, and the points at which a divisor is small."""
-    plan = _plan(topology, (), (), "divisors")
+    plan = engine.plan_for(topology, (), (), "divisors")
     count, _ = plan.shape
     groups = -(-count // _DIVISORS_IN_A_PRODUCT)
     inverses = np.empty((count, gains.points), dtype=complex)
@@ -44,12 +42,3 @@ def log_determinant(topology: Topology, gains: Gains) -> tuple[Complexes, Indice
         for first in range(groups):  # a logarithm takes as long as many products
             logs -= logarithm(inverses[first::groups].prod(axis=0))
     return logs, unsafe
-
-
-def _plan(topology: Topology, sources: Sequence[int], sinks: Sequence[int], goal: Goal) -> Plan:
-    """The plan that the engine keeps for this question, made now if there is none."""
-    question = (tuple(sources), tuple(sinks), goal)
-    plan = topology.plans.get(question)
-    if not isinstance(plan, Plan):
-        plan = topology.plans[question] = make_plan(topology, *question)
-    return plan

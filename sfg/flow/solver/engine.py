@@ -73,7 +73,7 @@ def _solve(
     out = allocate(gains.trials, gains.points, len(sinks), len(sources))
     if method == "reduce":
         goal: Goal = "waves" if _are_far_fewer(sources, sinks) else "gains"
-        unsafe = _reduce(_plan(topology, sources, sinks, goal), gains, out, advance)
+        unsafe = _reduce(plan_for(topology, sources, sinks, goal), gains, out, advance)
     elif method == "mason":
         from sfg.flow.solver.by_formula import solve_by_formula
 
@@ -108,7 +108,7 @@ def allocate(*shape: int) -> Complexes:
 
 def log_determinant(topology: Topology, gains: Gains) -> Complexes:
     """The logarithm of Mason's Δ in each lane: the sum of the logarithms of the divisors."""
-    plan = _plan(topology, (), (), "divisors")
+    plan = plan_for(topology, (), (), "divisors")
     divisors, _ = plan.shape
     inverses = np.empty((gains.trials, gains.points, divisors), dtype=complex)
     unsafe = run(plan, gains, inverses, quiet)
@@ -137,10 +137,13 @@ def _are_far_fewer(these: Sequence[int], those: Sequence[int]) -> bool:
     return len(those) > 8 * len(these)
 
 
-def _plan(topology: Topology, sources: tuple[int, ...], sinks: tuple[int, ...], goal: Goal) -> Plan:
+def plan_for(
+    topology: Topology, sources: tuple[int, ...], sinks: tuple[int, ...], goal: Goal
+) -> Plan:
+    """The plan that the topology keeps for this question, made now if there is none."""
     if topology.part_of:
         whole, kept = topology.part_of
-        return _with_cuts(_plan(whole, sources, sinks, goal), whole, kept)
+        return _with_cuts(plan_for(whole, sources, sinks, goal), whole, kept)
     question = (sources, sinks, goal)
     known = topology.plans.get(question)
     if isinstance(known, Plan):

@@ -53,7 +53,7 @@ RISK_LIMIT = SMALLEST_DIVISOR**-2
 TILE = 16  # the lanes that the kernel works on at once
 SLOT_BYTES = TILE * COMPLEX_BYTES
 CACHE_LINE = 64
-_WORK_OF_A_STEP = 3
+WORK_OF_A_STEP = 3
 
 
 @record
@@ -73,7 +73,7 @@ class Plan:
     @property
     def work(self) -> int:
         """Counted in products, each of which takes a tile about 5 ns."""
-        return _WORK_OF_A_STEP * len(self.steps) + len(self.terms) + 1
+        return WORK_OF_A_STEP * len(self.steps) + len(self.terms) + 1
 
     @cached_property
     def for_the_kernel(self) -> tuple[int, int, int]:
