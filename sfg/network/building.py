@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, TypedDict, Unpack
 
@@ -24,6 +25,7 @@ class Details(TypedDict, total=False):
     port_names: tuple[str, ...]
     modes: tuple[str, ...]
     path: Path | None
+    variables: Mapping[str, float | str]
     noise: NoiseParameters | None
     origin: NoiseOrigin | None
     held_bytes: int
@@ -61,6 +63,7 @@ def fields_of(network: Network) -> State:
         "port_names": network.port_names,
         "modes": network.modes,
         "path": network.path,
+        "variables": network.variables,
     }
 
 

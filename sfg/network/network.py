@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -26,6 +26,7 @@ from sfg.network.arguments import (
 )
 from sfg.network.bridge import SkrfNetwork
 from sfg.network.building import State, derive, state_of
+from sfg.network.conditions import NO_CONDITIONS, Conditions
 from sfg.network.memory import Memory, has_origin
 from sfg.network.multiport import Multiport
 from sfg.network.noise import derived as derived_noise
@@ -78,6 +79,9 @@ class Network(Multiport, Printable):
         Lines of text that go with it into a file.
     port_names : sequence of str
         Empty, or one for each port. In a circuit, "filter.out" then serves beside "filter.2".
+    variables : mapping of str to float or str, optional
+        What it was measured or simulated at, such as ``{"Vds": 3, "part": "A7"}``. The methods
+        keep them, and a `NetworkSet` selects by them.
 
     Attributes
     ----------
@@ -121,6 +125,7 @@ class Network(Multiport, Printable):
     port_names: tuple[str, ...] = ()
     modes: tuple[str, ...] = ()
     path: Path | None = None
+    variables: Mapping[str, float | str] = NO_CONDITIONS
 
     if TYPE_CHECKING:
         # `__setstate__` sets it. As a property here, it is no field of the dataclass.
@@ -138,6 +143,7 @@ class Network(Multiport, Printable):
         name: str = "",
         comments: Sequence[str] = (),
         port_names: Sequence[str] = (),
+        variables: Mapping[str, float | str] | None = None,
     ) -> None:
         sweep = frequencies(f)
         matrices = checked_matrices("s", s, len(sweep), "s")
@@ -156,6 +162,7 @@ class Network(Multiport, Printable):
             name=name,
             comments=tuple(lines),
             port_names=tuple(port_names),
+            variables=Conditions(variables),
         )
         self.__setstate__(state)
 

@@ -12,7 +12,7 @@ from sfg.basics.errors import FileFormatError, SfgError, TooLargeError, one_of, 
 from sfg.basics.quantities import whole_number
 from sfg.network import Network
 from sfg.network.building import derive
-from sfg.touchstone.spreadsheet.reading import network_from_table
+from sfg.touchstone.spreadsheet.reading import networks_from_table
 from sfg.touchstone.spreadsheet.table import find_table
 from sfg.touchstone.standard.reading import network_from_touchstone
 from sfg.touchstone.text.foreign import refuse_other_formats
@@ -116,7 +116,7 @@ def _network(file: Source, request: Request) -> Network:
             table = find_table(file)
             if table is None:
                 return network_from_touchstone(file, request)
-            return network_from_table(file, table, request)
+            return networks_from_table(file, table, request)[0]
     except (FileFormatError, TooLargeError):
         raise
     except SfgError as error:  # from code that knows nothing of the file

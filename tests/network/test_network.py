@@ -152,3 +152,15 @@ def test_a_copy_of_a_used_network_has_its_fields_and_none_of_its_caches(duplicat
 def test_bad_arguments(arguments, message):
     with pytest.raises(SfgError, match=message):
         sfg.Network(*arguments)
+
+
+def test_variables_are_kept_and_cannot_be_changed():
+    given = {"Vds": 3, "part": "A7"}
+    network = sfg.Network([1e9, 2e9], [[0.1, 0.02], [3, 0.2]], variables=given)
+    given["Vds"] = 5
+    kept = network.renormalize(75).at(1.5e9).select(2, 1)
+    assert pickle.loads(pickle.dumps(kept)).variables == {"Vds": 3.0, "part": "A7"}
+    with pytest.raises(TypeError):
+        network.variables["Vds"] = 1
+    with pytest.raises(sfg.SfgError, match="finite number or text"):
+        sfg.Network(1e9, 0, variables={"Vds": 1j})

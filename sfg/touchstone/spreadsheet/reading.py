@@ -15,7 +15,12 @@ from sfg.touchstone.text.request import Request
 from sfg.touchstone.text.source import Source
 
 
-def network_from_table(source: Source, table: Table, request: Request) -> Network:
+def networks_from_table(source: Source, table: Table, request: Request) -> list[Network]:
+    """Every network of a CSV, each with the variables that tell it from the others."""
+    return [_network(source, table, request)]
+
+
+def _network(source: Source, table: Table, request: Request) -> Network:
     if request.order:
         source.note("order= has no effect on a CSV, whose headings name each column")
     sheet = read_table(source, table, request)
