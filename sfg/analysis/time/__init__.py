@@ -1,0 +1,1 @@
+"""The time domain: impulse, step and impedance, and the path that makes each echo."""
