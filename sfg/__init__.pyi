@@ -45,6 +45,9 @@ from .analysis.noise.budget import noise as noise
 from .analysis.noise.budget import noise_figure as noise_figure
 from .analysis.stability.loop_stability import LoopStability as LoopStability
 from .analysis.stability.loop_stability import loop_stability as loop_stability
+from .analysis.time.echoes import Arrival as Arrival
+from .analysis.time.response import TimeResponse as TimeResponse
+from .analysis.time.response import time_response as time_response
 from .analysis.two_ports.circles import Circle as Circle
 from .analysis.two_ports.circles import gain_circle as gain_circle
 from .analysis.two_ports.circles import noise_circle as noise_circle

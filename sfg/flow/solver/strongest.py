@@ -30,7 +30,7 @@ _DECIMALS_OF_A_LOOP = 6
 _DECIMALS_OF_AN_ESTIMATE = 11
 
 # The branches of a walk, as (the last one, the trail before it). Walks share their beginnings.
-_Trail: TypeAlias = "tuple[int, _Trail] | None"
+Trail: TypeAlias = "tuple[int, Trail] | None"
 
 
 def strongest_loops(topology: Topology, magnitudes: Reals, count: int) -> list[list[int]]:
@@ -145,14 +145,14 @@ class _Search:
         tie_breaks = itertools.count(0, -1)  # among equals, go on with the latest
         # A walk is (estimate, tie break, length so far, node, visited, trail). Bit n of visited
         # stands for node n: a set for each of so many walks would not fit in memory.
-        walks: list[tuple[float, int, float, int, int, _Trail]] = [(0.0, 0, 0.0, start, 0, None)]
+        walks: list[tuple[float, int, float, int, int, Trail]] = [(0.0, 0, 0.0, start, 0, None)]
         while walks and not self.is_exhausted:
             estimate, _, so_far, node, visited, trail = heapq.heappop(walks)
             if estimate >= self.bound:
                 break
             self.expansions += 1
             if node == start and trail is not None:
-                self._keep(_Loop(so_far, _branches_of(trail)))
+                self._keep(_Loop(so_far, branches_of(trail)))
                 continue
             for branch, head, length in self.leaving[node]:
                 further = so_far + length
@@ -170,7 +170,7 @@ class _Search:
             self.bound = min(self.bound, self.found[-1].length - _TIE)
 
 
-def _branches_of(trail: _Trail) -> list[int]:
+def branches_of(trail: Trail) -> list[int]:
     backwards = []
     while trail is not None:
         branch, trail = trail

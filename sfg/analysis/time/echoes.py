@@ -1,0 +1,181 @@
+"""Which way through a circuit makes each echo.
+
+The branches' group delays say which walks arrive near an echo. Each of those is then transformed
+on its own, so that its share of the echo is measured and not guessed.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from sfg.analysis.explanation.delays import group_delays
+from sfg.analysis.explanation.plain_lines import with_plain_lines
+from sfg.analysis.explanation.question import Question
+from sfg.analysis.explanation.words import is_reflection, route_words
+from sfg.analysis.time.model import Model
+from sfg.analysis.time.peaks import Peak, Pulse, find_peaks
+from sfg.basics.arrays import Complexes, Reals, power
+from sfg.basics.remarks import unheard
+from sfg.circuit.sweep import Sweep
+from sfg.flow.solver.walks import strongest_walks
+
+_MOST_VALUES = 2e7  # entries of the blocks' matrices, over the grid
+_FEWEST_POINTS = 64
+_DELAY_POINTS = 24
+_WEAKEST_WALK = 0.05  # of the weakest echo
+_NEAR = 3  # pulse widths
+_NEAR_WALKS, _STRONG_WALKS = 10, 20
+_MOST_PATHS = 3
+ENOUGH = 0.2  # paths explain an echo if they miss it by less than this share
+_WORTH_NAMING = 0.15
+_RINGING_WIDTHS, _RINGING_SHARE = 10, 0.05
+_DOUBLET = 1.6  # pulse widths between the two lobes that a capacitor or an inductor gives
+
+
+@dataclass(frozen=True)
+class Arrival:
+    """One echo of a `TimeResponse`, with the way through the circuit that makes it.
+
+    Attributes
+    ----------
+    time : float
+        When it arrives, in seconds. For a reflection that is the round trip.
+    size : float
+        The peak of the impulse response there. A small capacitor or inductor gives two lobes of
+        opposite sign; this is then the first, and ``time`` is between them.
+    paths : tuple of str
+        The way that it takes, such as "through cable, reflected at load, back through cable". Where
+        several arrive together, these are the three largest. There are none if none stands out.
+    share : float
+        How much of ``size`` those paths give: 1 if they give it all. Other paths give the rest.
+
+    Examples
+    --------
+    >>> import sfg
+    >>> cable = sfg.blocks.Line(degrees=360, f0="1 GHz")
+    >>> circuit = sfg.cascade(cable, sfg.blocks.Load(z=75), names=["cable", "load"])
+    >>> (echo,) = sfg.time_response(circuit, rise_time="50 ps").echoes
+    >>> round(echo.time * 1e9, 3), round(echo.size, 3), round(echo.share, 3)
+    (2.0, 0.2, 1.0)
+    >>> echo.paths
+    ('through cable, reflected at load, back through cable',)
+    """
+
+    time: float
+    size: float
+    paths: tuple[str, ...]
+    share: float
+
+
+class _Label(NamedTuple):
+    """The walks that make a peak, by their places in the list of all, the largest first."""
+
+    walks: tuple[int, ...]
+    share: float
+
+
+def labelled_echoes(model: Model, pulse: Pulse, t: Reals, impulse: Reals) -> tuple[Arrival, ...]:
+    ringing, width = pulse.ringing(float(t[1] - t[0]))
+    peaks = find_peaks(t, impulse, ringing, width)
+    if not peaks:
+        return ()
+    with unheard():  # the blocks have had their say
+        tracer = _Tracer(model, pulse, peaks, width, float(t[-1] - t[0]))
+    labels = {peak: tracer.label(peak) for peak in peaks}
+    found: list[tuple[Peak, Arrival]] = []
+    for peak, label in labels.items():
+        same_path = [x for x in peaks if labels[x].walks[:1] == label.walks[:1]]
+        if any(_is_ringing(peak, other, width) for other in same_path):
+            continue
+        if found and found[-1][0] in same_path and _is_doublet(found[-1][0], peak, width):
+            first, echo = found.pop()
+            found.append((first, replace(echo, time=(first.time + peak.time) / 2)))
+            continue
+        paths = tuple(dict.fromkeys(tracer.words(walk, peak) for walk in label.walks))
+        found.append((peak, Arrival(peak.time, peak.size, paths, label.share)))
+    return tuple(echo for _, echo in found)
+
+
+def _is_ringing(peak: Peak, other: Peak, width: float) -> bool:
+    """An echo that is strongest at the top of the band rings more than the pulse does."""
+    is_near = abs(peak.time - other.time) < _RINGING_WIDTHS * width
+    return is_near and abs(peak.size) < _RINGING_SHARE * abs(other.size)
+
+
+def _is_doublet(first: Peak, second: Peak, width: float) -> bool:
+    return first.size * second.size < 0 and second.time - first.time < _DOUBLET * width
+
+
+class _Tracer:
+    """The circuit's walks, and their gains over the pulse's band."""
+
+    def __init__(
+        self, model: Model, pulse: Pulse, peaks: list[Peak], width: float, span: float
+    ) -> None:
+        self.pulse, self.width = pulse, width
+        wanted = (pulse.top - pulse.low) * span
+        count = int(max(min(wanted, _MOST_VALUES / model.layout.entries), _FEWEST_POINTS))
+        self.f = pulse.points(count)
+        self.weights = pulse.weights(count)
+        sweep = with_plain_lines(model.sweep(self.f))
+        self.question = Question(sweep, model.entry.row, model.entry.column)
+        self.gains = np.ascontiguousarray(self.question.transfer.on_branches.T)
+        self.delays = self._mean_delays(sweep)
+        self.walks = strongest_walks(
+            self.question.transfer,
+            sizes=np.sqrt(power(self.gains) @ self.weights),
+            delays=self.delays / width,
+            weakest=_WEAKEST_WALK * min(abs(peak.size) for peak in peaks),
+            latest=peaks[-1].time / width + _NEAR,
+        )
+        self._spectra: dict[int, Complexes] = {}
+
+    def label(self, peak: Peak) -> _Label:
+        """The fewest walks that come near the peak's size."""
+        probe = self.weights * np.exp(2j * np.pi * self.f * peak.time)
+        # An envelope has no sign, so each walk counts as far as it is in phase with the whole.
+        phase = np.angle(probe @ self.question.exact) if self.pulse.is_envelope else 0
+        probe *= np.exp(-1j * phase) / peak.size
+        shares = {k: float((probe @ self._spectrum(k)).real) for k in self._candidates(peak)}
+        chosen: list[int] = []
+        total = 0.0
+        for walk in sorted(shares, key=lambda k: -round(abs(shares[k]), 6))[:_MOST_PATHS]:
+            if abs(1 - total) < ENOUGH or abs(shares[walk]) < _WORTH_NAMING:
+                break
+            chosen.append(walk)
+            total += shares[walk]
+        return _Label(tuple(chosen), total)
+
+    def words(self, walk: int, peak: Peak) -> str:
+        branches = self.walks[walk].branches
+        is_slow = self.delays > self.width / 2
+        inside = {k for k in branches if is_slow[k] and is_reflection(self.question, k)}
+        words = route_words(self.question, branches)
+        is_late = peak.time / self.width - self.walks[walk].delay > _NEAR
+        return f"{words}, after a delay inside a block" if is_late and not inside else words
+
+    def _candidates(self, peak: Peak) -> list[int]:
+        """A block of measured data has echoes of its own, so any strong walk may be the one."""
+        arrival = peak.time / self.width
+        near = [k for k, walk in enumerate(self.walks) if abs(walk.delay - arrival) <= _NEAR]
+        return sorted({*near[:_NEAR_WALKS], *range(min(_STRONG_WALKS, len(self.walks)))})
+
+    def _spectrum(self, walk: int) -> Complexes:
+        if walk not in self._spectra:
+            self._spectra[walk] = self.gains[self.walks[walk].branches].prod(axis=0)
+        return self._spectra[walk]
+
+    def _mean_delays(self, sweep: Sweep) -> Reals:
+        """A frequency counts as much as the branch passes of the pulse there."""
+        points = np.unique(np.linspace(0, len(self.f) - 1, _DELAY_POINTS).astype(int))
+        topology, lanes = sweep.branches.topology, np.arange(len(points))
+        gains = self.gains[:, points]
+        delays = group_delays(
+            sweep, self.f[points], gains, lambda moved: moved.gains.on_branches(topology, lanes).T
+        )
+        strengths = power(gains) * self.weights[points]
+        totals = strengths.sum(axis=1).clip(np.finfo(float).tiny)
+        return np.asarray(np.nansum(strengths * delays, axis=1) / totals)

@@ -1,0 +1,69 @@
+"""Each echo has the path that makes it."""
+
+import numpy as np
+import pytest
+
+import sfg
+from sfg import blocks
+from tests.analysis.stepped_lines import NS, line, stepped
+from tests.helpers import close
+
+
+def echoes(circuit, entry="S11", **options):
+    return sfg.time_response(circuit, "20 GHz", entry, **options).echoes
+
+
+@pytest.mark.parametrize("window", ["kaiser", "hamming", "blackman", "rectangular"])
+def test_a_step_and_its_repeats_whatever_the_window_rings(window):
+    first, second, *later = echoes(stepped([50, 150], [1, 0.7]), window=window)
+    close([first.time / NS, second.time / NS], [2, 3.4], 0.005)
+    close([first.size, second.size], [0.5, -0.375], 0.01)
+    assert first.paths == ("through a, reflected at the joint at a.2, back through a",)
+    assert second.paths == (
+        "through a and b, reflected at the joint at port 2, back through b and a",
+    )
+    close([echo.time / NS for echo in later], 4.8 + 1.4 * np.arange(len(later)), 0.02)
+    assert later[0].paths[0].count("reflected") == 3
+
+
+def test_the_paths_of_two_arms_that_arrive_together_are_both_named():
+    circuit = sfg.Circuit()
+    circuit.add("split", blocks.ResistiveDivider())
+    for port, (name, load) in enumerate({"left": 100, "right": 75}.items(), start=2):
+        circuit.add(name, line(50, 1))
+        circuit.connect(f"split.{port}", f"{name}.1")
+        circuit.terminate(f"{name}.2", z=load)
+    circuit.expose("split.1")
+    echo = echoes(circuit)[0]
+    close([echo.size, echo.share], [(1 / 3 + 1 / 5) / 4, 1], 2e-3)
+    assert ["left" in path for path in echo.paths] == [True, False]
+
+
+def test_a_capacitor_s_two_lobes_are_one_echo():
+    circuit = sfg.cascade(line(50, 1), blocks.Capacitor("0.1 pF", shunt=True), names=["a", "via"])
+    (echo,) = echoes(circuit)
+    assert echo.paths == ("through a, reflected at via input, back through a",)
+    assert echo.size < 0
+    close(echo.time / NS, 2, 0.01)
+
+
+def test_a_path_through_an_amplifier_is_followed_one_way_only():
+    amplifier = blocks.Matrix([[0, 0.01], [10, 0.5]])
+    parts = amplifier, line(50, 1), blocks.Matrix([[0.4, 0.1], [0.5, 0]])
+    direct, repeat, *_ = echoes(sfg.cascade(*parts, names=["amp", "cable", "mixer"]), "S21")
+    close([direct.size, repeat.size, repeat.time / NS], [5, 1, 3], 0.01)
+    assert (
+        "reflected at mixer input, back through cable, reflected at amp output" in repeat.paths[0]
+    )
+
+
+def test_one_fault_among_many_sections_is_found():
+    parts = [line(50, 0.05 + 0.001 * k) for k in range(60)]
+    parts.insert(41, blocks.Resistor(5))
+    (echo,) = echoes(sfg.cascade(*parts))
+    assert "reflected at block42 input" in echo.paths[0]
+    close(echo.size, 5 / 105, 1e-4)
+
+
+def test_a_matched_line_has_none():
+    assert echoes(line(50, 1)) == ()
