@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Final, Literal, cast
 
 import typer
 
@@ -30,6 +30,11 @@ from sfg.cli.arguments import (
     opened,
 )
 from sfg.cli.subject import Subject
+
+if TYPE_CHECKING:
+    from sfg.analysis.time.edges import Window
+
+_AGAINST_TIME: Final = ("impulse", "step", "impedance")
 
 
 def draw(
@@ -94,7 +99,18 @@ def plot(
     file: File,
     output: Output,
     kind: Annotated[
-        Literal["magnitude", "phase", "delay", "vswr", "gain", "stability", "smith"],
+        Literal[
+            "magnitude",
+            "phase",
+            "delay",
+            "vswr",
+            "gain",
+            "stability",
+            "smith",
+            "impulse",
+            "step",
+            "impedance",
+        ],
         typer.Option(help="What to plot."),
     ] = "magnitude",
     entry: Annotated[list[str] | None, typer.Option(help="Such as S21. May be repeated.")] = None,
@@ -103,13 +119,35 @@ def plot(
     at: At = None,
     sweep: Sweep = None,
     read: Read = None,
+    window: Annotated[
+        str | None,
+        typer.Option(help="Against time: kaiser, hamming, hann, blackman or rectangular."),
+    ] = None,
+    rise_time: Annotated[
+        str | None,
+        typer.Option(metavar="TIME", help="Against time: a Gaussian edge, such as 50ps."),
+    ] = None,
 ) -> None:
-    """Plot over frequency, or on a Smith chart, as .svg, .png or .pdf."""
+    """Plot against frequency or time, or on a Smith chart, as .svg, .png or .pdf."""
     from sfg.view.figures import loose_axes, save_figure
 
     part, f = opened(file, read), chosen_frequencies(at, sweep)
     ax = loose_axes()
-    if kind != "smith":
+    if (source or load) and kind in ("smith", *_AGAINST_TIME):
+        what = "a Smith chart" if kind == "smith" else "a plot against time"
+        raise SfgError(f"{what} does not take --source or --load; leave them out")
+    if (window or rise_time) and kind not in _AGAINST_TIME:
+        raise SfgError("--window and --rise-time are for --kind impulse, step or impedance")
+    if kind == "smith":
+        sfg.view.plot_smith(part, f, entries=entry, ax=ax)
+    elif kind in _AGAINST_TIME:
+        for name in entry or ["S11"]:
+            found = sfg.time_response(
+                part, f, name, kind=kind, window=cast("Window | None", window), rise_time=rise_time
+            )
+            sfg.view.plot_time(found, ax=ax)
+            print(found)
+    else:
         sfg.view.plot(
             part,
             f,
@@ -119,10 +157,6 @@ def plot(
             z_load=impedance("--load", load),
             ax=ax,
         )
-    elif source or load:
-        raise SfgError("a Smith chart does not take --source or --load; leave them out")
-    else:
-        sfg.view.plot_smith(part, f, entries=entry, ax=ax)
     save_figure(ax.figure, output)
 
 

@@ -8,6 +8,7 @@ from sfg.view.patterns import plot_pattern
 from sfg.view.plots import plot, plot_noise, plot_yield
 from sfg.view.report import write_report
 from sfg.view.smith import plot_smith
+from sfg.view.time import plot_time
 
 __all__ = [
     "Drawing",
@@ -18,6 +19,7 @@ __all__ = [
     "plot_noise",
     "plot_pattern",
     "plot_smith",
+    "plot_time",
     "plot_yield",
     "write_report",
 ]

@@ -43,10 +43,11 @@ def write_report(
 ) -> None:
     """Write one HTML page about a block or a circuit. It needs no other file, and no network.
 
-    It has the diagram, each limit on its plot, plots of the S-parameters, the checks, the gains of
-    a two-port, stability, noise from port 1 to port 2 at 290 K, the line-up of a chain with gain,
-    the explanations of S21 and S11 with Mason's working, the ripple, and the cross-check against
-    scikit-rf. A section that has no answer says why.
+    It has the diagram, each limit on its plot, plots of the S-parameters, a sweep's response in
+    time with its echoes, the checks, the gains of a two-port, stability, noise from port 1 to port
+    2 at 290 K, the line-up of a chain with gain, the explanations of S21 and S11 with Mason's
+    working, the ripple, and the cross-check against scikit-rf. A section that has no answer says
+    why.
 
     Parameters
     ----------

@@ -38,6 +38,7 @@ from sfg.view.limits import limit_pieces
 from sfg.view.pieces import Piece, Table, Text, drawn, plotted, preformatted
 from sfg.view.plots import plot, plot_noise
 from sfg.view.smith import plot_smith
+from sfg.view.time import time_pieces
 
 _ROWS = 11
 _MOST_COMMENTS = 200
@@ -69,6 +70,7 @@ class Report:
             "Circuit": self.circuit,
             "Limits": partial(limit_pieces, as_circuit(self.part), self.network.f, self.limits),
             "S-parameters": self.plots,
+            "Time domain": partial(time_pieces, self.part, self.network.f),
             "Checks": self.checks,
             "Gain": self.gain,
             "Stability": self.stability,
@@ -79,6 +81,8 @@ class Report:
         }
         if not self.limits:
             del wanted["Limits"]
+        if len(self.network.f) == 1:
+            del wanted["Time domain"]
         if self.network.nports != 2:
             del wanted["Gain"]
         if self.network.nports == 1:

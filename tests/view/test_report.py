@@ -30,7 +30,7 @@ def test_a_circuits_report_is_whole_and_offline(tmp_path):
         assert words in page.text
     assert "ot available" not in page.text
     assert all(link.startswith(("#", "data:image/svg+xml")) for link in page.links)
-    assert sum(link.startswith("data") for link in page.links) == 10
+    assert sum(link.startswith("data") for link in page.links) == 12
 
 
 def test_names_and_comments_stay_text(tmp_path, fet):

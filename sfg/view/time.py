@@ -1,0 +1,176 @@
+"""A time response, with its echoes marked."""
+
+from __future__ import annotations
+
+import contextlib
+import textwrap
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from sfg.analysis.time.response import (
+    ECHO_HEADINGS,
+    TimeResponse,
+    echo_rows,
+    time_response,
+    title_of,
+)
+from sfg.analysis.time.transform import WIDEST_GAP, Kind
+from sfg.basics.arrays import Reals
+from sfg.basics.errors import SfgError
+from sfg.basics.remarks import Remarks
+from sfg.circuit.netlist import Part
+from sfg.view.figures import PlotAxes, axes, literal
+from sfg.view.pieces import Piece, Table, Text, plotted
+
+_LABELS = {
+    "impulse": "impulse response (ratio)",
+    "step": "step response (ratio)",
+    "impedance": "impedance (Ω)",
+}
+_SECONDS = {
+    "time (ps)": 1e-12,
+    "time (ns)": 1e-9,
+    "time (µs)": 1e-6,
+    "time (ms)": 1e-3,
+    "time (s)": 1,
+}
+_IN_THE_REPORT: dict[str, Kind] = {"S11": "impedance", "S21": "step"}
+_MOST_MARKS = 6
+_LEGEND_WIDTH = 72  # characters
+_BELOW = (-0.1, -0.2)  # in the axes' own width and height
+_STIRRING = 0.02  # of the largest movement; the axis ends after the last that is as large
+_FEWEST_SAMPLES = 80
+_MARGIN = 1.3
+_MOST_REFERENCES = 5  # the impedance axis goes no higher than this many times where it starts
+
+
+def plot_time(result: TimeResponse, *, ax: Axes | None = None) -> PlotAxes:
+    """Plot an impulse response, a step response or an impedance against time.
+
+    The six largest echoes of a circuit are marked with the names that they have in the printed
+    result, and the legend says where each is reflected. The view ends soon after the last movement;
+    ``ax.set_xlim`` shows more. It also leaves out the climb of an impedance toward an open end.
+
+    Parameters
+    ----------
+    result : TimeResponse
+        What `sfg.time_response` returned.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on, which may hold other curves. By default a new pyplot figure is made.
+        Axes that have a unit of time already keep it.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on. ``ax.figure.savefig(path)`` writes the picture.
+
+    Examples
+    --------
+    >>> import sfg
+    >>> from matplotlib.figure import Figure
+    >>> cable = sfg.blocks.Line(degrees=360, f0="1 GHz")
+    >>> circuit = sfg.cascade(cable, sfg.blocks.Load(z=75), names=["cable", "load"])
+    >>> tdr = sfg.time_response(circuit, "20 GHz", kind="impedance")
+    >>> ax = sfg.view.plot_time(tdr, ax=Figure().add_subplot())
+    >>> [text.get_text() for text in ax.get_legend().texts]
+    ['S11', 'E1: reflected at load']
+    """
+    if not isinstance(result, TimeResponse):
+        raise SfgError("plot_time takes the result of sfg.time_response")
+    ax = axes(ax)
+    end = _last_movement(result)
+    earlier_end = ax.get_xlim()[1] if ax.lines else 0
+    unit = _time_axis(ax, end)
+    (line,) = ax.plot(result.t / unit, result.values, label=result.entry)
+    right = max(end / unit, earlier_end)
+    ax.set_xlim(max(result.t[0] / unit, -right / 10), right)
+    ax.set_ylabel(_LABELS[result.kind])
+    if result.kind == "impedance":
+        _limit_ohms(ax, result.values)
+    _mark_echoes(ax, result, unit, line.get_color())
+    if ax.texts:  # the words are long, and would hide the curve
+        ax.legend(fontsize="small", loc="upper left", bbox_to_anchor=_BELOW, frameon=False)
+    else:
+        ax.legend(fontsize="small")
+    return ax
+
+
+def time_pieces(part: Part, f: Reals) -> Iterator[Piece]:
+    """For the report. Nobody asked for this section, so its doubts stay on the page."""
+    for entry, kind in list(_IN_THE_REPORT.items())[: part.nports]:
+        remarks = Remarks()
+        try:
+            with remarks.held():
+                found = _step_or_envelope(part, f, entry, kind)
+        except SfgError as error:
+            yield Text(f"{entry} is not available: {error}.")
+            continue
+        yield Text(title_of(found), "heading")
+        yield plotted(title_of(found), partial(plot_time, found))
+        if found.echoes:
+            yield Table(ECHO_HEADINGS, echo_rows(found), kind="terms")
+        yield Text(" ".join(found.assumptions))
+        yield from (Text(f"Warning: {remark.text}.") for remark in remarks.first.values())
+
+
+def _step_or_envelope(part: Part, f: Reals, entry: str, kind: Kind) -> TimeResponse:
+    if f[0] <= WIDEST_GAP * f[-1]:
+        with contextlib.suppress(SfgError):  # the envelope's warning gives the cause
+            return time_response(part, f, entry, kind=kind)
+    return time_response(part, f, entry, kind="impulse")
+
+
+def _last_movement(result: TimeResponse) -> float:
+    values = result.values
+    if result.kind == "impedance":  # in terms of the reflection, so that an open end is finite
+        values = np.arctan(values / values[0])
+    if result.kind != "impulse":
+        values = np.gradient(values)
+    movement = abs(values)
+    last = int(np.flatnonzero(movement >= _STIRRING * movement.max())[-1])
+    least = _FEWEST_SAMPLES * (result.t[1] - result.t[0])
+    return float(min(max(_MARGIN * result.t[last], least), result.t[-1]))
+
+
+def _time_axis(ax: Axes, end: float) -> float:
+    """Label the axis, and return its unit in seconds."""
+    if ax.get_xlabel() not in _SECONDS:
+        fitting = [label for label, seconds in _SECONDS.items() if seconds <= end]
+        ax.set_xlabel(fitting[-1] if fitting else next(iter(_SECONDS)))
+    ax.grid(True, alpha=0.3)
+    if ax.get_yscale() == "linear":
+        ax.ticklabel_format(axis="y", useOffset=False)
+    return _SECONDS[ax.get_xlabel()]
+
+
+def _limit_ohms(ax: Axes, ohms: Reals) -> None:
+    most = _MOST_REFERENCES * abs(ohms[0])
+    if abs(ohms).max() > most:
+        ax.set_ylim(0, most)
+
+
+def _mark_echoes(ax: Axes, result: TimeResponse, unit: float, colour: object) -> None:
+    numbered = sorted(enumerate(result.echoes, start=1), key=lambda pair: -abs(pair[1].size))
+    right, (bottom, top) = ax.get_xlim()[1], ax.get_ylim()
+    for number, echo in sorted(numbered[:_MOST_MARKS], key=lambda pair: pair[0]):
+        place = echo.time / unit, float(np.interp(echo.time, result.t, result.values))
+        if place[0] > right or not bottom <= place[1] <= top:
+            continue
+        label = literal(f"E{number}: {_in_short(echo.paths)}")
+        ax.plot(*place, "o", color=colour, markersize=4, label=label)
+        ax.annotate(f"E{number}", place, xytext=(4, 3), textcoords="offset points", size="small")
+
+
+def _in_short(paths: tuple[str, ...]) -> str:
+    """The reflections of the largest path, as those are what tells one echo from another."""
+    if not paths:
+        return "many small paths"
+    phrases = paths[0].split(", ")
+    turns = [x.removeprefix("reflected ") for x in phrases if x.startswith("reflected ")]
+    is_whole = not any(phrase.endswith("more steps") for phrase in phrases)
+    words = f"reflected {', '.join(turns)}" if turns and is_whole else paths[0]
+    words += ", and others" if len(paths) > 1 else ""
+    return textwrap.shorten(words, _LEGEND_WIDTH, placeholder=" …")
