@@ -13,7 +13,7 @@ import numpy as np
 
 from sfg.basics.arrays import Array, Complexes
 from sfg.basics.errors import SfgError, listing
-from sfg.network.arguments import PortNumber
+from sfg.network.arguments import PortNumber, port_index
 
 # scikit-rf keeps only each mode's letter, so its pair of ports travels in a comment.
 COMMENT = "Modes of the ports: "
@@ -33,6 +33,13 @@ def parse(mode: str) -> tuple[str, tuple[int, ...]]:
     return letter, tuple(int(port) - 1 for port in ports)
 
 
+def are_modes(value: object) -> bool:
+    """Whether it is a list of modes, such as ("D1,2", "C1,2")."""
+    if not isinstance(value, tuple | list) or not value:
+        return False
+    return all(isinstance(mode, str) and _MODE.fullmatch(mode) for mode in value)
+
+
 def places(modes: Sequence[str]) -> list[int]:
     """Where each mode belongs: D in its pair's lower port, C in the higher. All must be there."""
     parsed = [parse(mode) for mode in modes]
@@ -49,7 +56,9 @@ def places(modes: Sequence[str]) -> list[int]:
 
 def of_pairs(pairs: Sequence[Sequence[PortNumber]], ports: int) -> tuple[str, ...]:
     """The mode of each port, once these (plus, minus) pairs of ports are combined."""
-    paired = [port for pair in pairs for port in pair]
+    if not pairs or not all(isinstance(pair, tuple | list) for pair in pairs):
+        raise SfgError("give the pairs of ports, as in mixed_mode((1, 3), (2, 4))")
+    paired = [port_index(port, ports) for pair in pairs for port in pair]
     if any(len(pair) != 2 for pair in pairs) or len(set(paired)) < len(paired):
         raise SfgError(f"each pair needs two ports of its own, as in (1, 3), (2, 4); got {pairs}")
     modes = [f"S{port}" for port in range(1, ports + 1)]
