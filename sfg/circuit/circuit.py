@@ -18,14 +18,16 @@ from sfg.basics.symbols import is_symbolic
 from sfg.basics.text import Printable
 from sfg.circuit import paths
 from sfg.circuit.block import SYSTEM_IMPEDANCE, Block, OwnModel, as_block
-from sfg.circuit.composite import inner_circuit
+from sfg.circuit.composite import inner_circuit, reference_of
 from sfg.circuit.evaluation import Evaluation
 from sfg.circuit.export import to_networkx
 from sfg.circuit.flat import Flat, Flattening
 from sfg.circuit.held import variable_arguments
 from sfg.circuit.levels import Names, has_whole_parts, level_sweep, opening
+from sfg.circuit.modes import exposes_a_mode, modes_of
 from sfg.circuit.netlist import ExternalPort, Netlist, Part
 from sfg.circuit.nodes import NodeOrPair, node_pair, pairs_for
+from sfg.circuit.pairing import ModeConverter, add_converter, limits_of_modes
 from sfg.circuit.roles import roles_of
 from sfg.circuit.routes import Routes
 from sfg.circuit.solved_noise import SolvedCircuit, held_by, watch_noise
@@ -37,8 +39,8 @@ from sfg.circuit.uses import arguments_for, uses_in, variables_of
 from sfg.circuit.variable import Variable
 from sfg.circuit.wiring import Wiring
 from sfg.flow.solver.engine import Method
-from sfg.network import Network
-from sfg.network.arguments import port_index
+from sfg.network import Network, mixed_mode, naming
+from sfg.network.arguments import PortNumber, port_index
 from sfg.network.bridge import SkrfNetwork, is_skrf_network
 from sfg.network.building import derive
 from sfg.network.multiport import Multiport
@@ -72,6 +74,9 @@ class Circuit(Multiport, Printable):
         The blocks by name, read-only.
     port_roles : tuple of str
         A name for each external port, for when it is a block of another circuit. Set it if wanted.
+    modes : tuple of str
+        Each external port's mode, as a `Network` has them, read-only. It is empty unless the
+        circuit comes from `mixed_mode`, or exposes the modes of mixed-mode parts.
     limits : sequence of str
         What it must meet, for `tune`, `monte_carlo` and the report. Set it if wanted.
     is_one_part : bool
@@ -127,6 +132,17 @@ class Circuit(Multiport, Printable):
         if type(self) is Circuit and isinstance(own, Mapping) and self.variables:
             raise SfgError("variables is read-only; with_values gives a copy with other values")
         vars(self)["variables"] = own  # a program may keep its own data under this name
+
+    @property
+    def modes(self) -> tuple[str, ...]:
+        own: tuple[str, ...] | None = vars(self).get("modes")
+        return modes_of(self) if own is None else own
+
+    @modes.setter
+    def modes(self, own: tuple[str, ...]) -> None:
+        if type(self) is Circuit and mixed_mode.are_modes(own):
+            raise SfgError("modes is read-only; mixed_mode gives a copy whose ports are modes")
+        vars(self)["modes"] = own  # a program may keep its own data under this name
 
     @property
     def netlist(self) -> Netlist:
@@ -351,6 +367,66 @@ class Circuit(Multiport, Printable):
                 raise SfgError(f"varying {path!r}: {error}") from None
         return changed
 
+    def mixed_mode(self, *pairs: Sequence[PortNumber]) -> Circuit:
+        """A copy whose ports are the differential and the common mode of each pair of ports.
+
+        The modes, their places and their references are those of `Network.mixed_mode`. Each pair
+        gets a block of ideal transformers, named like "pair 1,3". The other blocks and the
+        variables keep their names, so every analysis works on an entry such as "Sdd21".
+
+        Parameters
+        ----------
+        *pairs : tuple of two int
+            The external ports of the plus and the minus line, counted from 1. Other ports stay as
+            they are. In "Sdd21", port 1 is the pair that has the lowest port.
+
+        Returns
+        -------
+        Circuit
+            Its references come from those that the lines have now, and then stay.
+
+        Raises
+        ------
+        SfgError
+            If the circuit is in mixed mode already, a port is in two pairs, or the reference of a
+            line varies with frequency.
+
+        Warns
+        -----
+        SfgWarning
+            If it has ``limits`` that name no mixed-mode entry. They are left out.
+
+        Examples
+        --------
+        A resistor of 100 Ω across a pair matches its differential mode, and is open to the other:
+
+        >>> import sfg
+        >>> pair = sfg.cascade(sfg.blocks.Resistor(100), names=["r"]).mixed_mode((1, 2))
+        >>> pair.modes, abs(pair.solve("1 GHz").s[0]).round(9).tolist()
+        (('D1,2', 'C1,2'), [[0.0, 0.0], [0.0, 1.0]])
+        >>> sfg.sensitivity(pair, entry="Sdd11").derivatives["r.resistance"].real.round(6)
+        array([0.005])
+        """
+        if modes_of(self):
+            raise SfgError("the circuit is in mixed mode already")
+        modes = mixed_mode.of_pairs(pairs, self.nports)
+        mixed: Circuit = copy.copy(self)
+        for plus, minus in pairs:
+            lines = int(plus), int(minus)
+            line_z0 = reference_of(self, lines[0]), reference_of(self, lines[1])
+            add_converter(mixed._wiring, ModeConverter(lines, line_z0))
+        mixed._rewired()
+        if modes_of(mixed) != modes:
+            raise SfgError(
+                "some ports of the circuit may be modes already, as it holds mixed-mode data; "
+                "build it from network.single_ended()"
+            )
+        if roles := roles_of(self):
+            mixed.port_roles = naming.of_modes(roles, modes)
+        if self.limits:
+            mixed.limits = limits_of_modes(self.limits)
+        return mixed
+
     def frequencies(self, f: Frequencies | None = None) -> Reals:
         """The frequencies that a call with this ``f`` would use.
 
@@ -416,7 +492,7 @@ class Circuit(Multiport, Printable):
         -------
         Network
             It keeps the circuit's noise, which is worked out only if it is asked for. Its
-            ``port_names`` are the circuit's ``port_roles``.
+            ``port_names`` are the circuit's ``port_roles``, and it has the circuit's ``modes``.
 
         Raises
         ------
@@ -438,6 +514,8 @@ class Circuit(Multiport, Printable):
         )
         origin = SolvedCircuit(lambda: (layout, leaves), sweep, s, watch_noise(solved, sweep))
         network = remembering(origin, held_by(solved), f=sweep, s=s, z0=z0, name=self.name)
+        if exposes_a_mode(layout, leaves):
+            network = derive(network, modes=modes_of(self))
         roles = roles_of(self)
         return derive(network, port_names=roles) if roles else network
 
@@ -523,7 +601,7 @@ class Circuit(Multiport, Printable):
         return to_networkx(sweep, as_arrays=not is_single)
 
     def __str__(self) -> str:
-        return circuit_text(self.name, self.netlist)
+        return circuit_text(self.name, self.netlist, modes_of(self))
 
     def __getstate__(self) -> dict[str, object]:
         # Caches hold memory addresses, which mean nothing in another process.

@@ -104,7 +104,7 @@ class Composite(Block):
 
     def reference_impedances(self) -> References:
         circuit = _built(self).circuit
-        return [_reference(circuit, number) for number in range(1, circuit.nports + 1)]
+        return [reference_of(circuit, number) for number in range(1, circuit.nports + 1)]
 
     def at(self, f: Frequencies) -> Network:
         circuit = inner_circuit(self)
@@ -229,7 +229,7 @@ def _renormalised(netlist: Netlist, references: list[Reference]) -> Circuit:
     return copy
 
 
-def _reference(part: Part, number: int) -> complex:
+def reference_of(part: Part, number: int) -> complex:
     """The reference of one port, followed inward to the block that sets it."""
     if isinstance(part, Block):
         return complex(port_references(part)[number - 1])
@@ -242,4 +242,4 @@ def _reference(part: Part, number: int) -> complex:
     if external.z0 is not None:
         return external.z0
     first = external.members[0]
-    return _reference(part.blocks[first.block], first.number)
+    return reference_of(part.blocks[first.block], first.number)

@@ -10,10 +10,11 @@ import numpy as np
 from sfg.basics.arrays import Array, Reals, frozen
 from sfg.basics.kinds import Expression, Operand
 from sfg.basics.symbols import is_symbolic
-from sfg.basics.text import entry_name
 from sfg.basics.units import hertz
 from sfg.circuit.branches import meetings
+from sfg.circuit.modes import modes_of
 from sfg.circuit.sweep import Sweep
+from sfg.network.labels import Entry
 
 if TYPE_CHECKING:
     from networkx import DiGraph
@@ -81,6 +82,7 @@ class _Export:
 
     def add_branches(self) -> None:
         layout, topology = self.sweep.layout, self.sweep.branches.topology
+        modes = [modes_of(leaf) for leaf in self.sweep.leaves]
         ends = zip(topology.tails.tolist(), topology.heads.tolist(), strict=True)
         for (tail, head), (matrix, row, column) in zip(ends, topology.cells.tolist(), strict=True):
             is_junction = matrix >= len(layout.names)
@@ -89,7 +91,7 @@ class _Export:
                 label = "Γ" if row == column else "T"
             else:
                 start = self.entering[layout.offsets[matrix] + column]
-                entry = "Γ" if matrix in layout.faces else entry_name(row + 1, column + 1)
+                entry = "Γ" if matrix in layout.faces else Entry(row, column, modes[matrix]).name
                 label = f"{layout.names[matrix]}.{entry}"
             self.edges.append((start, self.node_names[head]))
             gain = self.sweep.gains.matrices[matrix][0, :, row, column]

@@ -13,11 +13,12 @@ from sfg.circuit.held import variable_arguments
 from sfg.circuit.netlist import Netlist, Port
 from sfg.circuit.nodes import Pair, as_written, pair_as_written, pairs_by_block
 from sfg.circuit.schematic import as_drawn
+from sfg.network.labels import port_label
 
 _MOST_LINES = 60
 
 
-def circuit_text(name: str, netlist: Netlist) -> str:
+def circuit_text(name: str, netlist: Netlist, modes: tuple[str, ...]) -> str:
     netlist = as_drawn(netlist)
     counts = f"{len(netlist.blocks)} blocks and {len(netlist.ports)} ports"
     lines = [f"{name or 'circuit'} with {counts}"]
@@ -28,7 +29,8 @@ def circuit_text(name: str, netlist: Netlist) -> str:
     lines += [f"  {port} ends in: {load}" for port, load in netlist.terminations.items()]
     for number, external in enumerate(netlist.ports, start=1):
         where = _joined(external.members) or f"on {_pair(netlist.nodes[number])}"
-        lines.append(f"  port {number} is {where}")
+        mode = f" ({port_label(number - 1, modes)})" if modes else ""
+        lines.append(f"  port {number}{mode} is {where}")
     if len(lines) > _MOST_LINES:
         lines[_MOST_LINES:] = [f"  … and {len(lines) - _MOST_LINES} more lines"]
     return "\n".join(map(printable, lines))

@@ -22,6 +22,7 @@ from sfg.circuit.arguments import is_from_library
 from sfg.circuit.block import SYSTEM_IMPEDANCE
 from sfg.circuit.layout import Leaf
 from sfg.circuit.leads import Leads
+from sfg.circuit.pairing import ModeConverter
 from sfg.circuit.termination import Termination
 
 # A reactance so many decades from 50 Ω is extreme; and the most pairs of such that are followed.
@@ -54,6 +55,7 @@ _LUMPED = (
     blocks.Wilkinson,
     ModeSplitter,
     Leads,
+    ModeConverter,
 )
 # Passive two-ports whose `delay` is known.
 _LINES = (blocks.Coax, blocks.Line, blocks.Microstrip, blocks.Waveguide)
