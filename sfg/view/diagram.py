@@ -13,11 +13,13 @@ from sfg.circuit import BlockLike, Circuit
 from sfg.circuit.adapt import as_circuit
 from sfg.circuit.block import Block, Foreign
 from sfg.circuit.field_rules import rules
+from sfg.circuit.modes import modes_of
 from sfg.circuit.netlist import Netlist, Part, Port, wired_ports
 from sfg.circuit.nodes import GROUND, as_written, pair_as_written, pairs_by_block
 from sfg.circuit.schematic import as_drawn
 from sfg.circuit.summary import given_arguments
 from sfg.network import Network
+from sfg.network.labels import port_label
 from sfg.view.drawing import Drawing
 from sfg.view.graphviz import by_graphviz
 from sfg.view.shapes import Edge, Node, Sketch, lines_of
@@ -58,7 +60,8 @@ def block_diagram(block: BlockLike) -> Drawing:
     >>> sfg.view.block_diagram(chain)  # two blocks and two external ports
     a drawing of 4 nodes; write it with .save(path)
     """
-    wired = as_circuit(block).netlist
+    circuit = as_circuit(block)
+    wired = circuit.netlist
     netlist = as_drawn(wired)
     if not netlist.blocks:
         raise SfgError("the circuit is empty; add a block")
@@ -69,7 +72,7 @@ def block_diagram(block: BlockLike) -> Drawing:
         )
     # The node of port 1 comes straight after those of the blocks.
     leftmost = len(netlist.blocks) if netlist.ports else 0
-    return Drawing(_sketch(netlist), partial(by_graphviz, leftmost=leftmost))
+    return Drawing(_sketch(netlist, modes_of(circuit)), partial(by_graphviz, leftmost=leftmost))
 
 
 class _End(NamedTuple):
@@ -79,7 +82,7 @@ class _End(NamedTuple):
     label: str = ""
 
 
-def _sketch(netlist: Netlist) -> Sketch:
+def _sketch(netlist: Netlist, modes: tuple[str, ...]) -> Sketch:
     nodes = [_box(name, part) for name, part in netlist.blocks.items()]
     node_of = {name: k for k, name in enumerate(netlist.blocks)}
     edges: list[Edge] = []
@@ -112,7 +115,7 @@ def _sketch(netlist: Netlist) -> Sketch:
             join(_End(node, label + sign), on_node(name))
 
     for number, external in enumerate(netlist.ports, start=1):
-        outside = on_new(Node((f"port {number}",), "round"))
+        outside = on_new(Node((f"port {port_label(number - 1, modes)}",), "round"))
         if external.members:
             join(outside, *map(on_block, external.members))
         else:

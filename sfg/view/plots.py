@@ -10,7 +10,6 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from sfg.analysis.checks.losses import vswr
-from sfg.analysis.design.entries import Entry, parse_entry
 from sfg.analysis.design.tolerance import Yield, limits_of
 from sfg.analysis.noise.budget import Noise
 from sfg.analysis.two_ports.factors import stability
@@ -23,6 +22,7 @@ from sfg.basics.units import db10, db20
 from sfg.circuit import BlockLike
 from sfg.circuit.adapt import as_network
 from sfg.network import Network
+from sfg.network.labels import Entry, parse_entry, port_label, signal_ports
 from sfg.touchstone import UNITS
 from sfg.view.figures import PlotAxes, axes, literal
 
@@ -84,6 +84,9 @@ def plot(
     legend says so. The axis leaves out a null that is over 100 dB below the peak, and ratios above
     10 if any is below that.
 
+    In mixed mode the curves have names such as Sdd21 and Scd21. The differential mode of the first
+    pair is driven, and the phase and the delay leave out the common modes.
+
     Parameters
     ----------
     block : Block, Network, Circuit or skrf.Network
@@ -93,7 +96,8 @@ def plot(
     kind : {"magnitude", "phase", "delay", "vswr", "gain", "stability"}
         See the table.
     entries : str or sequence of str, optional
-        The S-parameters, such as "S21" or ["S11", "S12,1"]. Not for "gain" or "stability".
+        The S-parameters, such as "S21", ["S11", "S12,1"] or, in mixed mode, "Sdd21". Not for
+        "gain" or "stability".
     z_source, z_load : complex, str or array, optional
         For "gain" only: in ohms or as text, one value or one for each frequency. By default they
         are matched.
@@ -274,21 +278,23 @@ def chosen_entries(
             return usual[:_MOST_CURVES], f"the first {_MOST_CURVES} of {len(usual)}"
         return usual, None
     names = [entries] if isinstance(entries, str) else entries
-    named = [parse_entry(name, network.nports) for name in names]
+    named = [parse_entry(name, network.nports, network.modes) for name in names]
     if not named:
         raise SfgError('entries is empty; name one, as in "S21"')
     return list(dict.fromkeys(named)), None
 
 
 def _usual_entries(network: Network, selection: Selection) -> list[Entry]:
-    ports = range(network.nports)
-    if selection == "reflections" or network.nports == 1:
-        return [Entry(port, port) for port in ports]
+    ports, modes = range(network.nports), network.modes
+    first, *others = signal_ports(network.nports, modes)
+    if selection == "reflections":
+        return [Entry(port, port, modes) for port in ports]
     if selection == "all":
-        driven = ports if network.nports == 2 else [0]
-        return [Entry(row, column) for column in driven for row in ports]
-    passing = [Entry(row, 0) for row in ports[1:] if network.s[:, row, 0].any()]
-    return passing if passing else [Entry(1, 0)]
+        driven = ports if network.nports == 2 else [first]
+        return [Entry(row, column, modes) for column in driven for row in ports]
+    passing = [row for row in others if network.s[:, row, first].any()]
+    rows = passing or others[:1] or [first]
+    return [Entry(row, first, modes) for row in rows]
 
 
 def frequency_axis(ax: Axes, f: Reals) -> float:
@@ -323,7 +329,7 @@ def _entry_curve(network: Network, kind: Kind, entry: Entry) -> tuple[str, Reals
     if kind == "vswr":
         if to_port != from_port:
             raise SfgError(f"VSWR is for a reflection such as S11, not {entry.name}")
-        return f"port {to_port}", vswr(network, port=to_port)
+        return f"port {port_label(entry.row, network.modes)}", vswr(network, port=to_port)
     if kind == "delay":
         return entry.name, _NANOSECONDS * network.group_delay(from_port=from_port, to_port=to_port)
     if kind == "phase":

@@ -11,7 +11,6 @@ from matplotlib.colors import to_rgba
 from matplotlib.patches import Circle as Disc
 from matplotlib.typing import ColorType
 
-from sfg.analysis.design.entries import Entry
 from sfg.analysis.two_ports.circles import Circle
 from sfg.basics.arrays import Array
 from sfg.basics.errors import SfgError, warn
@@ -20,6 +19,7 @@ from sfg.basics.units import si
 from sfg.circuit import BlockLike
 from sfg.circuit.adapt import as_network
 from sfg.network import Network
+from sfg.network.labels import Entry
 from sfg.network.network import reference_text
 from sfg.view.figures import PlotAxes, axes, literal
 from sfg.view.plots import chosen_entries
@@ -57,8 +57,8 @@ def plot_smith(
     f : frequencies, optional
         In hertz or as text; by default the block's own.
     entries : str or sequence of str, optional
-        The S-parameters, such as "S22". By default they are the reflections of the first nine
-        ports.
+        The S-parameters, such as "S22" or, in mixed mode, "Sdd22". By default they are the
+        reflections of the first nine ports.
     circles : Circle or iterable of Circle, optional
         From `sfg.stability_circle`, `sfg.gain_circle` and `sfg.noise_circle`.
     ax : matplotlib.axes.Axes, optional

@@ -12,10 +12,11 @@ from sfg.basics.arrays import Array, adjoint
 from sfg.basics.errors import warn
 from sfg.basics.kinds import Frequencies, Quantity
 from sfg.basics.quantities import Range
-from sfg.basics.text import Printable, entry_name
+from sfg.basics.text import Printable
 from sfg.basics.units import hertz
 from sfg.circuit.circuit import BlockLike, as_part
 from sfg.network import Network
+from sfg.network.labels import Entry, port_label
 
 _TOLERANCE = Range("", 0)
 # A port takes part in an excitation if its wave is above this share of the largest.
@@ -124,9 +125,10 @@ def check_lossless(
     if len(worst.ports) == 1:
         (port,) = worst.ports
         returned = products[worst.point, port - 1, port - 1].real
-        reason = f"{returned:.6g} of the power into port {port} comes out"
+        label = port_label(port - 1, network.modes)
+        reason = f"{returned:.6g} of the power into port {label} comes out"
     else:
-        i, j = worst.ports
+        i, j = (port_label(port - 1, network.modes) for port in worst.ports)
         reason = f"columns {i} and {j} are not orthogonal (inner product {worst.size:.6g})"
     return _verdict("lossless", block, network, worst, reason, tol)
 
@@ -167,8 +169,9 @@ def check_reciprocal(
     """
     network = power_network(block, f)
     worst = _worst_entry(abs(network.s - network.s.swapaxes(1, 2)))
-    i, j = worst.ports[0], worst.ports[-1]
-    reason = f"{entry_name(i, j)} and {entry_name(j, i)} differ by {worst.size:.6g}"
+    low, high = worst.ports[0] - 1, worst.ports[-1] - 1
+    one, other = Entry(low, high, network.modes), Entry(high, low, network.modes)
+    reason = f"{one.name} and {other.name} differ by {worst.size:.6g}"
     return _verdict("reciprocal", block, network, worst, reason, tol)
 
 
@@ -211,7 +214,7 @@ def check_matched(
     reflections = abs(network.s) * np.eye(network.nports)
     worst = _worst_entry(reflections)
     (port,) = worst.ports
-    reason = f"|{entry_name(port, port)}| is {worst.size:.6g}"
+    reason = f"|{Entry(port - 1, port - 1, network.modes).name}| is {worst.size:.6g}"
     return _verdict("matched", block, network, worst, reason, tol)
 
 

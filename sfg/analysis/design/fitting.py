@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from sfg.analysis.design.bench import Bench, searching, slopes_in_box
-from sfg.analysis.design.entries import Entry, parse_entry
 from sfg.analysis.design.knobs import (
     Knob,
     Moving,
@@ -32,9 +31,11 @@ from sfg.basics.text import Printable, table
 from sfg.basics.units import quantity_text
 from sfg.circuit import BlockLike, Circuit
 from sfg.circuit.adapt import as_circuit
+from sfg.circuit.modes import modes_of
 from sfg.circuit.one_use import one_use
 from sfg.network import Network
 from sfg.network.building import adopt
+from sfg.network.labels import Entry, logical_modes, parse_as_written
 
 # An entry that is fainter than this is weighed as if it were this, so that its noise cannot lead.
 _FAINT = 0.01
@@ -118,6 +119,7 @@ def fit(
         The model, with its first guesses. It is left as it is.
     measured : Network or skrf.Network
         With as many ports. The model is compared with it against the data's own references.
+        If both are in mixed mode, each mode is compared with its like, whatever their order.
     f : frequencies, optional
         In hertz or as text; by default those of ``measured``.
     vary : mapping or sequence, optional
@@ -125,7 +127,7 @@ def fit(
         bounds. By default every variable, within its own bounds if it has any. With no variables,
         every real argument that is not zero.
     entries : str or sequence of str, optional
-        The S-parameters to fit, such as "S21"; by default all.
+        The S-parameters to fit, such as "S21" or "Sdd21"; by default all.
     relative : bool
         Whether each entry's errors are divided by its rms size over the sweep, or by 0.01 if that
         is more. A faint S12 then counts as much as S21. By default they count as they are.
@@ -141,6 +143,7 @@ def fit(
     SfgWarning
         If the data does not fix a value, a value ends on a bound that was given, or the search is
         cut short. Also if an entry is 0 throughout in the data alone, and so is left out.
+        Also if the ports of the model and of the data are unlike modes.
 
     Notes
     -----
@@ -158,6 +161,7 @@ def fit(
     circuit, data = as_circuit(block), power_network(measured, f)
     if data.nports != circuit.nports:
         raise SfgError(f"the model has {circuit.nports} ports, and the data has {data.nports}")
+    data = _in_order_of(modes_of(circuit), data)
     generator = np.random.default_rng(whole_number("seed", seed, 0))
     if vary is None:
         vary = list(shared_in(circuit)) or [x.name for x in every_parameter(circuit)]
@@ -182,19 +186,41 @@ def fit(
     return Fitted(fitted, values, uncertainties, best.residual, residuals, units, not persistence)
 
 
+def _in_order_of(modes: tuple[str, ...], data: Network) -> Network:
+    """The data with its modes where the model has them."""
+    wanted, present = logical_modes(modes), logical_modes(data.modes)
+    if wanted == present:
+        return data
+    if set(wanted) == set(present):
+        return data.select(*(present.index(mode) + 1 for mode in wanted))
+    # Ordinary ports may well stand for the differential modes alone.
+    if (wanted and present) or any(mode.letter == "c" for mode in wanted + present):
+        of_model, of_data = (listing(some) or "single-ended" for some in (wanted, present))
+        warn(
+            f"the model's ports are {of_model}, and the data's are {of_data}, so they are compared "
+            "by their numbers alone; give both the same pairs with mixed_mode"
+        )
+    return data
+
+
 def _entries(circuit: Circuit, data: Network, names: object) -> list[Entry]:
+    modes = modes_of(circuit) or data.modes
     if names is not None:
-        chosen = [parse_entry(name, data.nports) for name in names_of(names)]
+        chosen = [parse_as_written(name, data.nports, modes) for name in names_of(names)]
         if not chosen:
             raise SfgError('entries is empty; name one, as in "S21"')
         return chosen
-    every = [Entry(*place) for place in np.ndindex(data.nports, data.nports)]
+    every = [Entry(row, column, modes) for row, column in np.ndindex(data.nports, data.nports)]
     # An analyser that drives one port writes zeros for all that the others would drive.
     unmeasured = [x for x in every if not data.s[:, :, x.column].any() and data.s.any()]
-    if unmeasured and circuit.with_values({}).solve(data.f).s[:, *np.transpose(unmeasured)].any():
+    if unmeasured and circuit.with_values({}).solve(data.f).s[:, *_places(unmeasured)].any():
         warn(f"{listing(x.name for x in unmeasured)} of the data are 0, and so are left out")
         return [entry for entry in every if entry not in unmeasured]
     return every
+
+
+def _places(entries: list[Entry]) -> tuple[list[int], list[int]]:
+    return [entry.row for entry in entries], [entry.column for entry in entries]
 
 
 def _warn_of_doubts(
@@ -237,7 +263,7 @@ class _Problem:
         relative: bool,
     ) -> None:
         self.data, self.moving = data, moving
-        self.rows, self.columns = np.transpose(entries)
+        self.rows, self.columns = _places(entries)
         self.wanted = data.s[:, self.rows, self.columns]
         self.names = [entry.name for entry in entries]
         self.sizes = np.maximum(np.sqrt(power(self.wanted).mean(axis=0)), _FAINT)

@@ -10,7 +10,6 @@ import numpy as np
 
 from sfg.analysis.design.differences import Doubt
 from sfg.analysis.design.element_slopes import element_slopes
-from sfg.analysis.design.entries import Entry, parse_entry
 from sfg.analysis.design.knobs import Knob, Named, find_knob, names_of, paths_of, shared_in
 from sfg.analysis.design.slopes import Passes, derivatives_by
 from sfg.analysis.design.variation import TYPICAL, adjustable_at, common_sweep, every_parameter
@@ -18,15 +17,17 @@ from sfg.basics.arrays import Complexes, Reals
 from sfg.basics.errors import SfgError, suggest, warn, without_warnings
 from sfg.basics.kinds import Frequencies
 from sfg.basics.remarks import unheard
-from sfg.basics.text import Printable, entry_name, table
+from sfg.basics.text import Printable, table
 from sfg.basics.units import hertz
 from sfg.circuit import BlockLike
 from sfg.circuit.adapt import as_circuit, sweep_of
 from sfg.circuit.alteration import warn_unless_rebuilt_alike
 from sfg.circuit.circuit import flat_view
 from sfg.circuit.flat import Flat
+from sfg.circuit.modes import modes_of
 from sfg.circuit.one_use import one_use
 from sfg.circuit.sweep import Sweep, evaluate
+from sfg.network.labels import Entry, parse_entry
 
 _ONE_PERCENT = 0.01
 _MOST_ROWS = 20
@@ -64,7 +65,7 @@ class _Branches(Mapping[str, Complexes]):
         try:
             k = self._layout.index[block]
             first, stop = self._layout.offsets[k : k + 2]
-            row, column = parse_entry(entry, stop - first)
+            row, column = parse_entry(entry, stop - first, modes_of(self._whole.flat.leaves[k]))
         except (KeyError, SfgError):
             raise KeyError(f"there is no branch {name!r}; {suggest(name, self)}") from None
         passes = self._whole.passes
@@ -73,9 +74,10 @@ class _Branches(Mapping[str, Complexes]):
         return np.asarray(passes.onward[first + row] * passes.entering[first + column])
 
     def __iter__(self) -> Iterator[str]:
-        for name, leaf in zip(self._layout.names, self._layout.leaves, strict=True):
-            ports = range(1, leaf.nports + 1)
-            yield from (f"{name}.{entry_name(row, column)}" for row in ports for column in ports)
+        for name, leaf in zip(self._layout.names, self._whole.flat.leaves, strict=True):
+            modes = modes_of(leaf)
+            for row, column in np.ndindex(leaf.nports, leaf.nports):
+                yield f"{name}.{Entry(row, column, modes).name}"
 
     def __len__(self) -> int:
         return self._layout.entries
@@ -90,7 +92,7 @@ class Sensitivity(Printable):
     f : ndarray
         The frequencies in hertz.
     entry : str
-        The S-parameter, such as "S21".
+        The S-parameter, such as "S21" or "Sdd21".
     value : ndarray of complex
         Its value at each frequency.
     derivatives : mapping of str to ndarray of complex
@@ -158,7 +160,8 @@ def sensitivity(
     f : frequencies, optional
         In hertz or as text; by default those of ``block``.
     entry : str
-        The S-parameter. If an argument moves a port's reference, the derivative includes that.
+        The S-parameter, such as "S11" or, in mixed mode, "Sdd21". If an argument moves a port's
+        reference, the derivative includes that.
     parameters : str or sequence of str, optional
         Variables, or names like "c1.capacitance", "stage/c1.q" or, for a load, "amp.2.z". By
         default, every variable and every other real argument that is not zero, apart from a
@@ -204,7 +207,7 @@ def sensitivity(
     at_zero = [parameter for parameter in chosen if parameter.real_value == 0]
     off_zero = [{parameter.name: TYPICAL.get(parameter.unit, 1.0)} for parameter in at_zero]
     points, flat = common_sweep(circuit, f, off_zero), flat_view(circuit)
-    whole = _Whole(flat, points, parse_entry(entry, circuit.nports))
+    whole = _Whole(flat, points, parse_entry(entry, circuit.nports, modes_of(circuit)))
     lumped = element_slopes(flat, points, *whole.entry)
     if lumped is None:
         whole.sweep = sweep_of(circuit, points)
@@ -225,4 +228,4 @@ def sensitivity(
         warn(f"{name} {reason}; use parameter_sweep to see what a real change does")
     largest_first = sorted(changes, key=lambda name: -changes[name])
     ranking = [(name, changes[name]) for name in largest_first]
-    return Sensitivity(points, entry.upper(), value, derivatives, _Branches(whole), ranking)
+    return Sensitivity(points, whole.entry.name, value, derivatives, _Branches(whole), ranking)

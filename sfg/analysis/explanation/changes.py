@@ -12,13 +12,16 @@ from sfg.analysis.explanation.mixtures import Mixtures
 from sfg.analysis.explanation.orders import steps
 from sfg.analysis.explanation.question import read_entry
 from sfg.basics.arrays import Array, Complexes, Reals
+from sfg.basics.errors import SfgError, listing
 from sfg.basics.kinds import Frequencies
-from sfg.basics.text import Printable, entry_name, table
+from sfg.basics.text import Printable, table
 from sfg.basics.units import band, db20, hertz, polar_text
 from sfg.circuit import BlockLike, Circuit
 from sfg.circuit.adapt import as_circuit, sweep_at_level
 from sfg.circuit.levels import Names, opening
+from sfg.circuit.modes import modes_of
 from sfg.circuit.one_use import one_use
+from sfg.network.labels import logical_modes
 
 _MOST_ROWS = 20
 
@@ -119,7 +122,8 @@ def what_changed(
     f : frequencies, optional
         In hertz, or as text such as "10 GHz". By default the first circuit's own.
     entry : str, optional
-        By default "S21", or "S11" for a one-port.
+        By default "S21", or "S11" for a one-port. In mixed mode it may be such as "Scd21", and is
+        "Sdd21" by default.
     depth : int or None
         How many levels of subcircuits and composites to open, or None for all. At 0 each part
         that was added stays whole, so it may be of another kind in each circuit.
@@ -133,7 +137,7 @@ def what_changed(
     Raises
     ------
     SfgError
-        If the circuits are not wired alike.
+        If the circuits are not wired alike, or their ports are unlike modes.
 
     Examples
     --------
@@ -152,7 +156,8 @@ def what_changed(
     points = _shared_frequencies(circuits[0], circuits[1], f)
     old, new = (sweep_at_level(x, points, opening(x.netlist, depth, open)) for x in circuits)
     mixtures = Mixtures(old, new)
-    row, column = read_entry(entry, old)
+    chosen = read_entry(entry, old, _shared_modes(*circuits))
+    row, column = chosen
     every_step, all_made = steps(len(mixtures.changes)), 2 ** len(mixtures.changes) - 1
     wanted = dict.fromkeys([0, all_made, *(step.after for step in every_step)])
     values = {made: mixtures.entry(made, row, column) for made in wanted}
@@ -169,14 +174,24 @@ def what_changed(
         with np.errstate(invalid="ignore"):
             in_db = levels[step.after] - levels[step.made]
         shares_db[name] += step.weight * np.where(has_null, np.nan, in_db)
-    title = entry_name(row + 1, column + 1)
-    return Changes(points, title, values[0], values[all_made], shares, shares_db)
+    return Changes(points, chosen.name, values[0], values[all_made], shares, shares_db)
 
 
 def _has_null(sizes: Reals, *, is_reflection: bool) -> Array:
     """At which points the entry of some mixture is 0, apart from rounding."""
     floor = np.maximum(ROUNDING * sizes.max(axis=0), ROUNDING if is_reflection else 0)
     return np.asarray((sizes <= floor).any(axis=0))
+
+
+def _shared_modes(before: Circuit, after: Circuit) -> tuple[str, ...]:
+    """A model with ordinary ports may stand in for mixed-mode data, so one may have none."""
+    old, new = modes_of(before), modes_of(after)
+    if old and new and logical_modes(old) != logical_modes(new):
+        raise SfgError(
+            f"the ports are {listing(logical_modes(old))} before, and "
+            f"{listing(logical_modes(new))} after; put them in one order with select"
+        )
+    return old or new
 
 
 def _shared_frequencies(before: Circuit, after: Circuit, f: Frequencies | None) -> Reals:

@@ -18,6 +18,7 @@ from sfg.basics.text import Printable
 from sfg.circuit import BlockLike
 from sfg.circuit.adapt import as_circuit, sweep_at_level
 from sfg.circuit.levels import Names, opening
+from sfg.circuit.modes import modes_of
 from sfg.circuit.one_use import one_use
 from sfg.flow.rule.edges import read_branches
 from sfg.flow.rule.routes import Route, find_routes
@@ -176,7 +177,8 @@ def explain(
         shortest explanation.
     entry : str, optional
         By default "S21", or "S11" for a one-port. With a load, "S11" is Γin. With a source, "S22"
-        is Γout. With either, "S21" is the transducer gain.
+        is Γout. With either, "S21" is the transducer gain. In mixed mode it may be such as "Scd21",
+        and is "Sdd21" by default.
     tolerance : float or str
         The largest relative error, such as 0.05 or "5%". It is below 1.
     z_source : complex, str or sequence of them, optional
@@ -224,6 +226,7 @@ def explain(
         raise SfgError(f'tolerance must be below 1, not {allowed:g}; for 5 %, give 0.05 or "5%"')
     circuit = as_circuit(block)
     sweep = sweep_at_level(circuit, f, opening(circuit.netlist, depth, open))
-    question = ask(sweep, entry, Ends(z_source, gamma_source, z_load, gamma_load))
+    ends = Ends(z_source, gamma_source, z_load, gamma_load)
+    question = ask(sweep, entry, ends, modes=modes_of(circuit))
     pruned = prune(question.transfer, question.exact, allowed)
     return Explanation(question, pruned, is_single=is_one_frequency(f, sweep.f))

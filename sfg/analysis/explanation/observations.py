@@ -17,11 +17,13 @@ from sfg.analysis.two_ports.terminated import LARGEST_PASSIVE_LOOP
 from sfg.basics.arrays import Reals
 from sfg.basics.errors import listing
 from sfg.basics.remarks import unheard
-from sfg.basics.text import entry_name, printable
+from sfg.basics.text import printable
 from sfg.basics.units import db20, hertz
 from sfg.circuit.levels import whole_names
+from sfg.circuit.modes import modes_of
 from sfg.flow.rule.formula import Determinants
 from sfg.flow.solver.pruning import NULL, Pruned, relative
+from sfg.network.labels import Entry
 
 # Terms cancel if their sum is below this share of the largest of them.
 _CANCELLED = 0.5
@@ -103,7 +105,8 @@ class Observer:
             s = question.sweep.samples[matrix].s[0]
             sizes = abs(s[min(self._point, len(s) - 1)])
             if len(self._account.shares) == 1 and sizes[row, column] < ROUNDING * sizes.max():
-                name, entry = owner_name(question, matrix), entry_name(row + 1, column + 1)
+                name = owner_name(question, matrix)
+                entry = Entry(row, column, modes_of(question.sweep.leaves[matrix])).name
                 hint = " Open it to see why." if matrix in question.sweep.layout.wholes else ""
                 yield (
                     f"{self._at(self._point)}This is a null of {name}, whose {entry} is 0 to 14 "

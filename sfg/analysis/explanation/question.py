@@ -8,12 +8,10 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from sfg.analysis.design.entries import parse_entry
 from sfg.analysis.inputs import absorbed_share, require_passive
 from sfg.basics.arrays import Complexes
 from sfg.basics.errors import OscillationError, SfgError, warn
 from sfg.basics.kinds import ComplexQuantities
-from sfg.basics.text import entry_name
 from sfg.basics.units import hertz
 from sfg.circuit.export import with_edges
 from sfg.circuit.sampling import reference_array
@@ -23,6 +21,7 @@ from sfg.circuit.termination import Side, termination
 from sfg.flow.graph import Gains, Topology, UnboundedError
 from sfg.flow.solver import engine
 from sfg.flow.solver.transfer import Transfer
+from sfg.network.labels import Entry, parse_entry, usual_entry
 
 if TYPE_CHECKING:
     from networkx import DiGraph
@@ -52,18 +51,23 @@ class Ends(NamedTuple):
     gamma_load: ComplexQuantities | None = None
 
 
-def read_entry(entry: str | None, sweep: Sweep) -> tuple[int, int]:
+def read_entry(entry: str | None, sweep: Sweep, modes: tuple[str, ...] = ()) -> Entry:
     require_ports(sweep.layout)
-    return entry_or_usual(entry, len(sweep.layout.ports))
+    return entry_or_usual(entry, len(sweep.layout.ports), modes)
 
 
-def entry_or_usual(entry: str | None, ports: int) -> tuple[int, int]:
-    """The row and the column, from 0. By default it is S21, or S11 of a one-port."""
-    return (min(ports - 1, 1), 0) if entry is None else parse_entry(entry, ports)
+def entry_or_usual(entry: str | None, ports: int, modes: tuple[str, ...] = ()) -> Entry:
+    """By default it is S21, or S11 of a one-port. Past two ports, a mode's is such as Sdd21."""
+    if entry is not None:
+        return parse_entry(entry, ports, modes)
+    # A source and a load may stand on any two-port, whatever its ports are.
+    return Entry(1, 0, modes) if ports == 2 else usual_entry(ports, modes)
 
 
-def ask(sweep: Sweep, entry: str | None, ends: Ends, *, scaled: bool = True) -> Question:
-    row, column = read_entry(entry, sweep)
+def ask(
+    sweep: Sweep, entry: str | None, ends: Ends, *, scaled: bool = True, modes: tuple[str, ...] = ()
+) -> Question:
+    row, column = read_entry(entry, sweep, modes)
     given = [(ends.z_source, ends.gamma_source), (ends.z_load, ends.gamma_load)]
     ports = [port for port, (z, gamma) in enumerate(given) if z is not None or gamma is not None]
     count = len(sweep.layout.ports)
@@ -77,7 +81,7 @@ def ask(sweep: Sweep, entry: str | None, ends: Ends, *, scaled: bool = True) -> 
     elif row == column and row in gammas:
         warn(f"the {_SIDES[row]} has no effect on the reflection at its own port; leave it out")
         del gammas[row]
-    return Question(sweep, row, column, gammas, scaled)
+    return Question(sweep, row, column, gammas, scaled, modes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,11 +97,12 @@ class Question:
     column: int
     gammas: dict[int, Complexes] = field(default_factory=dict)
     is_scaled: bool = True
+    modes: tuple[str, ...] = ()  # those of the external ports
 
     @property
     def title(self) -> str:
         if not self.gammas:
-            return entry_name(self.row + 1, self.column + 1)
+            return Entry(self.row, self.column, self.modes).name
         titles = [["Γin", "reverse transducer gain"], ["transducer gain", "Γout"]]
         return titles[self.row][self.column]
 

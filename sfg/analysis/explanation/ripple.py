@@ -22,6 +22,7 @@ from sfg.basics.units import db20, si
 from sfg.circuit import BlockLike
 from sfg.circuit.adapt import as_circuit, sweep_at_level
 from sfg.circuit.levels import Names, opening, whole_names
+from sfg.circuit.modes import modes_of
 from sfg.circuit.one_use import one_use
 from sfg.circuit.sweep import Sweep
 from sfg.flow.graph import Topology
@@ -155,7 +156,8 @@ def strongest_loops(
     count : int
         The most loops to return, up to 1000.
     entry : str, optional
-        The S-parameter whose ripple is measured. By default "S21", or "S11" for a one-port.
+        The S-parameter whose ripple is measured. By default "S21", or "S11" for a one-port. In
+        mixed mode it may be such as "Scd21", and is "Sdd21" by default.
     depth : int or None
         How many levels of subcircuits and composites to open, or None for all. At 0 each part
         that was added stays whole, and the loops inside it are not listed.
@@ -200,7 +202,7 @@ def strongest_loops(
 
     total_power = sum(power(run).sum(axis=0) for run in _branch_gains(sweep, topology))
     found = rank_loops(topology, np.sqrt(total_power / len(sweep.f)), wanted)
-    question = _question(sweep, entry)
+    question = _question(sweep, entry, modes_of(circuit))
     if not found:
         return _with_notes([], sweep)
     gains = _loop_gains(sweep, topology, found)
@@ -232,11 +234,12 @@ def _with_notes(loops: list[Loop], sweep: Sweep) -> Loops:
     return found
 
 
-def _question(sweep: Sweep, entry: str | None) -> Question | None:
+def _question(sweep: Sweep, entry: str | None, modes: tuple[str, ...]) -> Question | None:
     """None where the loops can be ranked, but there is no answer for them to change."""
     if entry is None and not sweep.layout.ports:
         return None
-    question = Question(sweep, *read_entry(entry, sweep))
+    row, column = read_entry(entry, sweep, modes)
+    question = Question(sweep, row, column, modes=modes)
     try:
         _ = question.exact
     except OscillationError as error:

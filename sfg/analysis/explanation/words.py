@@ -9,9 +9,12 @@ from typing import Literal, NamedTuple, cast
 
 from sfg.analysis.explanation.question import Edge, Question
 from sfg.basics.text import printable
+from sfg.circuit.modes import modes_of
 from sfg.circuit.netlist import Part
+from sfg.circuit.pairing import ModeConverter
 from sfg.circuit.roles import roles_of
 from sfg.circuit.sweep import Sweep
+from sfg.network.labels import port_label
 
 _LONGEST_NAME = 40
 _MOST_NAMES = 5
@@ -118,16 +121,21 @@ def _step(question: Question, branch: int) -> _Step | None:
         if ports > 1:
             name += " " + _side(cast("Part", sweep.leaves[matrix]), row)
         return _Step("reflected at", name)
-    if ports == 2:
-        return _Step("back through" if column else "through", owner_name(question, matrix))
-    if ports:
-        return _Step("through", f"{owner_name(question, matrix)} {column + 1}→{row + 1}")
-    return None
+    if not ports:
+        return None
+    leaf, name = sweep.leaves[matrix], owner_name(question, matrix)
+    if isinstance(leaf, ModeConverter) and min(row, column) < 2 <= max(row, column):
+        return _Step("through", f"line {leaf.lines[min(row, column)]}")
+    modes = modes_of(leaf)
+    if ports == 2 and not modes:
+        return _Step("back through" if column else "through", name)
+    return _Step("through", f"{name} {port_label(column, modes)}→{port_label(row, modes)}")
 
 
 def _side(part: Part, port: int) -> str:
-    if part.nports > 2:
-        return f"port {port + 1}"
+    modes = modes_of(part)
+    if part.nports > 2 or modes:
+        return f"port {port_label(port, modes)}"
     roles = roles_of(part)
     has_role = roles and roles[port] and roles[0] != roles[1]
     return _short(roles[port]) if has_role else ("input", "output")[port]

@@ -10,7 +10,6 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from sfg.analysis.design.entries import Entry
 from sfg.analysis.design.goals.limits import Limit, OwnLimit, with_band_points
 from sfg.analysis.design.goals.noise_meter import NoiseMeter
 from sfg.analysis.design.trials import Batch
@@ -21,6 +20,7 @@ from sfg.basics.errors import SfgError, warn
 from sfg.basics.frequencies import frequencies
 from sfg.basics.units import db10, hertz
 from sfg.circuit import Circuit
+from sfg.network.labels import Entry
 from sfg.network.noise.emission import FLOAT_ROUNDING
 
 # A group delay is the slope of the phase over a share of the frequency, to either side. The

@@ -9,12 +9,12 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from sfg.analysis.design.entries import Entry
 from sfg.basics.arrays import Array, Reals
 from sfg.basics.errors import SfgError
 from sfg.basics.units import band, db20, hertz, si
 from sfg.network import Network
 from sfg.network.interpolation import SAME_FREQUENCY, within
+from sfg.network.labels import Entry
 
 DB_PER_NEPER = 20 / np.log(10)
 

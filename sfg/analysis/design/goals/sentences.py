@@ -8,14 +8,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from sfg.analysis.design.entries import Entry, parse_entry
 from sfg.analysis.design.goals.limits import Kind, Limit, Limits
 from sfg.basics.errors import SfgError, warn
 from sfg.basics.parser import written_unit
 from sfg.basics.spans import read_real
 from sfg.circuit.adapt import as_circuit
+from sfg.circuit.modes import modes_of
 from sfg.circuit.netlist import Part
 from sfg.circuit.traced_roles import lowercase_roles
+from sfg.network.labels import Entry, parse_as_written, parse_entry, signal_ports, usual_entry
 
 # This only cuts the sentence up.
 _SENTENCE = re.compile(
@@ -25,7 +26,7 @@ _SENTENCE = re.compile(
     re.IGNORECASE,
 )
 _ABOVE = ("above", ">", ">=", "≥")
-_S = r"s[\d,]+"
+_S = r"s(?:[dcs]{2})?[\d,]+"
 _GAIN = r"(?:transducer )?gain|gt"
 _OF_AN_ENTRY = re.compile(
     rf"(?P<first>{_S}|{_GAIN})? ?(?P<delay>group delay)? ?(?P<ripple>flatness|ripple)?"
@@ -111,25 +112,48 @@ def read_limit(text: str, part: Part) -> Limit:
 
 
 def _ports_on(side: str | None, part: Part) -> list[int]:
-    """The numbers of the inputs, of the outputs, or of all. Without roles, port 1 is the input."""
-    every = list(range(1, part.nports + 1))
-    inputs = [k for k, role in enumerate(lowercase_roles(part), 1) if role == "input"] or [1]
+    """The numbers of the inputs, of the outputs, or of all. Without roles, the first is the input.
+
+    In mixed mode a pair counts once, by its differential mode.
+    """
+    every = [index + 1 for index in signal_ports(part.nports, modes_of(part))]
+    roles = enumerate(lowercase_roles(part), 1)
+    inputs = [k for k, role in roles if role == "input"] or every[:1] or [1]
     if side == "output":
         return [k for k in every if k not in inputs] or [2]
     return inputs if side else every
 
 
 def _forward(text: str, part: Part) -> Entry:
-    if _ports_on("input", part) != [1]:
+    modes = modes_of(part)
+    forward = usual_entry(part.nports, modes) if modes else parse_entry("S21", part.nports)
+    if forward.row == forward.column:
+        raise SfgError(f"{text!r} needs an input and an output, and a pair counts as one port")
+    if _ports_on("input", part) != [forward.column + 1]:
         raise SfgError(
             f"{text!r} takes port 1 as the input, and that has another role; name the entry"
         )
-    return parse_entry("S21", part.nports)
+    return forward
+
+
+def _noise_path(text: str, part: Part) -> Entry:
+    """A noise figure is always from port 1 to port 2 of the matrix."""
+    forward = _forward(text, part)
+    if (forward.row, forward.column) != (1, 0):
+        raise SfgError(
+            f"{text!r} is from port 1 to port 2, which here is {Entry(1, 0, forward.modes).name} "
+            f"and not {forward.name}; order the ports so that the two are the same"
+        )
+    return forward
 
 
 def _of_figure(text: str, figure: str, part: Part) -> Limit | None:
     """The limit without its level and its band."""
-    ports = part.nports
+    ports, modes = part.nports, modes_of(part)
+
+    def named(name: str) -> Entry:
+        return parse_as_written(name.capitalize(), ports, modes)
+
     if figure == "isolation" and ports != 2:
         raise SfgError(f"{text!r} could be between any ports; name the entry, as in 'S32 below'")
     if figure == "isolation":
@@ -138,22 +162,24 @@ def _of_figure(text: str, figure: str, part: Part) -> Limit | None:
     if figure in _OF_TWO_PORTS:
         kind = _OF_TWO_PORTS[figure]
         if kind == "NF":
-            return Limit(text, kind, (_forward(text, part),))
+            return Limit(text, kind, (_noise_path(text, part),))
         if ports != 2:
             raise SfgError(f"{text!r} is for a two-port, and this has {ports} ports")
         return Limit(text, kind, _FOUR_ENTRIES)
     if found := _OF_A_PORT.fullmatch(figure):
+        if modes and found["side"] == "output":
+            _forward(text, part)
         numbers = [int(found["port"])] if found["port"] else _ports_on(found["side"], part)
-        reflections = tuple(parse_entry(f"S{k},{k}", ports) for k in numbers)
+        reflections = tuple(parse_entry(f"S{k},{k}", ports, modes) for k in numbers)
         return Limit(text, "VSWR" if found["name"] == "vswr" else "level", reflections)
     if found := _BALANCE.fullmatch(figure):
-        entries = parse_entry(found["one"], ports), parse_entry(found["other"], ports)
+        entries = named(found["one"]), named(found["other"])
         return Limit(text, "phase" if found["kind"] == "phase" else "amplitude", entries)
     found = _OF_AN_ENTRY.fullmatch(figure)
     if not found or (found["first"] and found["last"]):
         return None
     name = found["first"] or found["last"] or "gain"
-    entry = _forward(text, part) if re.fullmatch(_GAIN, name) else parse_entry(name, ports)
+    entry = _forward(text, part) if re.fullmatch(_GAIN, name) else named(name)
     kind = "group delay" if found["delay"] else "level"
     return Limit(text, kind, (entry,), is_ripple=bool(found["ripple"]))
 
