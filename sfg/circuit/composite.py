@@ -232,14 +232,17 @@ def _renormalised(netlist: Netlist, references: list[Reference]) -> Circuit:
 def reference_of(part: Part, number: int) -> complex:
     """The reference of one port, followed inward to the block that sets it."""
     if isinstance(part, Block):
-        return complex(port_references(part)[number - 1])
+        return _one_value(np.ravel(port_references(part)[number - 1]))
     if isinstance(part, Network):
-        z0 = in_power_waves(part).z0[:, number - 1]
-        if (z0 != z0[0]).any():
-            raise SfgError("a reference varies with frequency; give expose() a z0")
-        return complex(z0[0])
+        return _one_value(in_power_waves(part).z0[:, number - 1])
     external = part.netlist.ports[number - 1]
     if external.z0 is not None:
         return external.z0
     first = external.members[0]
     return reference_of(part.blocks[first.block], first.number)
+
+
+def _one_value(z0: Array) -> complex:
+    if (z0 != z0[0]).any():
+        raise SfgError("a reference varies with frequency; give expose() a z0")
+    return complex(z0[0])
