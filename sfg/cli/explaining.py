@@ -23,6 +23,7 @@ from sfg.cli.arguments import (
     one_frequency,
     opened,
 )
+from sfg.cli.pairs import Pairs, paired
 from sfg.cli.subject import Subject
 
 if TYPE_CHECKING:
@@ -55,10 +56,11 @@ def explain(
     source: Source = None,
     load: Load = None,
     at: OneFrequency = None,
+    pairs: Pairs = None,
     read: Read = None,
 ) -> None:
     """Show the few paths and loops that make one gain, and the loops that cause ripple."""
-    part = opened(file, read)
+    part = paired(opened(file, read), pairs)
     ends = impedance("--source", source), impedance("--load", load)
     # A wave inside a part can be named only if that part is open.
     holders = [node.rpartition("/")[0] for node in (start, end) if node and "/" in node]

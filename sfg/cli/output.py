@@ -12,8 +12,8 @@ import numpy as np
 
 from sfg.basics.errors import SfgError, listing, warn
 from sfg.basics.storage import write_atomically
-from sfg.basics.text import entry_name
 from sfg.network import Network
+from sfg.network.labels import Entry
 from sfg.network.noise.export import exported_comments
 from sfg.touchstone import ports_in_name, write_touchstone
 
@@ -47,7 +47,8 @@ def attributes(result: object, *names: str) -> dict[str, object] | None:
 
 
 def network_record(network: Network) -> dict[str, object]:
-    return {
+    """In mixed mode, "entries" has the name of each place in a matrix of "s"."""
+    record: dict[str, object] = {
         "name": network.name,
         "f": network.f,
         "s": network.s,
@@ -58,6 +59,9 @@ def network_record(network: Network) -> dict[str, object]:
         "comments": exported_comments(network, "JSON"),
         "noise": attributes(network.noise, "nf_min_db", "gamma_opt", "rn", "f", "z0"),
     }
+    if network.modes:
+        record["entries"] = np.reshape(entry_names(network), network.s.shape[1:])
+    return record
 
 
 def write_network(network: Network, path: Path, **options: Any) -> None:
@@ -79,9 +83,9 @@ def write_network(network: Network, path: Path, **options: Any) -> None:
 
 
 def entry_names(network: Network) -> list[str]:
-    """S11, S12 and so on, row by row."""
-    ports = range(1, network.nports + 1)
-    return [entry_name(row, column) for row in ports for column in ports]
+    """S11, S12 and so on, row by row. In mixed mode they are such as Sdd11."""
+    ports = range(network.nports)
+    return [Entry(row, column, network.modes).name for row in ports for column in ports]
 
 
 def _warn_of_what_a_csv_loses(network: Network, path: Path) -> None:
@@ -92,8 +96,10 @@ def _warn_of_what_a_csv_loses(network: Network, path: Path) -> None:
         lost.append("the noise data")
     if any(exported_comments(network, f"{path}: a file")):
         lost.append("the comments")
-    if network.port_names or network.modes:
+    if network.port_names:
         lost.append("the ports' names")
+    if network.modes:
+        lost.append("which ports make each pair")
     if lost:
         warn(f"{path}: a CSV cannot hold {listing(lost)}; Touchstone and JSON can")
 

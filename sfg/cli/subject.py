@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import sfg
 from sfg.basics.errors import SfgError, suggest, warn
+from sfg.circuit.modes import modes_of
 from sfg.cli.arguments import tolerance
 
 if TYPE_CHECKING:
@@ -62,7 +63,7 @@ class Subject:
 
         if not self.part.nports:
             raise SfgError("the circuit has no external port; expose one")
-        row, column = entry_or_usual(self.entry or None, self.part.nports)
+        row, column = entry_or_usual(self.entry or None, self.part.nports, modes_of(self.part))
         has_source_wave = self._is_terminated or self.is_textbook
         start = "bs" if has_source_wave and (row, column) == (1, 0) else f"a{column + 1}"
         return start, f"b{row + 1}"
