@@ -137,6 +137,13 @@ def test_limits_that_would_take_another_mode_are_refused(part, limit, words):
         margin(part, limit)
 
 
+def test_a_function_gets_the_modes():
+    def plus_line(network):
+        return network.single_ended().s[:, 2, 0].real
+
+    close(margin(resistors(), plus_line), 100 / 110)
+
+
 def test_a_fit_matches_modes_whatever_their_order():
     measured = resistors(20, 45).solve(F).select(4, 1, 3, 2)
     vary = ["p.resistance", "n.resistance"]

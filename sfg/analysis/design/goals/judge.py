@@ -20,6 +20,8 @@ from sfg.basics.errors import SfgError, warn
 from sfg.basics.frequencies import frequencies
 from sfg.basics.units import db10, hertz
 from sfg.circuit import Circuit
+from sfg.circuit.modes import modes_of
+from sfg.network.building import derive
 from sfg.network.labels import Entry
 from sfg.network.noise.emission import FLOAT_ROUNDING
 
@@ -51,7 +53,9 @@ class Judge:
         wants_meter = quick and len(self.noise_f)
         self.meter = NoiseMeter(circuit, self.noise_f) if wants_meter else None
         entries = [entry for limit in limits for entry in limit.entries]
+        self.modes: tuple[str, ...] = ()  # for the network that a function is given
         if self._bands_of("function"):
+            self.modes = modes_of(circuit)
             entries += [Entry(k, k) for k in range(circuit.nports)]
         self.rows = sorted({entry.row for entry in entries})
         self.columns = sorted({entry.column for entry in entries})
@@ -140,7 +144,8 @@ class Figures:
         judge, margins = self._judge, []
         places = judge.places(judge.f)
         for trial, s in enumerate(self._s):
-            given = function(self._batch.network_of(trial, s, places))
+            network = self._batch.network_of(trial, s, places)
+            given = function(derive(network, modes=judge.modes) if judge.modes else network)
             found = np.asarray(given)
             if found.dtype.kind not in "fiu" or not found.size:
                 raise SfgError(
