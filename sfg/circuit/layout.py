@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections.abc import Callable, Container, Iterator, Sequence
 from dataclasses import field
+from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 from sfg.basics.errors import SfgError, warn
@@ -75,6 +77,11 @@ class Layout:
     opens: Opens | None = None
     wholes: dict[int, Layout] = field(default_factory=dict)
     _inner_layouts: dict[Netlist, Layout] = field(default_factory=dict)
+
+    @cached_property
+    def exposed_leaves(self) -> frozenset[int]:
+        """Those that have the first member of an external port."""
+        return frozenset(bisect_right(self.offsets, port.members[0]) - 1 for port in self.ports)
 
     def outdated(self, apart_from: Container[str]) -> Iterator[str]:
         """The parts in which a subcircuit has changed since it was opened out."""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -27,9 +26,8 @@ def modes_of(part: Part | Termination) -> tuple[str, ...]:
 
 def exposes_a_mode(layout: Layout, leaves: Sequence[Leaf]) -> bool:
     """A quick test, which spares an ordinary circuit `modes_of` in every solve."""
-    offsets = layout.offsets
-    for terminal in layout.ports:
-        leaf = leaves[bisect_right(offsets, terminal.members[0]) - 1]
+    for k in layout.exposed_leaves:
+        leaf = leaves[k]
         if type(leaf) is ModeConverter or (isinstance(leaf, Network) and leaf.modes):
             return True
     return False
@@ -53,7 +51,7 @@ class _Tracer:
 
     def modes(self, part: Part | Termination, depth: int = 0) -> tuple[str, ...]:
         """Empty for an ordinary part. The lines of a `ModeConverter` have the mode ""."""
-        if isinstance(part, Network | ModeConverter):
+        if type(part) is ModeConverter or isinstance(part, Network):
             return part.modes
         if (isinstance(part, Composite) and is_from_library(part)) or depth > DEEPEST:
             return ()
