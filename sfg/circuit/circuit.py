@@ -24,7 +24,7 @@ from sfg.circuit.export import to_networkx
 from sfg.circuit.flat import Flat, Flattening
 from sfg.circuit.held import variable_arguments
 from sfg.circuit.levels import Names, has_whole_parts, level_sweep, opening
-from sfg.circuit.modes import exposes_a_mode, modes_of
+from sfg.circuit.modes import exposes_a_mode, modes_of, warn_of_moved_modes
 from sfg.circuit.netlist import ExternalPort, Netlist, Part
 from sfg.circuit.nodes import NodeOrPair, node_pair, pairs_for
 from sfg.circuit.pairing import ModeConverter, add_converter, limits_of_modes
@@ -637,6 +637,8 @@ class Circuit(Multiport, Printable):
     def _swap(self, name: str, part: Part) -> None:
         is_leaf = inner_circuit(part) is None
         self._require_outside(name, part)
+        if isinstance(part, Network) and part.modes:
+            warn_of_moved_modes(name, self._wiring.part(name), part)
         self._wiring.swap(name, part, roles_of(self))
         self._note_swap(name, part, is_leaf=is_leaf)
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from sfg.basics.errors import listing, warn
 from sfg.circuit.arguments import is_from_library
 from sfg.circuit.composite import Composite, inner_circuit
 from sfg.circuit.layout import DEEPEST, Layout, Leaf
@@ -31,6 +32,16 @@ def exposes_a_mode(layout: Layout, leaves: Sequence[Leaf]) -> bool:
         if type(leaf) is ModeConverter or (isinstance(leaf, Network) and leaf.modes):
             return True
     return False
+
+
+def warn_of_moved_modes(name: str, old: Part, new: Network) -> None:
+    """Wires stay with the ports' numbers, so data in another order would cross the modes."""
+    before, after = logical_modes(modes_of(old)), logical_modes(new.modes)
+    if before and before != after:
+        warn(
+            f"the ports of {name!r} are {listing(before)}, and those of its replacement are "
+            f"{listing(after)}; wires stay with the numbers, so reorder it with select"
+        )
 
 
 class _Exposed(NamedTuple):

@@ -140,6 +140,12 @@ def test_modes_follow_a_swap_inside_a_subcircuit():
     assert outer.solve().modes == ("D1,2", "C1,2")
 
 
+def test_a_swap_that_would_cross_the_modes_is_not_silent():
+    mixed = data(1).mixed_mode(*PAIRS)
+    with pytest.warns(sfg.SfgWarning, match="its replacement are d1, c1, d2, c2"):
+        channel(mixed, mixed).replace("b", data(2).mixed_mode((1, 2), (3, 4)))
+
+
 def test_a_composite_has_the_modes_of_its_circuit():
     @dataclass(frozen=True)
     class Across(sfg.Composite):
