@@ -28,6 +28,7 @@ from sfg.circuit.later_fields import fields_of
 from sfg.circuit.layout import flatten
 from sfg.circuit.netlist import Netlist, Part
 from sfg.circuit.nodes import as_written, pairs_by_block
+from sfg.circuit.pairing import ModeConverter
 from sfg.circuit.roles import roles_of
 from sfg.circuit.schematic import as_drawn
 from sfg.circuit.uses import Use, variables_of
@@ -69,7 +70,7 @@ def save_circuit(circuit: BlockLike, path: PathLike) -> None:
     ------
     SfgError
         If a block holds symbols, or is any other code of your own. ``block.at(f)`` can be saved
-        in place of such code.
+        in place of such code. Also for a circuit from `Circuit.mixed_mode`.
     TooLargeError
         Past 20 MB, 50 levels of nesting, or 1,000,000 blocks once subcircuits are opened out.
 
@@ -201,6 +202,11 @@ class _Writer:
         if isinstance(part, Network):
             self.note_lost_class(part, "a Touchstone file")
             return {"file": self.network(part)}
+        if isinstance(part, ModeConverter):
+            raise SfgError(
+                "a file cannot hold a circuit from mixed_mode; save the single-ended circuit, and "
+                "state the pairs after loading it, with mixed_mode or --pairs"
+            )
         if isinstance(part, CavityMode):  # a file has no place for the cavity's other modes
             part = part.alone()
         if has_a_name_in_files(type(part)):

@@ -49,7 +49,8 @@ Figures = Annotated[
     list[str] | None, typer.Option(metavar="BLOCK=DB", help="A block's noise figure.")
 ]
 Entry = Annotated[
-    str | None, typer.Option(metavar="SIJ", help="By default S21. With --load, S11 is Γin.")
+    str | None,
+    typer.Option(metavar="SIJ", help="By default S21, or Sdd21. With --load, S11 is Γin."),
 ]
 Tolerance = Annotated[
     str | None,

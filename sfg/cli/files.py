@@ -29,8 +29,10 @@ from sfg.cli.arguments import (
     reference_impedance,
 )
 from sfg.cli.output import as_json, entry_names, network_record, write_network
+from sfg.cli.pairs import Pairs, paired
 from sfg.flow.solver.engine import Method
 from sfg.network import Network
+from sfg.network.labels import port_label
 from sfg.network.network import reference_text
 
 _LONG_SOLVE = 1e8  # entries of the blocks' S-matrices, over the whole sweep
@@ -108,10 +110,11 @@ def convert(
     ] = None,
     at: At = None,
     sweep: Sweep = None,
+    pairs: Pairs = None,
     read: Read = None,
 ) -> None:
     """Write a file in another format, form, reference or sweep."""
-    network = as_network(opened(file, read), chosen_frequencies(at, sweep))
+    network = as_network(paired(opened(file, read), pairs), chosen_frequencies(at, sweep))
     if select is not None:
         ports = [whole_number("--select", port) for port in select.split(",")]
         network = network.select(*ports)
@@ -138,13 +141,14 @@ def solve(
     ] = None,
     at: At = None,
     sweep: Sweep = None,
+    pairs: Pairs = None,
     read: Read = None,
     json: Json = False,
 ) -> None:
     """Solve for the S-parameters, and print or write them."""
     if output and json:
         raise SfgError("give --json or -o, not both; for a JSON file, use -o NAME.json")
-    part, f = opened(file, read), chosen_frequencies(at, sweep)
+    part, f = paired(opened(file, read), pairs), chosen_frequencies(at, sweep)
     if isinstance(part, Network):
         if method is not None:
             warn(f"--method has no effect on {file}, which holds S-parameters and no circuit")
@@ -172,13 +176,14 @@ def _table(network: Network) -> str:
     if network.nports <= 2:
         lines = ([hertz(f), *_cells(matrix.ravel())] for f, matrix in points)
         return table(["frequency", *entry_names(network)], lines)
+    labels = [port_label(index, network.modes) for index in range(network.nports)]
     rows = []
     for f, matrix in points:
         heading = hertz(f)
-        for to_port, entries in enumerate(matrix, start=1):
-            rows.append([heading, str(to_port), *_cells(entries)])
+        for to_port, entries in zip(labels, matrix, strict=True):
+            rows.append([heading, to_port, *_cells(entries)])
             heading = ""
-    from_ports = [f"from {port}" for port in range(1, network.nports + 1)]
+    from_ports = [f"from {label}" for label in labels]
     return table(["frequency", "to", *from_ports], rows)
 
 

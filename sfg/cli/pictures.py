@@ -29,6 +29,7 @@ from sfg.cli.arguments import (
     one_frequency,
     opened,
 )
+from sfg.cli.pairs import Pairs, paired
 from sfg.cli.subject import Subject
 
 if TYPE_CHECKING:
@@ -59,10 +60,11 @@ def draw(
     source: Source = None,
     load: Load = None,
     at: OneFrequency = None,
+    pairs: Pairs = None,
     read: Read = None,
 ) -> None:
     """Draw the flow graph or the wiring as .svg, .png, .pdf, .dot or .tex."""
-    part = opened(file, read)
+    part = paired(opened(file, read), pairs)
     if blocks:
         if highlight or source or load:
             raise SfgError(
@@ -113,11 +115,14 @@ def plot(
         ],
         typer.Option(help="What to plot."),
     ] = "magnitude",
-    entry: Annotated[list[str] | None, typer.Option(help="Such as S21. May be repeated.")] = None,
+    entry: Annotated[
+        list[str] | None, typer.Option(help="Such as S21 or Sdd21. May be repeated.")
+    ] = None,
     source: Source = None,
     load: Load = None,
     at: At = None,
     sweep: Sweep = None,
+    pairs: Pairs = None,
     read: Read = None,
     window: Annotated[
         str | None,
@@ -131,7 +136,7 @@ def plot(
     """Plot against frequency or time, or on a Smith chart, as .svg, .png or .pdf."""
     from sfg.view.figures import loose_axes, save_figure
 
-    part, f = opened(file, read), chosen_frequencies(at, sweep)
+    part, f = paired(opened(file, read), pairs), chosen_frequencies(at, sweep)
     ax = loose_axes()
     if (source or load) and kind in ("smith", *_AGAINST_TIME):
         what = "a Smith chart" if kind == "smith" else "a plot against time"
@@ -175,10 +180,11 @@ def report(
     open: Open = None,
     at: At = None,
     sweep: Sweep = None,
+    pairs: Pairs = None,
     read: Read = None,
 ) -> None:
     """Write one HTML page with the diagram, plots, checks, gains and working."""
-    part, f = opened(file, read), chosen_frequencies(at, sweep)
+    part, f = paired(opened(file, read), pairs), chosen_frequencies(at, sweep)
     sfg.view.write_report(
         part,
         output,

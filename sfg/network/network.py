@@ -14,7 +14,7 @@ from sfg.basics.arrays import Array, Complexes, Reals
 from sfg.basics.errors import SfgError, warn
 from sfg.basics.frequencies import frequencies, warn_of_bare_start
 from sfg.basics.kinds import ComplexQuantities, Frequencies, Quantities, Quantity
-from sfg.basics.text import Printable, entry_name, printable
+from sfg.basics.text import Printable, printable
 from sfg.basics.units import band, hertz
 from sfg.network import bridge, fixtures, interpolation, mixed_mode, naming, parameters, waves
 from sfg.network.arguments import (
@@ -27,6 +27,7 @@ from sfg.network.arguments import (
 from sfg.network.bridge import SkrfNetwork
 from sfg.network.building import State, derive, state_of
 from sfg.network.conditions import NO_CONDITIONS, Conditions
+from sfg.network.labels import Entry, logical_modes
 from sfg.network.memory import Memory, has_origin
 from sfg.network.multiport import Multiport
 from sfg.network.noise import derived as derived_noise
@@ -516,11 +517,6 @@ class Network(Multiport, Printable):
         """
         if self.modes:
             raise SfgError("the network is in mixed mode already; call single_ended() first")
-        if not pairs or not all(isinstance(pair, tuple | list) for pair in pairs):
-            raise SfgError("give the pairs of ports, as in mixed_mode((1, 3), (2, 4))")
-        for pair in pairs:
-            for port in pair:
-                port_index(port, self.nports)
         modes = mixed_mode.of_pairs(pairs, self.nports)
         z0 = mixed_mode.modal_references(modes, self.z0)
         voltage, current = mixed_mode.transforms(modes)
@@ -595,7 +591,7 @@ class Network(Multiport, Printable):
         """
         row, column = port_index(to_port, self.nports), port_index(from_port, self.nports)
         entry = self.s[:, row, column]
-        name = entry_name(row + 1, column + 1)
+        name = Entry(row, column, self.modes).name
         if len(entry) < 2:
             raise SfgError("group delay needs at least two frequencies")
         if not entry.all():
@@ -711,6 +707,8 @@ class Network(Multiport, Printable):
             facts = [f"{heading} at {band(self.f)}"]
         else:
             facts = [heading, band(self.f), f"{len(self.f)} points"]
+        if self.modes:
+            facts.append(f"modes {' '.join(map(str, logical_modes(self.modes)))}")
         facts.append(f"reference {reference_text(self)}")
         if self.z0.imag.any():
             facts.append(f"{self.s_def} waves")

@@ -14,6 +14,7 @@ from sfg.analysis.checks.crosscheck import crosscheck
 from sfg.analysis.checks.properties import CHECKS, Verdict
 from sfg.analysis.design.goals.limits import Limit
 from sfg.analysis.explanation.explain import USUAL_TOLERANCE, explain
+from sfg.analysis.explanation.question import entry_or_usual
 from sfg.analysis.explanation.ripple import strongest_loops
 from sfg.analysis.lineup.chain import stages_of
 from sfg.analysis.lineup.stages import NO_NOISE_FIGURE, lineup
@@ -31,6 +32,7 @@ from sfg.circuit.layout import Opens, flatten
 from sfg.circuit.levels import Names, name_at_level, opening
 from sfg.circuit.netlist import Part
 from sfg.network import Network
+from sfg.network.labels import Entry, port_label, port_title
 from sfg.network.noise.emission import MEASURED_TOLERANCE
 from sfg.view import why
 from sfg.view.diagram import block_diagram
@@ -96,7 +98,7 @@ class Report:
         if not isinstance(self.part, Network):
             yield Text(str(self.part), "pre")
             return
-        numbered = enumerate(self.part.port_names, start=1)
+        numbered = enumerate(_port_names(self.part), start=1)
         lines = [f"port {number}: {name}" for number, name in numbered if name]
         comments = self.part.comments
         lines += comments[:_MOST_COMMENTS]
@@ -120,7 +122,7 @@ class Report:
                 "It has gain, or a part with gain, so the checks of passive parts do not apply."
             )
             verdicts = [verdict for verdict in verdicts if verdict.check not in _OF_PASSIVE_PARTS]
-        rows = [_verdict_row(verdict) for verdict in verdicts]
+        rows = [_verdict_row(verdict, self.network.modes) for verdict in verdicts]
         yield Table(["check", "holds", "worst deviation", "at", "ports"], rows)
         yield Text(f"The tolerance is {MEASURED_TOLERANCE:g}, which suits measured data.")
 
@@ -177,29 +179,32 @@ class Report:
             if self.figures_db:
                 warn(f"figures_db has no effect, as the noise is not available: {error}")
             raise
-        yield plotted("Noise figure from port 1 to port 2, at 290 K", partial(plot_noise, found))
+        start, end = (port_label(index, self.network.modes) for index in (0, 1))
+        caption = f"Noise figure from port {start} to port {end}, at 290 K"
+        yield plotted(caption, partial(plot_noise, found))
         levels = extremes_text(found.f, db10(found.figure), "{:.2f} dB".format)
         yield Text(f"Noise figure: {levels}.")
         opens = opening(as_circuit(self.part).netlist, self.depth, self.opened)
         yield from _noise_budget(found, opens)
 
     def working(self) -> Iterator[Piece]:
-        transmission = ["S21"] if self.network.nports > 1 else []
-        for entry in [*transmission, "S11"]:
+        main = entry_or_usual(None, self.network.nports, self.network.modes)
+        reflection = Entry(main.column, main.column, main.modes)
+        for entry in dict.fromkeys([main, reflection]):
             found = explain(
                 self.part,
                 self.explain_at,
-                entry,
+                entry.name,
                 # One block has so few terms that they can all stay.
                 tolerance=0 if isinstance(self.part, Network) else USUAL_TOLERANCE,
-                z_source=self.z_source if entry == "S21" else None,
+                z_source=None if entry == reflection else self.z_source,
                 z_load=self.z_load,
                 depth=self.depth,
                 open=self.opened,
             )
             yield from why.explained(found)
         loops = strongest_loops(self.part, self.f, depth=self.depth, open=self.opened)
-        yield from why.ripple(loops, [*transmission, "S11"][0])
+        yield from why.ripple(loops, main.name)
 
     def lineup(self) -> Iterator[Piece]:
         source, load, figures_db = self.z_source, self.z_load, self.figures_db
@@ -243,13 +248,21 @@ def _as_far_as_possible(section: Section) -> Iterator[Piece]:
         yield Text(f"Not available: {cause}.")
 
 
-def _verdict_row(verdict: Verdict) -> list[str]:
+def _port_names(network: Network) -> list[str]:
+    """A mode that has no name of its own is described."""
+    names = network.port_names or ("",) * network.nports
+    if not network.modes:
+        return list(names)
+    return [name or port_title(index, network.modes) for index, name in enumerate(names)]
+
+
+def _verdict_row(verdict: Verdict, modes: tuple[str, ...]) -> list[str]:
     return [
         verdict.check,
         "yes" if verdict else "no",
         f"{verdict.worst:.3g}",
         hertz(verdict.frequency),
-        ", ".join(map(str, verdict.ports)),
+        ", ".join(port_label(port - 1, modes) for port in verdict.ports),
     ]
 
 

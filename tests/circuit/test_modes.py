@@ -191,3 +191,26 @@ def test_modes_cannot_be_set_but_a_program_keeps_its_own_data():
     circuit.modes = ["transmit", "receive"]
     assert circuit.modes == ["transmit", "receive"]
     assert circuit.solve().modes == ()
+
+
+def test_saving_keeps_the_modes_or_is_refused(tmp_path):
+    joined = channel(data(1).mixed_mode(*PAIRS), data(2).mixed_mode(*PAIRS))
+    joined.limits = ["Sdd21 above -3 dB"]
+    sfg.save_circuit(joined, tmp_path / "joined.toml")
+    loaded = sfg.load_circuit(tmp_path / "joined.toml")
+    assert (loaded.modes, list(loaded.limits)) == (joined.modes, joined.limits)
+    with pytest.raises(sfg.SfgError, match="save the single-ended circuit"):
+        sfg.save_circuit(as_circuit(data(1)).mixed_mode(*PAIRS), tmp_path / "paired.toml")
+
+
+def test_the_steps_of_a_sweep_keep_the_modes():
+    pair = sfg.cascade(blocks.Resistor(100)).mixed_mode((1, 2))
+    steps = sfg.parameter_sweep(pair, F, vary={"block1.resistance": [50, 100]})
+    assert [step.modes for step in steps] == [pair.modes] * 2
+
+
+def test_a_lot_with_modes_in_another_order_is_not_silent():
+    mixed = data(1).mixed_mode(*PAIRS)
+    lot = {"b": [mixed, data(2).mixed_mode((1, 2), (3, 4)), mixed]}
+    with pytest.warns(sfg.SfgWarning, match="reorder it with select"):
+        sfg.monte_carlo(channel(mixed, mixed), vary=lot, limits="Sdd21 above -9 dB", trials=9)

@@ -64,3 +64,22 @@ def test_csv_and_json_name_the_modes(run, single, tmp_path):
         close([float(row[f"{name} re"]) for row in rows], expected.real)
         (place,) = np.argwhere(np.array(record["entries"]) == name)
         close(np.array(record["s"])[:, *place, 1], expected.imag)
+
+
+def test_the_other_commands_take_the_pairs(run, single, tmp_path):
+    assert run("convert any.s4p dd.s2p --pairs 1,2:3,4 --select 1,3")[0] == 0
+    close(sfg.read_touchstone("dd.s2p").s[:, 1, 0], by_hand(single)["Sdd21"])
+    out = run("solve pads.toml --pairs 1,3:2,4 --at 1GHz")[1]
+    assert "modes d1 d2 c1 c2" in out
+    assert "from c2" in out
+    for command in ("plot", "draw"):
+        assert run(f"{command} any.s4p --pairs 1,2:3,4 --entry Scd21 -o out.svg")[0] == 0
+        assert "Scd21" in (tmp_path / "out.svg").read_text("utf-8")
+
+
+def test_the_report_is_in_modes(run, single, tmp_path):
+    limit = "--limit 'Scd21 below 0 dB'"
+    assert run(f"report any.s4p --pairs 1,2:3,4 --at 1GHz {limit} -o out.html")[0] == 0
+    page = (tmp_path / "out.html").read_text("utf-8")
+    for words in ("Sdd21 at 1 GHz", "Sdd11 at 1 GHz", "differential 2, of ports 3 and 4"):
+        assert words in page

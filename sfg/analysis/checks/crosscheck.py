@@ -12,11 +12,12 @@ from sfg.analysis.checks import scikit_rf
 from sfg.basics.arrays import Complexes
 from sfg.basics.errors import SfgError, warn
 from sfg.basics.kinds import Frequencies
-from sfg.basics.text import Printable, entry_name
+from sfg.basics.text import Printable
 from sfg.basics.units import hertz
 from sfg.circuit.adapt import as_circuit, sweep_of
 from sfg.circuit.circuit import BlockLike, as_part
 from sfg.network import Network
+from sfg.network.labels import Entry
 
 if TYPE_CHECKING:
     import skrf
@@ -52,6 +53,7 @@ class Crosscheck(Printable):
     frequency: float
     ports: tuple[int, int]
     peer: str
+    _modes: tuple[str, ...] = ()
 
     def __str__(self) -> str:
         if np.isinf(self.max_error):
@@ -59,9 +61,10 @@ class Crosscheck(Printable):
                 f"scikit-rf's {self.peer} disagrees at {hertz(self.frequency)}, "
                 "so that the S-parameters cannot be compared"
             )
+        row, column = self.ports
         return (
             f"the largest difference from scikit-rf's {self.peer} is {self.max_error:.2g}, "
-            f"in {entry_name(*self.ports)} at {hertz(self.frequency)}"
+            f"in {Entry(row - 1, column - 1, self._modes).name} at {hertz(self.frequency)}"
         )
 
 
@@ -124,7 +127,8 @@ def _compare(ours: Network, theirs: Complexes, peer: str) -> Crosscheck:
         )
     errors = np.nan_to_num(abs(ours.s - theirs), nan=np.inf, posinf=np.inf)
     point, row, column = map(int, np.unravel_index(errors.argmax(), errors.shape))
-    return Crosscheck(float(errors.max()), float(ours.f[point]), (row + 1, column + 1), peer)
+    ports = row + 1, column + 1
+    return Crosscheck(float(errors.max()), float(ours.f[point]), ports, peer, ours.modes)
 
 
 def _compare_readers(ours: Network, theirs: skrf.Network) -> Crosscheck:

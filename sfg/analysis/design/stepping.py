@@ -37,6 +37,7 @@ from sfg.circuit.block_noise import defines_noise
 from sfg.circuit.circuit import flat_view
 from sfg.circuit.composite import inner_circuit
 from sfg.circuit.layout import Layout, Leaf, flatten
+from sfg.circuit.modes import modes_of
 from sfg.circuit.netlist import Part
 from sfg.circuit.one_use import one_use
 from sfg.circuit.roles import roles_of
@@ -119,7 +120,7 @@ def parameter_sweep(
     }
     every_part = [circuit, *itertools.chain(*choices.values())]
     cannot_wait = any(map(_may_change_unseen, every_part))
-    roles = roles_of(circuit)
+    roles, modes = roles_of(circuit), modes_of(circuit)
     networks = []
     for batch in experiment.batches(draws):
         solved = experiment.solve(batch, ports, ports, remarks)
@@ -129,7 +130,7 @@ def parameter_sweep(
             if cannot_wait:  # reading the leaves builds the step's circuit now
                 with remarks.held():
                     origin.watches = watch_noise(origin.leaves, sweep)
-            network = adopt(sweep, s, z0, name=circuit.name, port_names=roles)
+            network = adopt(sweep, s, z0, name=circuit.name, port_names=roles, modes=modes)
             networks.append(with_origin(network, origin, held))
     remarks.give()
     effect_is_plain = len(named) == 1 and not same_but_for_rounding(networks[0], networks[-1])

@@ -39,6 +39,7 @@ from sfg.circuit.adapt import as_circuit, as_network, sweep_of
 from sfg.circuit.cache import reevaluate
 from sfg.circuit.circuit import as_part, flat_view
 from sfg.circuit.layout import Layout, Leaf
+from sfg.circuit.modes import modes_of
 from sfg.circuit.netlist import Part
 from sfg.circuit.paths import by_block, by_number, names_a_parameter, outer_paths, part_at
 from sfg.circuit.remainder import NeedsWholeCircuit, Remainder
@@ -331,7 +332,7 @@ def _replacements(circuit: Circuit, name: str, given: object) -> list[Part]:
         if part.nports != ports:
             raise SfgError(f"{name!r} has {ports} ports, and a choice for it has {part.nports}")
     # A batch sees only matrices, so the circuit is asked here whether the ports' roles fit.
-    one_of_each_kind = {tuple(traced_roles(part)): part for part in parts}
+    one_of_each_kind = {(*traced_roles(part), *modes_of(part)): part for part in parts}
     for part in one_of_each_kind.values():
         circuit.with_values({name: part})
     return parts
