@@ -34,6 +34,7 @@ bench: .venv/made .venv-sax/made .venv-release/made
 	$(BIN)/python benchmarks/reader.py
 	$(BIN)/python benchmarks/analyses.py
 	$(BIN)/python benchmarks/interpolation.py
+	$(BIN)/python benchmarks/time_domain.py
 	$(BIN)/python benchmarks/loop_trial.py 10000
 
 .venv/made: pyproject.toml

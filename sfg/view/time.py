@@ -21,7 +21,9 @@ from sfg.analysis.time.transform import WIDEST_GAP, Kind
 from sfg.basics.arrays import Reals
 from sfg.basics.errors import SfgError
 from sfg.basics.remarks import Remarks
+from sfg.circuit.modes import modes_of
 from sfg.circuit.netlist import Part
+from sfg.network.labels import Entry, usual_entry
 from sfg.view.figures import PlotAxes, axes, literal
 from sfg.view.pieces import Piece, Table, Text, plotted
 
@@ -37,7 +39,6 @@ _SECONDS = {
     "time (ms)": 1e-3,
     "time (s)": 1,
 }
-_IN_THE_REPORT: dict[str, Kind] = {"S11": "impedance", "S21": "step"}
 _MOST_MARKS = 6
 _LEGEND_WIDTH = 72  # characters
 _BELOW = (-0.1, -0.2)  # in the axes' own width and height
@@ -100,7 +101,11 @@ def plot_time(result: TimeResponse, *, ax: Axes | None = None) -> PlotAxes:
 
 def time_pieces(part: Part, f: Reals) -> Iterator[Piece]:
     """For the report. Nobody asked for this section, so its doubts stay on the page."""
-    for entry, kind in list(_IN_THE_REPORT.items())[: part.nports]:
+    main = usual_entry(part.nports, modes_of(part))
+    reflection = Entry(main.column, main.column, main.modes)
+    kinds: dict[str, Kind] = {reflection.name: "impedance"}
+    kinds.setdefault(main.name, "step")
+    for entry, kind in kinds.items():
         remarks = Remarks()
         try:
             with remarks.held():

@@ -67,3 +67,38 @@ def test_one_fault_among_many_sections_is_found():
 
 def test_a_matched_line_has_none():
     assert echoes(line(50, 1)) == ()
+
+
+def test_the_far_end_of_a_coax_is_named():
+    coax = blocks.Coax("0.3 mm", "1.7 mm", "20 cm", 2.1, 2e-4, 5e7)
+    near_end, far_end, *_ = echoes(sfg.cascade(line(50, 1), coax, names=["a", "coax"]))
+    assert near_end.paths == ("through a, reflected at the joint at a.2, back through a",)
+    assert "through a and coax, reflected at the joint at port 2" in far_end.paths[0]
+    close(far_end.time / NS, 2 + 0.4 * 2.1**0.5 / 0.299792458, 0.005)
+
+
+def test_measured_data_has_its_echoes_inside():
+    data = stepped([50, 75], [0.5, 1]).solve(np.arange(1, 401) * 5e7)
+    found = echoes(
+        sfg.cascade(line(50, 1), data, line(50, 3), blocks.Load(z=90), names=list("abcd"))
+    )
+    paths = {round(echo.time / NS): echo.paths[0] for echo in found}
+    assert paths[3] == paths[5] == "through a, reflected inside b, back through a"
+    assert paths[11] == "through a, b and c, reflected at d, back through c, b and a"
+
+
+def test_a_pair_s_differential_impedance_and_its_skew():
+    pair = sfg.Circuit()
+    for name, delay in (("p", 1), ("n", 1.2)):
+        pair.add(name, line(42.5, delay))
+        pair.expose(f"{name}.1")
+        pair.expose(f"{name}.2")
+    modes = pair.mixed_mode((1, 3), (2, 4))
+    for part in (modes, modes.solve(np.arange(1, 401) * 5e7)):
+        found = sfg.time_response(part, "20 GHz", "Sdd11", kind="impedance")
+        close(np.interp([-NS, NS], found.t, found.values), [100, 85], 0.05)
+        assert found.entry == "Sdd11"
+    plus, minus, *_ = echoes(modes, "Scd21")
+    passed = 1 - (7.5 / 92.5) ** 2
+    close([plus.size, minus.size], [passed / 2, -passed / 2], 5e-3)
+    assert ["line 1" in plus.paths[0], "line 3" in minus.paths[0]] == [True, True]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from typing import Literal, NamedTuple, cast
 
 from sfg.analysis.explanation.question import Edge, Question
@@ -22,7 +22,7 @@ _MOST_PHRASES = 7
 
 
 class _Step(NamedTuple):
-    verb: Literal["reflected at", "through", "back through"]
+    verb: Literal["reflected at", "reflected inside", "through", "back through"]
     place: str
 
 
@@ -56,13 +56,16 @@ def _unshared(places: Mapping[str, Sequence[str]]) -> dict[str, str] | None:
     return texts if len(set(texts.values())) == len(texts) else None
 
 
-def route_words(question: Question, branches: Sequence[int]) -> str:
-    """Such as "reflected at lna output, through cable, reflected at filter input"."""
-    steps = [step for branch in branches if (step := _step(question, branch))]
+def route_words(question: Question, branches: Sequence[int], inside: Container[int] = ()) -> str:
+    """Such as "reflected at lna output, through cable, reflected at filter input".
+
+    The reflections that are ``inside`` are known to come from within their blocks.
+    """
+    steps = [step for branch in branches if (step := _step(question, branch, branch in inside))]
     phrases = []
     for verb, run in itertools.groupby(steps, key=lambda step: step.verb):
         places = [step.place for step in run]
-        if verb == "reflected at":
+        if verb.startswith("reflected"):
             phrases += [f"{verb} {place}" for place in places]
         else:
             phrases.append(f"{verb} {in_a_row(places)}")
@@ -111,13 +114,15 @@ def is_reflection(question: Question, branch: int) -> bool:
     return bool(row == column)
 
 
-def _step(question: Question, branch: int) -> _Step | None:
+def _step(question: Question, branch: int, is_inside: bool) -> _Step | None:
     """None where a wave only crosses a joint, or enters or leaves the circuit."""
     sweep = question.sweep
     matrix, row, column = question.transfer.topology.cells[branch].tolist()
     ports = sweep.leaves[matrix].nports if matrix < len(sweep.leaves) else 0
     if is_reflection(question, branch):
         name = owner_name(question, matrix)
+        if is_inside:
+            return _Step("reflected inside", name)
         if ports > 1:
             name += " " + _side(cast("Part", sweep.leaves[matrix]), row)
         return _Step("reflected at", name)

@@ -15,6 +15,7 @@ from sfg.analysis.explanation.delays import group_delays
 from sfg.analysis.explanation.plain_lines import with_plain_lines
 from sfg.analysis.explanation.question import Question
 from sfg.analysis.explanation.words import is_reflection, route_words
+from sfg.analysis.time.measured import DownToDc
 from sfg.analysis.time.model import Model
 from sfg.analysis.time.peaks import Peak, Pulse, find_peaks
 from sfg.basics.arrays import Complexes, Reals, power
@@ -120,8 +121,10 @@ class _Tracer:
         count = int(max(min(wanted, _MOST_VALUES / model.layout.entries), _FEWEST_POINTS))
         self.f = pulse.points(count)
         self.weights = pulse.weights(count)
-        sweep = with_plain_lines(model.sweep(self.f))
-        self.question = Question(sweep, model.entry.row, model.entry.column)
+        sweep = with_plain_lines(model.sweep(self.f), cables_too=True)
+        # The data itself knows what its ports are called.
+        named = [leaf.data if isinstance(leaf, DownToDc) else leaf for leaf in sweep.leaves]
+        self.question = Question(replace(sweep, leaves=named), model.entry.row, model.entry.column)
         self.gains = np.ascontiguousarray(self.question.transfer.on_branches.T)
         self.delays = self._mean_delays(sweep)
         self.walks = strongest_walks(
@@ -153,7 +156,7 @@ class _Tracer:
         branches = self.walks[walk].branches
         is_slow = self.delays > self.width / 2
         inside = {k for k in branches if is_slow[k] and is_reflection(self.question, k)}
-        words = route_words(self.question, branches)
+        words = route_words(self.question, branches, inside)
         is_late = peak.time / self.width - self.walks[walk].delay > _NEAR
         return f"{words}, after a delay inside a block" if is_late and not inside else words
 

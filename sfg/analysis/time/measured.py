@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sfg.analysis.design.entries import Entry
 from sfg.analysis.time.edges import Edge
 from sfg.analysis.time.low_end import OTHER_WAYS, LowEnd, Way, fit_low_end
 from sfg.analysis.time.record import Record, shown_times
@@ -17,6 +16,7 @@ from sfg.basics.frequencies import frequencies
 from sfg.basics.units import hertz, si
 from sfg.circuit.block import Block, References, Scattering
 from sfg.network import Network
+from sfg.network.labels import Entry
 from sfg.network.sampling import sampled
 
 _UNEVENNESS = 2e-3  # of a step; it turns the latest echo by under a degree
@@ -74,10 +74,6 @@ class DownToDc(Block):
     @property
     def nports(self) -> int:
         return self.data.nports
-
-    @property
-    def port_roles(self) -> tuple[str, ...]:
-        return self.data.port_names
 
     def scattering(self, f: Reals) -> Scattering:
         below = int(f.searchsorted(self.data.f[0]))

@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sfg.analysis.design.entries import Entry
 from sfg.analysis.time.edges import Edge
 from sfg.analysis.time.low_end import OTHER_WAYS, Way
 from sfg.analysis.time.measured import DownToDc
@@ -24,6 +23,7 @@ from sfg.circuit.band import measured_data
 from sfg.circuit.layout import Layout, Leaf, Terminal
 from sfg.circuit.sweep import Sweep, evaluate
 from sfg.network import Network
+from sfg.network.labels import Entry
 
 FEWEST_POINTS = 256
 _MOST_POINTS = 270_000

@@ -7,7 +7,6 @@ from typing import get_args
 
 import numpy as np
 
-from sfg.analysis.design.entries import parse_entry
 from sfg.analysis.inputs import one_number
 from sfg.analysis.time.echoes import ENOUGH, Arrival, labelled_echoes
 from sfg.analysis.time.edges import WINDOWS, Window
@@ -23,9 +22,11 @@ from sfg.basics.units import hertz, si
 from sfg.circuit import BlockLike
 from sfg.circuit.adapt import as_circuit, has_measured_data
 from sfg.circuit.circuit import as_part, flat_view
+from sfg.circuit.modes import modes_of
 from sfg.circuit.netlist import Part
 from sfg.circuit.one_use import one_use
 from sfg.circuit.solving import require_ports
+from sfg.network.labels import parse_entry
 
 ECHO_HEADINGS = ("echo", "time", "size", "share", "path")
 _TITLES = {
@@ -202,7 +203,7 @@ def time_response(
     part = as_part(block)
     layout, _ = flat_view(as_circuit(part))
     require_ports(layout)
-    chosen = parse_entry(entry, part.nports)
+    chosen = parse_entry(entry, part.nports, modes_of(part))
     if kind == "impedance" and chosen.row != chosen.column:
         raise SfgError(
             f'an impedance is for a reflection such as S11; for {chosen.name}, use kind="step"'

@@ -8,7 +8,6 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from sfg.analysis.design.entries import Entry
 from sfg.analysis.time import doubts
 from sfg.analysis.time.band_pass import envelope_of_data, envelope_of_model
 from sfg.analysis.time.edges import GAUSSIAN_REACH, Edge, gaussian, windowed
@@ -26,6 +25,7 @@ from sfg.circuit.band import measured_data
 from sfg.circuit.circuit import flat_view
 from sfg.circuit.netlist import Part
 from sfg.network import Network
+from sfg.network.labels import Entry
 
 Kind = Literal["impulse", "step", "impedance"]
 
