@@ -14,25 +14,47 @@ from sfg.circuit.evaluation import engine_view
 from sfg.circuit.held import variable_arguments
 from sfg.circuit.layout import Opens
 from sfg.circuit.levels import has_whole_parts, level_sweep
-from sfg.circuit.netlist import Part
+from sfg.circuit.netlist import Part, Port
 from sfg.circuit.sweep import Sweep
 from sfg.circuit.uses import uses_in
 from sfg.network import Network
+from sfg.network.arguments import Ports
 
 
-def cascade(*blocks: BlockLike, names: Sequence[str] | None = None) -> Circuit:
-    """Two-ports in a chain, with port 2 of each connected to port 1 of the next.
+def cascade(
+    *blocks: BlockLike,
+    names: Sequence[str] | None = None,
+    inputs: Ports | None = None,
+    outputs: Ports | None = None,
+) -> Circuit:
+    """Blocks in a chain, with the outputs of each connected to the inputs of the next.
 
     Parameters
     ----------
     *blocks : Block, Network, Circuit or skrf.Network
-        From the input on. The last may be a one-port.
+        From the input on: two-ports, or 2N-ports. The last may be a load with half as many ports,
+        whose k-th port ends the k-th line.
     names : sequence of str, optional
         One for each block. By default they are "block1", "block2" and so on.
+    inputs, outputs : sequence of int or str, optional
+        The ports by number or name: ``inputs[k]`` runs to ``outputs[k]`` in each block. Two-ports
+        need neither, and run from port 1 to port 2.
 
     Returns
     -------
     Circuit
+        Numbered as the first block is: its ``inputs`` are that block's, and its ``outputs`` the
+        last one's. With a load, its k-th port is ``inputs[k]``.
+
+    Raises
+    ------
+    SfgError
+        If a block has more than two ports and no order is given. The message suggests one.
+
+    Warns
+    -----
+    SfgWarning
+        If the order does not look like a block's through paths, or ports of unlike modes meet.
 
     Examples
     --------
@@ -42,6 +64,13 @@ def cascade(*blocks: BlockLike, names: Sequence[str] | None = None) -> Circuit:
     array([6.])
     >>> list(sfg.cascade(sfg.blocks.Attenuator(3), chain, names=["pad", "load"]).blocks)
     ['pad', 'load']
+
+    Two halves of a quarter-wave coupler, whose lines run from 1 to 2 and from 4 to 3:
+
+    >>> half = sfg.blocks.CoupledLine(100, 25, degrees=45, f0="1 GHz")
+    >>> whole = sfg.cascade(half, half, inputs=(1, 4), outputs=(2, 3))
+    >>> abs(whole.solve("1 GHz").s[0, :, 0]).round(9).tolist()
+    [0.0, 0.8, 0.0, 0.6]
     """
     if not blocks:
         raise SfgError("cascade needs at least one block")
@@ -53,20 +82,49 @@ def cascade(*blocks: BlockLike, names: Sequence[str] | None = None) -> Circuit:
         raise SfgError(f"names must list {len(blocks)} names, one for each block in order")
     names = list(names)
     chain = Circuit()
+    if inputs is not None or outputs is not None:
+        from sfg.circuit.chains import wire_lines
+
+        for name, block in zip(names, blocks, strict=True):
+            chain.add(name, block)
+        wire_lines(chain, inputs, outputs)
+        return chain
+    parts = chain.blocks
+    leaving = ""  # the mode at the end of the chain so far
     for k, (name, block) in enumerate(zip(names, blocks, strict=True), start=1):
         chain.add(name, block)
-        count = chain.blocks[name].nports
+        part = parts[name]
+        count = part.nports
         is_final_load = count == 1 and k == len(blocks)
         if count != 2 and not is_final_load:
-            raise SfgError(
-                f"block {k} of the cascade has {count} ports, not 2; wire it in a Circuit"
-            )
+            from sfg.circuit.chains import missing_order
+
+            raise missing_order(chain, name)
         if k > 1:
             chain.connect(f"{names[k - 2]}.2", f"{name}.1")
+            if leaving or mode_at(part, 1):
+                from sfg.circuit.chains import warn_of_joined_modes
+
+                warn_of_joined_modes(chain, [(Port(names[k - 2], 2), Port(name, 1))])
+        if k < len(blocks):
+            leaving = mode_at(part, 2)
     chain.expose(f"{names[0]}.1")
     if count == 2:
         chain.expose(f"{name}.2")
     return chain
+
+
+def mode_at(part: Part, number: int) -> str:
+    """The mode of the part that lies behind a port, or ""."""
+    while isinstance(part, Circuit):
+        netlist = part.netlist
+        name, number = netlist.ports[number - 1].members[0]
+        part = netlist.blocks[name]
+    modes: tuple[str, ...] | None = getattr(part, "modes", None)
+    # A block of the user's may mean something else by this name.
+    if modes is None or not (isinstance(part, Network) or is_from_library(part)):
+        return ""
+    return modes[number - 1] if modes else ""
 
 
 def as_circuit(block: BlockLike) -> Circuit:

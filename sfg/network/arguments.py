@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -13,6 +14,8 @@ from sfg.basics.quantities import Range
 from sfg.network import waves
 
 PortNumber: TypeAlias = int | np.integer[Any]
+# One port or several in order, each by its number or its name.
+Ports: TypeAlias = PortNumber | str | Sequence[PortNumber | str]
 
 _IMPEDANCE = Range("Ω", kind=complex)
 _DELAY = Range("s")
