@@ -1,11 +1,8 @@
-"""Carrying voltages and currents through a two-port fixture, toward the part behind it.
-
-The fixture's ``outer`` port has the same number, counted from 0, as the port that it stands at.
-"""
+"""Carrying voltages and currents through a fixture, toward the part behind it."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -16,32 +13,42 @@ if TYPE_CHECKING:
     from sfg.network.network import Network
 
 
-def inner_port(outer: int) -> int:
-    """A fixture's other port, which faces the part."""
-    return 1 - outer
+class Fixture(NamedTuple):
+    """A 2N-port around a part. Messages call it ``title``, and all ports count from 0.
+
+    Its port ``outer[k]`` is port ``places[k]`` of the whole, and ``inner[k]`` faces that port of
+    the part.
+    """
+
+    title: str
+    network: Network
+    outer: tuple[int, ...]
+    inner: tuple[int, ...]
+    places: tuple[int, ...]
+
+    def transfer(self, sampled: Network) -> Complexes:
+        """The matrix from the outer ports' state to the inner ones', given its S at some sweep."""
+        v, i = waves.voltages_and_currents(sampled.s, sampled.z0, sampled.s_def)
+        remedy = "nothing passes through it, so what lies behind it cannot be found"
+        inside, outside = _state(v, -i, self.inner), _state(v, i, self.outer)
+        return waves.ratio(inside, outside, sampled.f, "fixture's transfer", remedy)
+
+    def moved_inward(self, v: Array, i: Array, transfer: Array) -> tuple[Array, Array]:
+        """The states of the whole, with this fixture's ports taken through its `transfer`."""
+        return self._placed(transfer @ _state(v, i, self.places), v.copy(), i.copy())
+
+    def emitted_inward(self, z0: Array, transfer: Array, ports: int) -> tuple[Array, Array]:
+        """What each of its own noise waves adds to the states of a part with so many ports."""
+        v, i = waves.emitted_states(z0)
+        added = _state(v, -i, self.inner) - transfer @ _state(v, i, self.outer)
+        no_v, no_i = np.zeros((2, len(z0), ports, self.network.nports), dtype=complex)
+        return self._placed(added, no_v, no_i)
+
+    def _placed(self, state: Array, v: Array, i: Array) -> tuple[Array, Array]:
+        v[:, self.places], i[:, self.places] = np.split(state, 2, axis=1)
+        return v, i
 
 
-def state(v: Array, i: Array, port: int) -> Complexes:
-    """One port's voltage over the current that flows into it."""
-    return np.stack([v[:, port], i[:, port]], axis=1)
-
-
-def inner_state(v: Array, i: Array, outer: int) -> Complexes:
-    """The voltage at a fixture's other port, over the current that flows on into the part."""
-    return state(v, -i, inner_port(outer))
-
-
-def transfer(fixture: Network, outer: int) -> Complexes:
-    """The matrix from the `state` at the outer port to the `inner_state`."""
-    v, i = waves.voltages_and_currents(fixture.s, fixture.z0, fixture.s_def)
-    remedy = "nothing passes through it, so what lies behind it cannot be found"
-    inside, outside = inner_state(v, i, outer), state(v, i, outer)
-    return waves.ratio(inside, outside, fixture.f, "fixture's transfer", remedy)
-
-
-def moved_inward(v: Array, i: Array, port: int, matrix: Array) -> tuple[Array, Array]:
-    """The states of a network, with one port taken through a `transfer` matrix."""
-    carried = matrix @ state(v, i, port)
-    v, i = v.copy(), i.copy()
-    v[:, port], i[:, port] = carried[:, 0], carried[:, 1]
-    return v, i
+def _state(v: Array, i: Array, ports: tuple[int, ...]) -> Complexes:
+    """These ports' voltages over their currents."""
+    return np.concatenate([v[:, ports], i[:, ports]], axis=1)

@@ -16,9 +16,10 @@ from sfg.basics.frequencies import frequencies, warn_of_bare_start
 from sfg.basics.kinds import ComplexQuantities, Frequencies, Quantities, Quantity
 from sfg.basics.text import Printable, entry_name, printable
 from sfg.basics.units import band, hertz
-from sfg.network import bridge, fixtures, interpolation, mixed_mode, naming, parameters, waves
+from sfg.network import bridge, interpolation, mixed_mode, naming, parameters, waves
 from sfg.network.arguments import (
     PortNumber,
+    Ports,
     checked_delays,
     checked_matrices,
     checked_references,
@@ -647,34 +648,48 @@ class Network(Multiport, Printable):
 
         return derived_noise.after_transforming(self, shifted, along_lines)
 
-    def deembed(self, left: Network | None = None, right: Network | None = None) -> Network:
-        """The part X, given that this network is the cascade of ``left``, X and ``right``.
+    def deembed(
+        self,
+        left: Network | SkrfNetwork | None = None,
+        right: Network | SkrfNetwork | None = None,
+        *,
+        inputs: Ports | None = None,
+        outputs: Ports | None = None,
+    ) -> Network:
+        """The part X, given that this network is the `cascade` of ``left``, X and ``right``.
 
-        The network is a two-port, or a one-port with only a left fixture. The fixtures are
-        interpolated to its frequencies, and their noise is subtracted from its noise.
+        The network and the fixtures are 2N-ports, or it is an N-port with only a left fixture.
+        The fixtures are interpolated to its frequencies, and their noise is subtracted from its
+        noise. A passive fixture is taken to have been at 290 K.
 
         Parameters
         ----------
-        left : Network, optional
-            The two-port before X, with its port 2 toward X. For a block, give ``block.at(f)``.
-        right : Network, optional
-            The two-port after X, with its port 1 toward X.
+        left : Network or skrf.Network, optional
+            The fixture before X, with its outputs toward X. For a block, give ``block.at(f)``.
+        right : Network or skrf.Network, optional
+            The fixture after X, with its inputs toward X.
+        inputs, outputs : sequence of int or str, optional
+            The ports by number or name: ``inputs[k]`` runs to ``outputs[k]`` in this network and
+            in each fixture. Two-ports need neither. An N-port's k-th port is on the k-th line.
 
         Returns
         -------
         Network
-            A port that had a fixture takes the reference of that fixture's inner port. It loses
-            its name, which was that of the outer port.
+            Numbered as this one. A port that had a fixture takes the reference of that fixture's
+            inner port. It loses its name, which was that of the outer port.
 
         Raises
         ------
         SfgError
-            If nothing passes through a fixture, or its data does not cover the frequencies.
+            If a fixture has more than two ports and no order is given, if it blocks any wave, or
+            if its data does not cover the frequencies.
 
         Warns
         -----
         SfgWarning
-            If no fixture is given.
+            If the order does not look like the through paths, or ports of unlike modes meet. If a
+            fixture passes so little that errors of measurement swamp the result. If the noise
+            cannot be kept, or no fixture is given.
 
         Examples
         --------
@@ -683,26 +698,18 @@ class Network(Multiport, Printable):
         >>> cable = sfg.blocks.Attenuator(1).at("1 GHz")
         >>> sfg.db20(measured.deembed(cable, cable).s[:, 1, 0]).round(9).tolist()
         [-8.0]
+
+        A pair of lines from ports 1 and 4 to ports 2 and 3, less 30° at each end:
+
+        >>> pair = sfg.blocks.CoupledLine(60, 40, degrees=90, f0="1 GHz").at("1 GHz")
+        >>> launch = sfg.blocks.CoupledLine(60, 40, degrees=30, f0="1 GHz").at("1 GHz")
+        >>> middle = pair.deembed(launch, launch, inputs=(1, 4), outputs=(2, 3))
+        >>> bool(abs(middle.s - launch.s).max() < 1e-12)
+        True
         """
-        if self.nports > 2 or (right is not None and self.nports < 2):
-            raise SfgError(f"cannot remove these fixtures from a {self.nports}-port")
-        sides = {port: part for port, part in enumerate((left, right)) if part is not None}
-        if not sides:
-            warn("deembed was given no fixture, so it removes nothing")
-            return self
-        v, i = waves.voltages_and_currents(self.s, self.z0, self.s_def)
-        z0 = self.z0.copy()
-        for port, fixture in sides.items():
-            if not isinstance(fixture, Network) or fixture.nports != 2:
-                raise SfgError("a fixture must be a two-port Network; for a block, use block.at(f)")
-            on_sweep = sampled(fixture, self.f)
-            v, i = fixtures.moved_inward(v, i, port, fixtures.transfer(on_sweep, port))
-            z0[:, port] = on_sweep.z0[:, fixtures.inner_port(port)]
-        waves.check_references(z0, self.s_def)
-        s = waves.scattering(v, i, z0, self.s_def, self.f)
-        # The name of a port with a fixture was that of the fixture's outer port.
-        result = derive(self, s=s, z0=z0, port_names=naming.without(self.port_names, sides))
-        return derived_noise.after_deembedding(self, result, sides)
+        from sfg.network.deembedding import deembedded
+
+        return deembedded(self, left, right, inputs, outputs)
 
     def __str__(self) -> str:
         name = f"{printable(self.name)}: " if self.name else ""

@@ -135,6 +135,7 @@ def test_the_noise_parameters_of_a_result_agree_with_scikit_rf(rng):
     close([found.nf_min_db, found.gamma_opt, found.rn], [peer.nfmin_db, peer.g_opt, peer.rn], 1e-8)
 
 
+@pytest.mark.filterwarnings("ignore:the .* fixture loses")  # a random one may pass very little
 @given(rngs, st.sampled_from(["power", "pseudo", "traveling"]))
 def test_each_method_gives_the_noise_of_the_circuit_that_it_stands_for(rng, s_def):
     part, source = noisy_two_port(rng), impedances(rng)

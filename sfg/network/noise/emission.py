@@ -35,6 +35,8 @@ _SOLVER_GROWTH = 1e4
 # Rounding may take a voltage's correlation with a current past its bound by this share and amount.
 _BOUND_SHARE = 1e-6
 _BOUND_AMOUNT = 1e-24
+# Below this |S21|, the noise at the input overflows.
+LEAST_PASSED = 1e-100
 # Up to this many ports, einsum multiplies a stack of matrices faster than matmul does.
 _FEW_PORTS = 3
 

@@ -19,9 +19,6 @@ from sfg.network.sampling import in_power_waves_at
 if TYPE_CHECKING:
     from sfg.network.network import Network
 
-# Below this |S21|, the noise at the input overflows.
-_LEAST_PASSED = 1e-100
-
 
 def parameters_of(network: Network) -> NoiseParameters | None:
     """A two-port's noise parameters, with its passive parts at 290 K, if it has its own noise."""
@@ -32,7 +29,7 @@ def parameters_of(network: Network) -> NoiseParameters | None:
         return None
     f = origin.frequencies_for(network.f)
     sampled = in_power_waves_at(network, f)
-    passes = abs(sampled.s[:, 1, 0]) > _LEAST_PASSED
+    passes = abs(sampled.s[:, 1, 0]) > emission.LEAST_PASSED
     if not passes.any():
         return None
     found = origin.emission(f)

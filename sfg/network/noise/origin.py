@@ -91,6 +91,11 @@ class NoiseOrigin(ABC):
         return False
 
     @property
+    def is_table(self) -> bool:
+        """Whether it is a two-port's noise parameters, known only at `frequencies_for`."""
+        return False
+
+    @property
     def bands(self) -> dict[str, Reals]:
         """The frequencies of each table of noise data that it rests on."""
         return {}
@@ -143,6 +148,10 @@ class Data(NoiseOrigin):
     @property
     def has_own_noise(self) -> bool:
         return self.network.noise is not None
+
+    @property
+    def is_table(self) -> bool:
+        return self.has_own_noise
 
     @property
     def bands(self) -> dict[str, Reals]:
