@@ -235,7 +235,7 @@ def test_an_ambiguous_comma_is_the_users_to_settle():
         (text().replace("RI", "MA"), "magnitude is negative", None),
         (version_2(rows(matrices(2)[:2], (1, 2))).decode(), "3 frequencies are declared", None),
         (version_2("", ports=10**9).decode(), "limit of 1 to 10,000", 3),
-        (version_2("", keywords="[Referense] 50").decode(), "did you mean 'Reference'", 4),
+        (version_2("", keywords="[Refer] 50").decode(), "did you mean 'Reference'", 4),
     ],
 )
 def test_refusals_name_the_file_the_cause_and_the_line(tmp_path, content, message, line):

@@ -106,7 +106,7 @@ def split_off_statements(comments: list[Line], ports: int) -> tuple[list[Stateme
             statements.append(statement)
         elif statement := _in_a_sentence(line, text):
             statements.append(statement)
-            remainder = _IN_A_SENTENCE.sub("…", line.text)
+            remainder = _IN_A_SENTENCE.sub("...", line.text)
             if len(remainder) >= _SHORTEST_REMAINDER:
                 others.append(Line(line.number, remainder))
         else:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sfg.basics.arrays import Complexes, Indices
+from sfg.touchstone.comments.port_names import split_off_port_names
 from sfg.touchstone.text.numbers import Comma, plain_characters
 from sfg.touchstone.text.source import Line, Source
 
@@ -16,8 +17,8 @@ DEFINITION = "S-parameter uses the {} definition"
 
 _DEFINITION = re.compile(DEFINITION.format("(power|pseudo|traveling)"))
 _BLOCK = re.compile(r"(?P<name>port\s*impedances?|gamma)[\s!:=,;]*(?P<values>.*)", re.IGNORECASE)
-_OWN_NAME = re.compile(r"Port\[(?P<port>[0-9]{1,6})\]\s*=\s*(?P<name>.*)", re.IGNORECASE)
-_OTHER_NAME = re.compile(r"Port\s*(?P<port>[0-9]{1,6})\s*(?:=|::?)\s*(?P<name>.+)", re.IGNORECASE)
+_NOISE_HEADING_OF_SCIKIT_RF = "freq\tnf_min_db\tmagGOpt\tdegGOpt\tRn_eff"
+_PASS_REFERENCES = 'correct it, or pass the references as in options="R 50"'
 _WIDEST_GAP = 2  # lines; the numbers of one comment may go on so far below
 
 
@@ -29,6 +30,7 @@ class Remarks:
     port_names: tuple[str, ...] = ()
     z0: Complexes | None = None  # shaped (frequencies, ports)
     s_def: str | None = None  # only if a comment names it
+    has_scikit_rf_noise: bool = False  # which is against port 1's own reference
 
 
 class _Block(NamedTuple):
@@ -39,25 +41,29 @@ class _Block(NamedTuple):
 
 
 def read_remarks(
-    source: Source, comments: list[Line], ports: int, record_lines: Indices, comma: Comma
+    source: Source,
+    comments: list[Line],
+    ports: int,
+    record_lines: Indices,
+    comma: Comma,
+    *,
+    is_overruled: bool,
 ) -> Remarks:
-    """``record_lines`` holds the line on which each frequency starts."""
+    """``record_lines`` holds the line on which each frequency starts.
+
+    ``is_overruled`` says that the caller has given the references.
+    """
     blocks, others = _split_off_blocks(source, comments, int(record_lines[0]), comma)
     remarks = Remarks(comments=[])
-    names: dict[int, str] = {}
+    remarks.port_names, others = split_off_port_names(others, ports)
     for line in others:
-        named = _OWN_NAME.match(line.text)
-        if named and 1 <= int(named["port"]) <= ports:
-            names[int(named["port"])] = named["name"]
-        elif definition := _DEFINITION.search(line.text):
+        if definition := _DEFINITION.search(line.text):
             remarks.s_def = definition[1]
+        elif line.text == _NOISE_HEADING_OF_SCIKIT_RF and line.number > record_lines[-1]:
+            remarks.has_scikit_rf_noise = True
         else:
             remarks.comments.append(line)
-            if named := _OTHER_NAME.match(line.text):
-                names.setdefault(int(named["port"]), named["name"])
-    if any(1 <= port <= ports for port in names):
-        remarks.port_names = tuple(names.get(port, "") for port in range(1, ports + 1))
-    if blocks:
+    if blocks and not is_overruled:
         remarks.z0 = _port_impedances(source, blocks, ports, record_lines)
     return remarks
 
@@ -113,14 +119,16 @@ def _port_impedances(
     if (counts != 1).any():
         k = int((counts != 1).argmax())
         raise source.error(
-            f"this frequency has {counts[k]} Port Impedance comments; each needs one",
+            f"this frequency has {counts[k]} Port Impedance comments where it needs one; "
+            f"{_PASS_REFERENCES}",
             record_lines[k],
         )
     z0 = np.empty((len(record_lines), ports), dtype=complex)
     for k, (line, values) in enumerate(blocks):
         if len(values) not in (2 * ports, 2 * ports**2):
             raise source.error(
-                f"the Port Impedance comment has {len(values)} values where {2 * ports} are needed",
+                f"the Port Impedance comment has {len(values)} values where {2 * ports} are "
+                f"needed; {_PASS_REFERENCES}",
                 line,
             )
         impedances = np.array(values).view(complex)
@@ -133,5 +141,7 @@ def _port_impedances(
     is_usable = (np.isfinite(z0) & (z0 != 0)).all(axis=1)
     if not is_usable.all():
         first_bad = blocks[is_usable.argmin()]
-        raise source.error("a port impedance is zero or not finite", first_bad.line)
+        raise source.error(
+            f"a port impedance is zero or not finite; {_PASS_REFERENCES}", first_bad.line
+        )
     return z0

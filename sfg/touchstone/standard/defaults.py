@@ -10,7 +10,7 @@ from itertools import groupby, takewhile
 from sfg.basics.errors import SfgError, listing
 from sfg.touchstone.comments.legends import Legend, split_off_legends
 from sfg.touchstone.file_names import ports_in_name
-from sfg.touchstone.standard.header import stated_options
+from sfg.touchstone.standard.option_line import is_mendable
 from sfg.touchstone.standard.structure import Structure
 from sfg.touchstone.text.cells import FREQUENCY, cells
 from sfg.touchstone.text.foreign import other_sweep, refuse_by_hints
@@ -18,6 +18,7 @@ from sfg.touchstone.text.numbers import FAILED_CELL, Rows
 from sfg.touchstone.text.options import (
     ENOUGH_TO_JUDGE,
     FIELDS,
+    PARAMETERS,
     Fields,
     Options,
     conflicts,
@@ -54,7 +55,7 @@ _PASS_OPTIONS = 'pass options= like "MHz S RI R 50"'
 def set_aside_remarks(source: Source, structure: Structure, given: Fields) -> None:
     """Take lines that start with a # but are no option line for comments, where that is safe."""
     lines = structure.option_lines
-    proper = [line for line in lines if is_option_line(line.text[:ENOUGH_TO_JUDGE])]
+    proper = [line for line in lines if _states_options(line.text)]
     if not any(line.text.strip("# ") for line in lines):
         proper = lines  # a bare # asks for every default
     if not proper and not structure.keywords:
@@ -70,20 +71,31 @@ def set_aside_remarks(source: Source, structure: Structure, given: Fields) -> No
             raise source.error(f"not a Touchstone file: it is {sweep}", number)
     is_other_table = not proper and re.match(rb'[\s"]*[A-Za-z]', structure.network.text)
     needs_no_option_line = set(given) >= FIELDS
-    if needs_no_option_line or (is_other_table and not structure.keywords):
+    if proper and not needs_no_option_line:
+        for number, text in remarks:
+            source.note(f"took the text {text[:60]!r} for a comment", number)
+    if proper or needs_no_option_line or (is_other_table and not structure.keywords):
         structure.comments = sorted(structure.comments + remarks)
         structure.option_lines = proper
 
 
+def _states_options(text: str) -> bool:
+    return is_option_line(text[:ENOUGH_TO_JUDGE]) or is_mendable(text)
+
+
+def has_unmarked_option_line(rows: Rows) -> bool:
+    """Whether the text above the numbers has an option line that lost its #."""
+    return any(_as_option_line(caption.text) for caption in rows.captions)
+
+
 def settle_options(
-    source: Source, structure: Structure, rows: Rows, given: Fields
+    source: Source, structure: Structure, rows: Rows, fields: Fields, given: Fields
 ) -> tuple[Fields, list[Legend], list[Line]]:
     """The fields of the options that are known, the headings above the data, and other comments.
 
-    The caller's word comes first, then the option line's, and then that of the comments.
+    ``fields`` are the option line's and the caller's. The comments only fill in what they lack.
     """
     has_option_line = bool(structure.option_lines)
-    fields = stated_options(source, structure.option_lines, rows, given)
     comments = structure.comments
     if rows.captions:
         comments = sorted([*comments, *rows.captions])
@@ -267,6 +279,14 @@ def _check_legend(source: Source, legend: Legend, known: Fields, given: Fields) 
     if beyond and (beyond.kind != "derived" or parameter == "s"):
         unclear.append(beyond)
     sizes = legend.kinds() & {"re", "db", "linear"}
+    letters = {entry.letter for entry in legend.entries()}
+    if len(letters) == 1 and (letter := letters.pop()) != parameter and letter in PARAMETERS:
+        named = next(word.text for word in legend.words if word.entry)
+        raise source.error(
+            f"it has no option line, and {named!r} in its heading is not "
+            f'{parameter.upper()}; pass options="{letter.upper()}"',
+            legend.line,
+        )
     if unclear or (len(sizes) > 1 and not is_settled) or _has_odd_pairs(legend):
         what = f"{unclear[0].text!r} in its heading" if unclear else "its heading"
         raise source.error(

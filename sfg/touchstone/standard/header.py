@@ -5,14 +5,20 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
-from sfg.basics.errors import SfgError
+from sfg.basics.errors import FileFormatError, SfgError
 from sfg.network import mixed_mode
 from sfg.touchstone.file_names import ports_in_name
 from sfg.touchstone.standard.structure import Structure
 from sfg.touchstone.text import records
 from sfg.touchstone.text.numbers import Comma, Rows
-from sfg.touchstone.text.options import FIELDS, Fields, Options, check_references, parse_options
+from sfg.touchstone.text.options import FIELDS, MATRICES, Fields, Options, check_references
 from sfg.touchstone.text.source import MAX_PORTS, Line, Source
+
+_COUNT = re.compile(r"\+?([0-9]{1,30})(?:[.,]0{0,2})?(?: ?(?:-?ports?|points?|freq\w*))?", re.I)
+_VERSION = re.compile(r"(?:touchstone)? ?(?:v|version)? ?([12])(?:[.,][01]0*(?:\.0)?|\.)?", re.I)
+# The digits of an order, however it is spelled: S21_S12, 21-12 or S11 S21 S12 S22.
+_ORDERS = {"1221": "12_21", "11122122": "12_21", "2112": "21_12", "11211222": "21_12"}
+_PASS_REFERENCES = 'pass one for all the ports or one for each, as in options="R 50"'
 
 
 @dataclass(frozen=True)
@@ -24,38 +30,70 @@ class Header:
     options: Options
     references: tuple[complex, ...]  # one for each port
     matrix: str  # "full", "lower" or "upper"
-    order: str | None  # of a two-port's entries, if a keyword gives it
+    order: str | None  # of a two-port's entries, if it is known
     modes: tuple[str, ...]
     has_option_line: bool
     assumed: frozenset[str]  # the fields of the options that nothing gave
 
 
 def declared_count(source: Source, structure: Structure, keyword: str) -> int | None:
+    """A count that only serves as a check, so that the file can be read without it."""
     line = structure.keywords.get(keyword)
     if line is None:
         return None
-    if not re.fullmatch("[0-9]{1,30}", line.text):
-        raise source.error(f"[{keyword}] needs a whole number, not {line.text[:40]!r}", line.number)
-    return int(line.text)
+    count = _count(source, keyword, line)
+    if count is None or keyword in structure.contradictions:
+        source.note(
+            f"[{keyword}] is not one whole number, so lost rows would not be noticed", line.number
+        )
+        return None
+    return count
+
+
+def _count(source: Source, keyword: str, line: Line) -> int | None:
+    match = _COUNT.fullmatch(line.text)
+    if match and match[1] != line.text:
+        _note_slip(source, keyword, line, match[1])
+    return int(match[1]) if match else None
+
+
+def _note_slip(source: Source, keyword: str, line: Line, meant: str) -> None:
+    source.note(f"read {line.text[:40]!r} after [{keyword}] as {meant}", line.number)
+
+
+def _uncontradicted(source: Source, structure: Structure, keyword: str, remedy: str) -> Line | None:
+    """A keyword's argument, if the file has it."""
+    if second := structure.contradictions.get(keyword):
+        raise source.error(f"[{keyword}] appears twice, and differently; {remedy}", second.number)
+    return structure.keywords.get(keyword)
 
 
 def declared_ports(source: Source, structure: Structure, given: int | None) -> int | None:
-    """The port count from the keyword, the caller or the name, checked against the limit."""
-    keyword = declared_count(source, structure, "Number of Ports")
+    """The port count from the caller, the keyword or the name, checked against the limit."""
+    if given is not None:
+        return _within_limit(source, given, None)
     named = ports_in_name(source.name)
-    line = structure.keywords["Number of Ports"].number if keyword is not None else None
-    counts = [count for count in (keyword, given, named) if count is not None]
-    if not counts:
-        return None
-    ports = counts[0]
+    line = _uncontradicted(source, structure, "Number of Ports", "pass ports=")
+    if line is None:
+        return None if named is None else _within_limit(source, named, None)
+    ports = _count(source, "Number of Ports", line)
+    if ports is None:
+        raise source.error(
+            f"[Number of Ports] needs a whole number, not {line.text[:40]!r}; pass ports=",
+            line.number,
+        )
+    if named not in (None, ports):
+        source.note(f"the name says {named} ports; took the {ports} that it declares", line.number)
+    return _within_limit(source, ports, line.number)
+
+
+def _within_limit(source: Source, ports: int, line: int | None) -> int:
     if not 1 <= ports <= MAX_PORTS:
         raise source.error(
-            f"{ports:,} ports is outside the limit of 1 to {MAX_PORTS:,} ports", line
+            f"{ports:,} ports is outside the limit of 1 to {MAX_PORTS:,} ports; "
+            "if the count is wrong, pass the right one as ports=",
+            line,
         )
-    if given not in (None, ports):
-        raise source.error(f"it declares {ports} ports, and ports={given} was passed", line)
-    if keyword and named not in (None, keyword):
-        source.note(f"the name says {named} ports; took the {keyword} that it declares", line)
     return ports
 
 
@@ -68,93 +106,140 @@ def read_header(
     given: Fields,
 ) -> Header:
     """``fields`` are all the options that are known, and ``given`` those that the caller gave."""
-    keywords = structure.keywords
-    version = _version(source, keywords)
+    version = _version(source, structure)
     options = Options(**fields)
-    if ports is None or "Number of Ports" not in keywords:
+    matrix = options.matrix or _matrix(source, structure)
+    if ports is None or (matrix == "full" and not _is_borne_out(structure, rows, ports)):
         ports = _ports_that_fit(source, rows, ports)
-
-    # An error names the line that gave the references.
-    if "Reference" in keywords and "references" not in given:
-        line: int | None = keywords["Reference"].number
-        references = _keyword_references(source, keywords["Reference"], rows.comma)
-    else:
-        line = structure.option_lines[0].number if structure.option_lines else None
-        references = options.references
-        if len(references) == 1:
-            references *= ports
-    if len(references) != ports:
-        raise source.error(f"{len(references)} references are given for {ports} ports", line)
     if options.parameter in ("h", "g") and ports != 2:
-        letter = options.parameter.upper()
-        raise source.error(f"{letter}-parameters need two ports, not {ports}", line)
-
-    modes = _modes(source, keywords, ports)
-    matrix = _choice(source, keywords, "Matrix Format", ("full", "lower", "upper"))
+        raise source.error(
+            f"{options.parameter.upper()}-parameters need two ports, not {ports}; "
+            'pass the right parameter, as in options="S"',
+            _option_line_number(structure),
+        )
     return Header(
         version=version,
         ports=ports,
         options=options,
-        references=references,
-        matrix=matrix or "full",
-        order=_choice(source, keywords, "Two-Port Data Order", ("12_21", "21_12")),
-        modes=modes,
+        references=_references(source, structure, options, ports, rows.comma, given),
+        matrix=matrix,
+        order=_order(source, structure, version),
+        modes=_modes(source, structure, ports),
         has_option_line=bool(structure.option_lines),
         assumed=FIELDS.difference(fields),
     )
 
 
+def _option_line_number(structure: Structure) -> int | None:
+    return structure.option_lines[0].number if structure.option_lines else None
+
+
+def _references(
+    source: Source, structure: Structure, options: Options, ports: int, comma: Comma, given: Fields
+) -> tuple[complex, ...]:
+    """One for each port."""
+    references, number = options.references, _option_line_number(structure)
+    if "references" in given:
+        number = None
+    elif line := _uncontradicted(source, structure, "Reference", _PASS_REFERENCES):
+        references, number = _keyword_references(source, line, comma), line.number
+        if len(references) == 1 < ports:
+            source.note(f"[Reference] has one value, which was taken for all {ports} ports", number)
+    if len(references) == 1:
+        return references * ports
+    if len(references) == ports:
+        return references
+    cause = f"{len(references)} references are given for {ports} ports"
+    if len(references) < ports or len(set(references)) > 1:
+        raise source.error(f"{cause}; {_PASS_REFERENCES}", number)
+    source.note(f"{cause}; they are all the same, so that one was taken", number)
+    return references[:ports]
+
+
 def _keyword_references(source: Source, line: Line, comma: Comma) -> tuple[complex, ...]:
-    words = line.text.replace(",", " " if comma == "separator" else ".").split()
+    text = re.sub(r"(?i)ohms?|[\N{OHM SIGN}Ω]|^r\b", " ", line.text)
+    if text != line.text:
+        _note_slip(source, "Reference", line, " ".join(text.split())[:40])
+    if not comma and re.search(r"[0-9],0*[1-9]", text):
+        cause = f"[Reference] {line.text[:40]!r} may have decimal commas or commas between values"
+        raise source.error(f"{cause}; {_PASS_REFERENCES}", line.number)
+    words = text.replace(",", " " if comma == "separator" else ".").split()
     try:
         return check_references([word.rstrip(".") for word in words])
     except SfgError as error:
-        raise source.error(str(error), line.number) from None
+        raise source.error(f"{error}; {_PASS_REFERENCES}", line.number) from None
 
 
-def _modes(source: Source, keywords: dict[str, Line], ports: int) -> tuple[str, ...]:
-    if "Mixed-Mode Order" not in keywords:
+def _modes(source: Source, structure: Structure, ports: int) -> tuple[str, ...]:
+    line = _uncontradicted(source, structure, "Mixed-Mode Order", "keep the right one")
+    if line is None:
         return ()
-    line, text = keywords["Mixed-Mode Order"]
-    modes = tuple(text.upper().split())
+    standard = re.sub(r"[()]|(?<=[DCS]) (?=[(0-9])", "", line.text.upper())
+    standard = re.sub(r", ?(?=[DCS])", " ", re.sub(r" ?, ?(?=[0-9])", ",", standard))
+    modes = tuple(standard.split())
+    if standard != line.text.upper():
+        _note_slip(source, "Mixed-Mode Order", line, standard[:40])
     if len(modes) != ports:
-        raise source.error(f"{len(modes)} modes are given for {ports} ports", line)
+        raise _damaged_modes(source, f"{len(modes)} modes are given for {ports} ports", line)
     try:
         mixed_mode.places(modes)  # which checks them
     except SfgError as error:
-        raise source.error(str(error), line) from None
+        raise _damaged_modes(source, str(error), line) from None
     return modes
 
 
-def _version(source: Source, keywords: dict[str, Line]) -> int:
-    if "Version" not in keywords:
-        if set(keywords) <= {"End"}:
+def _damaged_modes(source: Source, cause: str, line: Line) -> FileFormatError:
+    return source.error(f"[Mixed-Mode Order] is damaged: {cause}", line.number)
+
+
+def _version(source: Source, structure: Structure) -> int:
+    line = _uncontradicted(source, structure, "Version", "keep the right one")
+    if line is None or not re.search("[0-9]", line.text):
+        if set(structure.keywords) <= {"End"}:
             return 1
-        source.note("it has keywords but no [Version]; read as version 2")
+        source.note("it has keywords but no number after [Version]; read as version 2")
         return 2
-    line, text = keywords["Version"]
-    if not re.fullmatch(r"[12]([.,][01]0*)?", text):
-        raise source.error(f"unknown version {text[:40]!r}; 1.0 to 2.1 can be read", line)
-    return int(text[0])
+    match = _VERSION.fullmatch(line.text)
+    if not match:
+        raise source.error(
+            f"it is of the unknown version {line.text[:40]!r}; 1.0 to 2.1 can be read", line.number
+        )
+    if not re.fullmatch(r"[12]([.,][01]0*)?", line.text):
+        _note_slip(source, "Version", line, f"version {match[1]}")
+    return int(match[1])
 
 
-def stated_options(source: Source, lines: list[Line], rows: Rows, given: Fields) -> Fields:
-    """The fields that the option line sets, with the caller's laid over them."""
-    first = None
-    for number, text in lines:
-        try:
-            fields = parse_options(text, rows.comma) | given
-        except SfgError as error:
-            if set(given) >= FIELDS:
-                return given
-            raise source.error(str(error), number) from None
-        if first is None:
-            first = fields
-        elif Options(**fields) != Options(**first):
-            if number > rows.lines[0]:
-                raise source.error("the options change within the data; split the file", number)
-            source.note("ignored a second, different option line", number)
-    return given if first is None else first
+def _matrix(source: Source, structure: Structure) -> str:
+    remedy = 'pass options="Full", "Lower" or "Upper"'
+    line = _uncontradicted(source, structure, "Matrix Format", remedy)
+    if line is None:
+        return "full"
+    word = re.sub(r"[ _-]*(?:tri(?:angle|angular)?|matrix)", "", line.text.lower())
+    meant = [matrix for matrix in MATRICES if word and matrix.startswith(word)]
+    if not meant:
+        raise source.error(f"[Matrix Format] {line.text[:40]!r} is unknown; {remedy}", line.number)
+    if meant[0] != line.text.lower():
+        _note_slip(source, "Matrix Format", line, meant[0].title())
+    return meant[0]
+
+
+def _order(source: Source, structure: Structure, version: int) -> str | None:
+    keyword = "Two-Port Data Order"
+    line = structure.keywords.get(keyword)
+    if line is None:
+        return "21_12" if version == 1 else None
+    if keyword in structure.contradictions:
+        return None
+    order = _ORDERS.get(re.sub(r"[syzhgn\s_,/()-]", "", line.text.lower()))
+    if order not in (None, line.text):
+        _note_slip(source, keyword, line, str(order))
+    return order
+
+
+def _is_borne_out(structure: Structure, rows: Rows, ports: int) -> bool:
+    """Version 2 may break its lines anywhere, so only the count of its values can be held to."""
+    is_whole = len(rows.values) % records.record_size(ports) == 0
+    return is_whole and "Number of Ports" in structure.keywords
 
 
 def _ports_that_fit(source: Source, rows: Rows, stated: int | None) -> int:
@@ -168,8 +253,8 @@ def _ports_that_fit(source: Source, rows: Rows, stated: int | None) -> int:
         return shown
     if shown is not None and shown != stated and _has_records_of(rows, shown):
         raise source.error(
-            f"the rows are a {shown}-port's, but the name or ports= says {stated}; "
-            f"rename it to .s{shown}p or pass ports={shown}"
+            f"the rows are a {shown}-port's, but the name, [Number of Ports] or ports= says "
+            f"{stated}; pass ports={shown}"
         )
     return stated
 
@@ -181,14 +266,3 @@ def _has_records_of(rows: Rows, ports: int) -> bool:
     record_starts = row_starts[records.has_frequency(rows)]
     is_whole = len(rows.values) == size * len(record_starts)
     return is_whole and bool((record_starts % size == 0).all())
-
-
-def _choice(
-    source: Source, keywords: dict[str, Line], keyword: str, choices: tuple[str, ...]
-) -> str | None:
-    if keyword not in keywords:
-        return None
-    line, text = keywords[keyword]
-    if text.lower() not in choices:
-        raise source.error(f"[{keyword}] must be {' or '.join(choices)}, not {text[:40]!r}", line)
-    return text.lower()

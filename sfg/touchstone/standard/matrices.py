@@ -7,7 +7,7 @@ import numpy as np
 from sfg.basics.arrays import Complexes, Indices, Reals
 from sfg.basics.errors import SfgError
 from sfg.basics.units import polar
-from sfg.network import NoiseParameters
+from sfg.network import NoiseParameters, waves
 from sfg.touchstone.standard import plausibility
 from sfg.touchstone.standard.header import Header
 from sfg.touchstone.text import records
@@ -15,6 +15,10 @@ from sfg.touchstone.text.numbers import Rows
 from sfg.touchstone.text.options import FLOOR_DB, to_complex, to_hertz
 from sfg.touchstone.text.records import Repeated
 from sfg.touchstone.text.source import Source
+
+# S12 and S21 count as the same if they differ by no more than these.
+_SIXTH_DIGIT = 1e-5  # relative to themselves
+_LAST_BIT = 1e-15  # relative to the matrix's largest entry
 
 
 def read_matrices(
@@ -52,7 +56,10 @@ def _check_pairs_are_whole(source: Source, rows: Rows, f: Reals, record_lines: I
         return
     if not (np.diff(f) > 0).all():
         strays = np.setdiff1d(odd_lines, record_lines)
-        raise source.error("values are missing or out of step", strays[0] if len(strays) else None)
+        raise source.error(
+            "the data is damaged: values are missing or out of step",
+            strays[0] if len(strays) else None,
+        )
     source.note("some lines end in the middle of a pair of values; they were joined")
 
 
@@ -79,37 +86,58 @@ def two_port_order(
         return given
     if header.order:
         return header.order
-    if header.version == 1:
-        return "21_12"
-    if (values[:, 0, 1] != values[:, 1, 0]).any():
+    cause = "[Two-Port Data Order] is missing or unclear"
+    rounding = _LAST_BIT * abs(values).max(axis=(1, 2))
+    allowed = _SIXTH_DIGIT * abs(values[:, 1, 0]) + rounding
+    if (abs(values[:, 0, 1] - values[:, 1, 0]) > allowed).any():
         raise source.error(
-            "[Two-Port Data Order] is missing, so S12 and S21 cannot be told apart; "
+            f"{cause}, so S12 and S21 cannot be told apart; "
             'pass order="21_12" (S21 first) or order="12_21"'
         )
+    source.note(f"{cause}; it does not matter, as S12 and S21 are the same")
     return None
 
 
 def read_noise(
-    source: Source, rows: Rows, header: Header, repeated: Repeated | None
+    source: Source,
+    rows: Rows,
+    header: Header,
+    repeated: Repeated | None,
+    own_reference: tuple[Reals, Complexes] | None = None,
 ) -> NoiseParameters | None:
+    """``own_reference`` is port 1's over frequency, if Γopt and Rn are against that."""
     if not len(rows.values):
         return None
     if header.ports != 2:
-        raise source.error("only a two-port can have noise data", rows.lines[0])
+        raise source.error("only a two-port can have noise data; remove it", rows.lines[0])
     table, lines = records.group(source, rows, records.NOISE_VALUES)
-    records.check_finite(source, rows, rows.values)
+    # scikit-rf writes nan where it has no value.
+    is_unknown = np.asarray(np.isnan(table[:, 1:]).any(axis=1))
+    records.check_finite(source, rows, np.where(is_unknown[:, None], 0, table).ravel())
+    if is_unknown.any():
+        source.note(f"dropped {is_unknown.sum()} rows of noise data with nan", lines[is_unknown][0])
+        table, lines = table[~is_unknown], lines[~is_unknown]
+        if not len(table):
+            return None
     # Γopt is against the option line's reference, whatever [Reference] says.
     z0 = header.options.references[0].real
     frequency, nf_min_db, magnitude, degrees, rn = table.T
-    if header.version == 1:  # which normalises it
-        rn = rn * z0
     f = to_hertz(frequency, header.options.unit)
-    columns = [nf_min_db, polar(magnitude, degrees), rn]
+    gamma_opt = polar(magnitude, degrees)
+    against = np.full(len(f), z0) if own_reference is None else np.interp(f, *own_reference)
+    if own_reference is not None:
+        # scikit-rf's Γopt is the S11 that the best source would have as a one-port.
+        gamma_opt = waves.reflection(waves.impedance(gamma_opt, against.conj()), np.asarray(z0))
+    if header.version == 1:  # which normalises it
+        rn = rn * against.real
+    columns = [nf_min_db, gamma_opt, rn]
     f, (nf_min_db, gamma_opt, rn) = records.in_order(source, f, lines, columns, repeated)
     try:
         return NoiseParameters(f, nf_min_db, gamma_opt, rn, z0)
     except SfgError as error:
         if len(f) == 1:
-            raise source.error(f"five values that are not noise data: {error}", lines[0]) from None
+            raise source.error(
+                f"a damaged row, of five values that are not noise data: {error}", lines[0]
+            ) from None
         source.note(f"the noise data was dropped: {error}", lines[0])
         return None

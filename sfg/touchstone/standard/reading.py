@@ -8,13 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from sfg.basics.arrays import Complexes, Reals
-from sfg.basics.errors import FileFormatError
+from sfg.basics.errors import FileFormatError, SfgError
 from sfg.network import Network, mixed_mode, naming, parameters, waves
 from sfg.network.building import adopt, derive
+from sfg.network.conditions import Conditions
 from sfg.touchstone.comments.precedence import Stated, follow_statements
 from sfg.touchstone.comments.references import EVERY_PORT, Statement, split_off_statements
 from sfg.touchstone.comments.solvers import Remarks, read_remarks
-from sfg.touchstone.standard import defaults
+from sfg.touchstone.comments.variables import split_off_variables
+from sfg.touchstone.standard import defaults, normalisation
 from sfg.touchstone.standard.header import Header, declared_count, declared_ports, read_header
 from sfg.touchstone.standard.layout import check_layout
 from sfg.touchstone.standard.matrices import (
@@ -22,9 +24,11 @@ from sfg.touchstone.standard.matrices import (
     read_noise,
     two_port_order,
 )
+from sfg.touchstone.standard.option_line import read_option_line
 from sfg.touchstone.standard.structure import Structure, split_file
 from sfg.touchstone.text import foreign, records
 from sfg.touchstone.text.numbers import Rows, read_rows
+from sfg.touchstone.text.options import FIELDS
 from sfg.touchstone.text.request import Request
 from sfg.touchstone.text.source import Source
 
@@ -41,13 +45,15 @@ def network_from_touchstone(source: Source, request: Request) -> Network:
     given = request.options
 
     # What the file says of itself.
-    structure = split_file(source)
+    structure = split_file(source, is_overruled=set(given) >= FIELDS)
     defaults.set_aside_remarks(source, structure, given)
     source.content = b""  # to free its memory
+    variables, structure.comments = split_off_variables(structure.comments)
     ports = declared_ports(source, structure, request.ports)
     rows = _network_rows(source, structure, request.decimal)
     captions = rows.captions
-    fields, legends, comments = defaults.settle_options(source, structure, rows, given)
+    fields, bad_reference = read_option_line(source, structure.option_lines, rows, given)
+    fields, legends, comments = defaults.settle_options(source, structure, rows, fields, given)
     header = read_header(source, structure, rows, ports, fields, given)
 
     # Its numbers, each in its place.
@@ -63,19 +69,36 @@ def network_from_touchstone(source: Source, request: Request) -> Network:
     )
 
     # What they are measured against.
-    remarks = read_remarks(source, comments, header.ports, lines, rows.comma)
+    is_overruled = "references" in given
+    remarks = read_remarks(
+        source, comments, header.ports, lines, rows.comma, is_overruled=is_overruled
+    )
     statements, comments = split_off_statements(remarks.comments, header.ports)
     stated = _at_each_frequency(header.references, header, len(f))
-    z0 = None
-    if "references" not in given:
-        z0 = _port_impedances(source, remarks, statements)
-        if z0 is None and statements:
-            z0 = _followed_references(source, structure, header, statements, port_numbers, len(f))
+    z0 = _port_impedances(source, remarks, statements)
+    has_own_references = z0 is not None
+    if bad_reference and z0 is not None and (header.options.parameter == "s" or remarks.s_def):
+        stated = z0  # scikit-rf leaves R empty, and lists the impedances
+    elif bad_reference:
+        _do_without_r(source, structure, bad_reference, has_noise=bool(len(noise_rows.values)))
+    if z0 is None and statements and not is_overruled:
+        z0 = _followed_references(source, structure, header, statements, port_numbers, len(f))
     references = _References(stated, stated if z0 is None else z0, _wave_definition(remarks))
-    waves.check_references(references.z0, references.s_def)
+    _check_references(source, references)
 
-    values = _as_scattering(source, header, f, values, references)
+    if normalisation.is_normalised(source, header):
+        values = _from_normalised(source, header, f, values, references)
+        normalisation.doubt_normalisation(source, header, values, remarks.comments, legends)
+    else:
+        values = parameters.to_s(
+            header.options.parameter, values, references.z0, references.s_def, f
+        )
     f, (s, z0) = records.in_order(source, f, lines, [values, references.z0], request.repeated)
+    is_against_port_1 = has_own_references and (remarks.has_scikit_rf_noise or bad_reference)
+    noise = read_noise(
+        source, noise_rows, header, request.repeated, (f, z0[:, 0]) if is_against_port_1 else None
+    )
+    comments = [line for line in comments if line.text != normalisation.NORMALISED]
     if header.modes:
         comments = [line for line in comments if not line.text.startswith(mixed_mode.COMMENT)]
     network = adopt(
@@ -83,9 +106,10 @@ def network_from_touchstone(source: Source, request: Request) -> Network:
         np.ascontiguousarray(s),
         z0,
         s_def=references.s_def,
-        noise=read_noise(source, noise_rows, header, request.repeated),
+        noise=noise,
         comments=tuple(line.text for line in comments if line not in captions),
         modes=header.modes,
+        variables=Conditions(variables),
     )
     if header.modes:
         usual_order = np.argsort(mixed_mode.places(header.modes)) + 1
@@ -113,18 +137,33 @@ def _wave_definition(remarks: Remarks) -> str:
     return "power" if remarks.z0 is None else "traveling"
 
 
-def _as_scattering(
+def _do_without_r(
+    source: Source, structure: Structure, bad_reference: FileFormatError, *, has_noise: bool
+) -> None:
+    """[Reference] stands in for the option line's R, except for Γopt."""
+    if "Reference" not in structure.keywords or has_noise:
+        raise bad_reference
+    source.note("the option line has no usable R, and [Reference] was taken", bad_reference.line)
+
+
+def _check_references(source: Source, references: _References) -> None:
+    try:
+        waves.check_references(references.z0, references.s_def)
+    except SfgError as error:
+        raise source.error(f'{error}; pass the references as in options="R 50"') from None
+
+
+def _from_normalised(
     source: Source, header: Header, f: Reals, values: Complexes, references: _References
 ) -> Complexes:
-    parameter = header.options.parameter
     stated, z0, s_def = references
-    is_normalised = parameter != "s" and header.version == 1
-    if not is_normalised:
-        return parameters.to_s(parameter, values, z0, s_def, f)
-    if stated.imag.any():
-        raise source.error("values cannot be normalised to a complex reference")
+    if any(reference.imag for reference in header.references):
+        raise source.error(
+            "values cannot be normalised to a complex reference; pass a real one, as in "
+            'options="R 50", or options="unnormalised" if they are in ohms and siemens'
+        )
     # Normalised values are those of the same network scaled to references of 1 Ω.
-    s = parameters.to_s(parameter, values, np.ones(z0.shape), "power", f)
+    s = parameters.to_s(header.options.parameter, values, np.ones(z0.shape), "power", f)
     if z0 is stated:
         return s
     voltages, currents = waves.voltages_and_currents(s, stated, "power")
@@ -188,10 +227,10 @@ def _network_rows(source: Source, structure: Structure, decimal: str | None) -> 
         if is_marked or re.match(rb"\s*[0-9]", text):
             raise
         raise foreign.unknown_table(source, text) from None
-    if not is_marked and rows.captions:
+    if not is_marked and rows.captions and not defaults.has_unmarked_option_line(rows):
         raise foreign.unknown_table(source, text)
     if not len(rows.values):
-        raise source.error("there is no data in it")
+        raise source.error("there is no data in it; it is empty or cut short")
     structure.network = structure.network._replace(text=b"")  # to free its memory
     return rows
 
@@ -199,14 +238,17 @@ def _network_rows(source: Source, structure: Structure, decimal: str | None) -> 
 def _check_counts(
     source: Source, structure: Structure, header: Header, points: int, noise: int
 ) -> None:
-    declared = declared_count(source, structure, "Number of Frequencies")
-    if declared not in (None, points):
-        raise source.error(f"{declared} frequencies are declared, and {points} were found")
-    declared_noise = declared_count(source, structure, "Number of Noise Frequencies")
-    if declared_noise not in (None, noise):
-        cause = f"{declared_noise} noise frequencies are declared, and {noise} were found"
-        if noise:
-            raise source.error(cause)
-        source.note(f"{cause}; data may be missing")
+    counts = {"Frequencies": points, "Noise Frequencies": noise}
+    for name, found in counts.items():
+        declared = declared_count(source, structure, f"Number of {name}")
+        if declared is None or declared == found:
+            continue
+        cause = f"{declared} {name.lower()} are declared, and {found} were found"
+        if found > declared:
+            source.note(f"{cause}; all were read")
+        elif found:
+            raise source.error(f"{cause}; rows are lost, or the count must be corrected")
+        else:
+            source.note(f"{cause}; data may be missing")
     if header.version == 2 and "End" not in structure.keywords:
         source.note("[End] is missing, so the file may be cut short")

@@ -9,24 +9,10 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from sfg.basics.errors import suggest
+from sfg.touchstone.standard.keywords import KEYWORDS, Keyword, read_keyword
 from sfg.touchstone.text.numbers import is_numeric_row, plain_characters
 from sfg.touchstone.text.source import Line, Source, end_of_line
 
-_KEYWORDS = (
-    "Version",
-    "Number of Ports",
-    "Two-Port Data Order",
-    "Number of Frequencies",
-    "Number of Noise Frequencies",
-    "Reference",
-    "Matrix Format",
-    "Mixed-Mode Order",
-    "Begin Information",
-    "End Information",
-    "Network Data",
-    "Noise Data",
-    "End",
-)
 _STATE_AFTER = {
     "Network Data": "Network Data",
     "Noise Data": "Noise Data",
@@ -34,9 +20,11 @@ _STATE_AFTER = {
     "End Information": "Network Data",
     "End": "End",
 }
+_SECTIONS = ("Network Data", "Noise Data", "End")
 # What may stand around a keyword or its argument, once a spreadsheet has saved the file.
 _PADDING = ' \t",;'
 _INDENT = re.compile(rb"(?:[ \t\"]|\xc2?\xa0){0,200}")
+_LONE_WORD = re.compile(rb"\s*(\S+)[ \t]*(?=\n|\Z)")
 _CONTENT = re.compile(rb"[^\s,;\"]")
 
 
@@ -52,20 +40,17 @@ _EMPTY = Section(1, b"")
 
 @dataclass
 class Structure:
-    """A file's parts. ``keywords`` holds the argument of each, under its name in `_KEYWORDS`."""
+    """A file's parts. ``keywords`` holds the argument of each, under its name in `KEYWORDS`.
+
+    ``contradictions`` holds a second argument, where a keyword comes again with another.
+    """
 
     comments: list[Line] = field(default_factory=list)
     option_lines: list[Line] = field(default_factory=list)
     keywords: dict[str, Line] = field(default_factory=dict)
+    contradictions: dict[str, Line] = field(default_factory=dict)
     network: Section = _EMPTY
     noise: Section = _EMPTY
-
-
-def _squeezed(keyword: str) -> str:
-    return re.sub(r"[\s_,;-]", "", keyword).lower()
-
-
-_BY_SPELLING = {_squeezed(keyword): keyword for keyword in _KEYWORDS}
 
 
 class _Mark(NamedTuple):
@@ -76,7 +61,8 @@ class _Mark(NamedTuple):
     below: bytes
 
 
-def split_file(source: Source) -> Structure:
+def split_file(source: Source, *, is_overruled: bool = False) -> Structure:
+    """``is_overruled`` says that the caller has stated every option."""
     text, comments = _without_comments(source)
     structure = Structure(comments)
     spans = _marked_spans(text)
@@ -91,21 +77,24 @@ def split_file(source: Source) -> Structure:
     for mark in _marks(text, spans):
         line = Line(mark.number, plain_characters(source.decode(mark.text)).strip(_PADDING))
         below = Section(mark.number, mark.below)
-        keyword = _keyword(line)
-        if state == "Begin Information" and keyword != "End Information":
+        keyword = read_keyword(line.text) if line.text.startswith("[") else None
+        ends_information = keyword is not None and keyword.name == "End Information"
+        if state == "Begin Information" and not ends_information:
             _keep_text(source, Section(mark.number, mark.text + mark.below), structure)
             continue
-        if state == "End":
+        if state == "End" and not (keyword and keyword.name == "End"):
             raise source.error("there is more after [End]; split the file", line.number)
 
-        if line.text.startswith("#"):
+        if keyword is None:
             structure.option_lines.append(line)
-        elif keyword is None:
-            name = _name_in_brackets(line)[:40]
-            raise source.error(f"unknown keyword [{name}]; {suggest(name, _KEYWORDS)}", line.number)
+        elif keyword.name is None:
+            _pass_over(source, keyword, line, is_overruled=is_overruled)
         else:
-            below = _keep_keyword(source, keyword, line, below, structure)
-            state = _STATE_AFTER.get(keyword, state)
+            if keyword.is_slip:
+                source.note(f"read [{keyword.written[:40]}] as [{keyword.name}]", line.number)
+            argument = Line(line.number, keyword.argument)
+            below = _keep_keyword(source, keyword.name, argument, below, structure)
+            state = _STATE_AFTER.get(keyword.name, state)
 
         if state == "Begin Information":
             _keep_text(source, below, structure)
@@ -114,7 +103,7 @@ def split_file(source: Source) -> Structure:
         elif _CONTENT.search(below.text):
             blocks[state].append(below)
     if state == "Begin Information":
-        raise source.error("[End Information] is missing", structure.keywords[state].number)
+        raise source.error("[End Information] is missing; add it", structure.keywords[state].number)
     structure.network = _joined(blocks["Network Data"])
     structure.noise = _joined(blocks["Noise Data"])
     structure.comments.sort()
@@ -163,31 +152,58 @@ def _marks(text: bytes, spans: list[tuple[int, int]]) -> Iterator[_Mark]:
         yield _Mark(number, text[start:stop], text[stop:next_start])
 
 
-def _name_in_brackets(line: Line) -> str:
-    name, _, _ = line.text[1:].partition("]")
-    return name
-
-
-def _keyword(line: Line) -> str | None:
-    """The keyword on a line, as `_KEYWORDS` spells it."""
-    if not line.text.startswith("["):
-        return None
-    return _BY_SPELLING.get(_squeezed(_name_in_brackets(line)))
+def _pass_over(source: Source, keyword: Keyword, line: Line, *, is_overruled: bool) -> None:
+    """An unknown keyword may change what the numbers mean, so only the caller can dismiss it."""
+    name = keyword.written[:40]
+    if re.search("(?i)sparse|binary", name):
+        raise source.error(
+            f"[{name}] marks a sparse or a binary file, which cannot be read; export it as text "
+            "with full matrices",
+            line.number,
+        )
+    if not is_overruled:
+        hint = suggest(name, KEYWORDS)
+        if not hint.endswith("?"):
+            hint = "it may change what the numbers mean."
+        raise source.error(
+            f"unknown keyword [{name}]; {hint} Correct it, or to "
+            'pass over it, state every option, as in options="GHz S MA R 50"',
+            line.number,
+        )
+    source.note(f"passed over the unknown keyword [{name}]", line.number)
 
 
 def _keep_keyword(
-    source: Source, keyword: str, line: Line, below: Section, structure: Structure
+    source: Source, name: str, line: Line, below: Section, structure: Structure
 ) -> Section:
-    """Note a keyword's argument. The result is what lies below and is no part of that."""
-    if keyword in structure.keywords and "Information" not in keyword:
-        raise source.error(f"[{keyword}] appears twice; keep one", line.number)
-    _, _, argument = line.text.partition("]")
-    if keyword in ("Reference", "Mixed-Mode Order"):
+    """Note the argument that ``line`` holds. The result is what lies below and is no part of it."""
+    argument = line.text
+    if name in ("Reference", "Mixed-Mode Order"):
         argument, below = _continued(source, argument, below, structure)
-    elif keyword in ("Network Data", "Noise Data", "End") and argument.strip():
+    elif name in _SECTIONS and argument.strip():
         below = Section(line.number, argument.encode() + below.text)
-    structure.keywords[keyword] = Line(line.number, argument.strip(_PADDING))
+    elif name not in _STATE_AFTER and not argument.strip(_PADDING):
+        argument, below = _on_the_next_line(source, below)
+    found = Line(line.number, argument.strip(_PADDING))
+    first = structure.keywords.setdefault(name, found)
+    if first is found or "Information" in name:
+        return below
+    if name in _SECTIONS and name != "End":
+        raise source.error(f"[{name}] appears twice, as if in two files; split it", line.number)
+    if first.text.lower() == found.text.lower():
+        source.note(f"[{name}] appears twice, with the same value", line.number)
+    else:
+        structure.contradictions[name] = found
     return below
+
+
+def _on_the_next_line(source: Source, below: Section) -> tuple[str, Section]:
+    """An argument of one word that stands below its keyword."""
+    match = _LONE_WORD.match(below.text)
+    if not match:
+        return "", below
+    rest = Section(below.first_line + match[0].count(b"\n"), below.text[match.end() :])
+    return source.decode(match[1]), rest
 
 
 def _lines(source: Source, section: Section) -> Iterator[Line]:
@@ -221,7 +237,10 @@ def _continued(
     position, number = 0, below.first_line
     while len(words) < needed and position < len(below.text):
         stop = end_of_line(below.text, position + 1)
-        words += source.decode(below.text[position:stop]).replace(";", " ").split()
+        more = source.decode(below.text[position:stop]).replace(";", " ").split()
+        if words and len(words) + len(more) > needed:
+            break  # the list is short, and this is a row of data
+        words += more
         position, number = stop, number + 1
     return " ".join(words), Section(number, below.text[position:])
 

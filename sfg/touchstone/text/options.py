@@ -7,7 +7,7 @@ import functools
 import re
 from collections import deque
 from dataclasses import dataclass
-from typing import TypedDict
+from typing import NamedTuple, TypedDict
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from sfg.touchstone.text.numbers import Comma, plain_characters
 UNITS = {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9, "THz": 1e12}
 FORMS = ("ri", "ma", "db")
 PARAMETERS = ("s", "y", "z", "h", "g")
+MATRICES = ("full", "lower", "upper")
 FIELDS = frozenset({"unit", "parameter", "form", "references"})
 ENOUGH_TO_JUDGE = 200  # characters; so many show whether a line is an option line
 FLOOR_DB = -1e4  # stands in for −inf dB, and comes to a magnitude of zero too
@@ -30,12 +31,32 @@ _DOUBTFUL_COMMA = re.compile(r"[0-9]{1,20},0*[1-9][0-9]*")  # 50,75 but not 50,0
 
 
 class Fields(TypedDict, total=False):
-    """The options that something states: an option line, a comment or the caller."""
+    """The options that something states: an option line, a comment or the caller.
+
+    The last two are no part of an option line. They let the caller overrule the format.
+    """
 
     unit: float  # in hertz
     parameter: str
     form: str
     references: tuple[complex, ...]
+    matrix: str
+    normalised: bool  # whether Y, Z, H or G values are in units of the reference
+
+
+class Flaw(NamedTuple):
+    """A bad word of an option line, and the fields that must be known to do without it."""
+
+    cause: str
+    fields: tuple[str, ...]
+    is_of_the_resistance: bool = False  # R is there, and no usable number follows
+
+
+class Scan(NamedTuple):
+    """The fields that a line sets beyond doubt, and what is wrong with the rest of it."""
+
+    fields: Fields
+    flaws: list[Flaw]
 
 
 _WORDS: dict[str, Fields] = {
@@ -43,37 +64,88 @@ _WORDS: dict[str, Fields] = {
     **{form: Fields(form=form) for form in FORMS},
     **{letter: Fields(parameter=letter) for letter in PARAMETERS},
 }
+_ALL_WORDS: dict[str, Fields] = {
+    **_WORDS,
+    **{matrix: Fields(matrix=matrix) for matrix in MATRICES},
+    **dict.fromkeys(("normalised", "normalized"), Fields(normalised=True)),
+    **dict.fromkeys(("unnormalised", "unnormalized"), Fields(normalised=False)),
+}
+_FIELD_ORDER = ("unit", "parameter", "form", "references")
 
 
 @dataclass(frozen=True)
 class Options:
-    """All four fields, with the specification's default for any that is not stated."""
+    """All the fields, with the specification's default for any that is not stated."""
 
     unit: float = 1e9
     parameter: str = "s"
     form: str = "ma"
     references: tuple[complex, ...] = (50,)
+    matrix: str | None = None
+    normalised: bool | None = None
 
 
 def parse_options(line: str, comma: Comma = "") -> Fields:
     """The fields that a line sets. ``comma`` is what commas are in the data."""
+    fields, flaws = scan_options(line, comma)
+    if flaws:
+        raise SfgError(flaws[0].cause)
+    return fields
+
+
+def scan_options(line: str, comma: Comma = "") -> Scan:
+    """Like `parse_options`, but it reads on past a bad word."""
     words = deque(_words(line, comma))
-    found = Fields()
+    found, flaws = Fields(), []
+    present = []  # the field of each word that is known, whether or not its value is good
+    unknown = []  # each other word, and the field that it follows
     while words:
         word = words.popleft()
         if word.lower() == "r":
-            stated = Fields(references=check_references(_take_numbers(words)))
-        elif word.lower() in _WORDS:
-            stated = _WORDS[word.lower()]
-        elif word.lower() in ("ohm", "ohms") and "references" in found:
-            continue
+            present.append("references")
+            try:
+                stated = Fields(references=_take_references(words))
+            except SfgError as error:
+                flaws.append(Flaw(str(error), ("references",), is_of_the_resistance=True))
+                continue
+        elif word.lower() in _ALL_WORDS:
+            stated = _ALL_WORDS[word.lower()]
+            present.extend(stated)
         else:
-            known = [*UNITS, *(name.upper() for name in (*PARAMETERS, *FORMS)), "R"]
-            raise SfgError(f"unknown option {word[:40]!r}; {suggest(word[:40], known)}")
-        if twice := conflicts(found, stated):
-            raise SfgError(f"the option line gives the {twice[0]} twice, and differently")
+            if word.lower() not in ("ohm", "ohms") or "references" not in present:
+                unknown.append((word, present[-1] if present else "unit"))
+            continue
+        for field in conflicts(found, stated):
+            flaws.append(
+                Flaw(f"the option line gives the {field} twice, and differently", (field,))
+            )
         found.update(stated)
-    return found
+    if len(unknown) > max(len(present), 1):  # more of a remark than an option line
+        return Scan(found, [Flaw(_unknown(unknown[0][0]), _FIELD_ORDER)])
+    missing = tuple(field for field in _FIELD_ORDER if field not in present)
+    bad_words = [Flaw(_unknown(word), _meant(word, missing, before)) for word, before in unknown]
+    return Scan(found, bad_words + flaws)
+
+
+def _unknown(word: str) -> str:
+    known = [*UNITS, *(name.upper() for name in (*PARAMETERS, *FORMS)), "R"]
+    if len(word) > max(map(len, known)) + 2:
+        known += ["Full", "Lower", "Upper", "normalised", "unnormalised"]
+    return f"unknown option {word[:40]!r}; {suggest(word[:40], known)}"
+
+
+def _meant(word: str, missing: tuple[str, ...], before: str) -> tuple[str, ...]:
+    """The fields that an unknown word may stand for. One too many qualifies the word before it."""
+    if re.fullmatch("(?i)[a-z](?:[12][12])?", word):
+        likely = ["parameter"]
+    elif re.search("[0-9]", word):
+        likely = ["references"]
+    elif re.search("(?i)hz|^[kmgt][hz]", word):
+        likely = ["unit"]
+    else:
+        likely = ["unit", "parameter", "form"]
+    fitting = tuple(field for field in missing if field in likely)
+    return fitting or (*missing, before if before in FIELDS else "parameter")
 
 
 def conflicts(one: Fields, other: Fields) -> list[str]:
@@ -83,23 +155,24 @@ def conflicts(one: Fields, other: Fields) -> list[str]:
 
 def _words(line: str, comma: Comma) -> list[str]:
     text = _SEPARATOR.sub(" ", plain_characters(line))
-    if doubt := _DOUBTFUL_COMMA.search(text):
-        if not comma:
-            raise SfgError(
-                f"the reference {doubt[0]!r} may be one value or two; "
-                'pass decimal="," or write it with a point or a space'
-            )
-        if comma == "separator":
-            text = text.replace(",", " ")
-    text = text.replace(",", ".")
+    is_doubtful = bool(_DOUBTFUL_COMMA.search(text))
+    if is_doubtful and comma == "separator":
+        text = text.replace(",", " ")
+    elif comma or not is_doubtful:
+        text = text.replace(",", ".")
     return re.sub(r"\b[rR](?=[0-9])", "R ", text).split()  # R50 is two words
 
 
-def _take_numbers(words: deque[str]) -> list[str]:
-    numbers = []
-    while words and _number(words[0]) is not None:
-        numbers.append(words.popleft())
-    return numbers
+def _take_references(words: deque[str]) -> tuple[complex, ...]:
+    """The numbers after an R. A word in the place of the first is taken too, to be refused."""
+    taken: list[str] = []
+    while words and words[0].lower() not in _ALL_WORDS:
+        if taken and _number(words[0].replace(",", ".")) is None:
+            break
+        taken.append(words.popleft())
+    if doubt := _DOUBTFUL_COMMA.search(" ".join(taken)):
+        raise SfgError(f"the reference {doubt[0]!r} may be one value or two")
+    return check_references(taken)
 
 
 @functools.lru_cache(maxsize=64)
@@ -120,7 +193,7 @@ def check_references(words: list[str]) -> tuple[complex, ...]:
             raise SfgError(f"the reference must be a positive resistance, not {word[:40]!r}")
         values.append(value)
     if not values:
-        raise SfgError("the reference resistance is missing after R")
+        raise SfgError("the reference resistance is missing")
     return tuple(values)
 
 

@@ -1,0 +1,81 @@
+"""The names that programs give the ports, in comments."""
+
+from __future__ import annotations
+
+import re
+
+from sfg.touchstone.text.source import Line
+
+_PORT = r"(?P<port>[0-9]{1,6})"
+# HFSS, SIwave, scikit-rf and this library: Port[1] = in
+_BRACKETED = re.compile(rf"Port ?\[{_PORT}\]\s*=\s*(?P<name>.*)", re.IGNORECASE)
+# CST: Touchstone port 1 = CST MWS port 2 ("in") mode 1
+_CST = re.compile(
+    rf"Touchstone port\s*{_PORT}\s*=.{{0,40}}?port\s*(?P<own>[0-9]{{1,6}})"
+    r'\s*\("(?P<label>.*)"\)(?:\s*mode\s*(?P<mode>[0-9]{1,6}))?',
+    re.IGNORECASE,
+)
+_CST_PREAMBLE = ("Port assignment regex:", "Touchstone port assignment:")
+# Sigrity: Port1_BGA::VDD, a port and its net. The lines are in the order of the ports.
+_SIGRITY = re.compile(r"[^\s:]+::[^\s:]*")
+# Helic, and Sigrity's list of pins: Port 1 : P01
+_NUMBERED = re.compile(rf"Port\s*{_PORT}\s*(?:=|::?)\s*(?P<name>.+)", re.IGNORECASE)
+
+
+def split_off_port_names(comments: list[Line], ports: int) -> tuple[tuple[str, ...], list[Line]]:
+    """A name for each port, or none at all; and the other comments.
+
+    A program's list of ports is taken out, as it would be untrue of a copy in another order.
+    """
+    bracketed = _matches(_BRACKETED, comments, ports)
+    cst = _matches(_CST, comments, ports)
+    sigrity = _sigrity_list(comments, ports)
+    taken = {*bracketed, *cst, *sigrity}
+    others = [line for line in comments if line not in taken]
+    if cst:
+        others = [line for line in others if not line.text.startswith(_CST_PREAMBLE)]
+
+    # A later kind overrules an earlier one. Of the loosest kind, the first line counts.
+    names = _by_port(list(reversed(_matches(_NUMBERED, others, ports).values())))
+    names |= {port: line.text for port, line in enumerate(sigrity, start=1)}
+    names |= _cst_names(list(cst.values()))
+    names |= _by_port(list(bracketed.values()))
+    if not names:
+        return (), others
+    return tuple(names.get(port, "") for port in range(1, ports + 1)), others
+
+
+def _matches(
+    pattern: re.Pattern[str], comments: list[Line], ports: int
+) -> dict[Line, re.Match[str]]:
+    found = {}
+    for line in comments:
+        match = pattern.match(line.text)
+        if match and 1 <= int(match["port"]) <= ports:
+            found[line] = match
+    return found
+
+
+def _by_port(matches: list[re.Match[str]]) -> dict[int, str]:
+    return {int(match["port"]): match["name"] for match in matches}
+
+
+def _sigrity_list(comments: list[Line], ports: int) -> list[Line]:
+    """The lines carry no usable number, so they count only as one block with one for each port."""
+    lines = [line for line in comments if "::" in line.text and _SIGRITY.fullmatch(line.text)]
+    is_one_block = len(lines) == ports and lines[-1].number - lines[0].number == ports - 1
+    return lines if is_one_block else []
+
+
+def _cst_names(matches: list[re.Match[str]]) -> dict[int, str]:
+    """A port's label, or else its number in the model. Each mode is a port of the file."""
+    if all(not one["label"] and one["port"] == one["own"] for one in matches):
+        return {}
+    has_modes = len({match["own"] for match in matches}) < len(matches)
+    names = {}
+    for match in matches:
+        name = match["label"] or f"port {match['own']}"
+        if has_modes and match["mode"]:
+            name += f" mode {match['mode']}"
+        names[int(match["port"])] = name
+    return names
