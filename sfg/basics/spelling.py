@@ -14,6 +14,13 @@ _IN_ASCII = {
     "−": "-",
     "–": "-",
     "—": "--",
+    "‘": "'",
+    "’": "'",
+    "“": '"',
+    "”": '"',
+    "©": "(c)",
+    "®": "(R)",
+    "™": "(TM)",
     "·": "*",
     "×": "x",
     "±": "+/-",
@@ -67,6 +74,16 @@ def spelled(text: str, stream: object) -> str:
     if text.isascii() or not isinstance(encoding, str) or _holds_everything(encoding):
         return text
     return _GREEK_WORD_OR_CHARACTER.sub(lambda found: _respelled(found, encoding), text)
+
+
+def in_ascii(text: str) -> str:
+    """`spelled`, for a file that must be ASCII."""
+    return _GREEK_WORD_OR_CHARACTER.sub(lambda found: _respelled(found, "ascii"), text)
+
+
+def has_ascii_spelling(text: str) -> bool:
+    """Whether `in_ascii` does without escapes."""
+    return all(found in _IN_ASCII for found in _GREEK_WORD_OR_CHARACTER.findall(text))
 
 
 def for_stdout(text: str) -> str:

@@ -10,7 +10,8 @@ from typing import Literal
 import numpy as np
 
 from sfg.basics.arrays import Array, Complexes, Reals
-from sfg.basics.errors import SfgError, one_of, warn
+from sfg.basics.errors import SfgError, listing, one_of, warn
+from sfg.basics.spelling import has_ascii_spelling, in_ascii
 from sfg.basics.storage import PathLike, as_path, write_atomically
 from sfg.basics.text import printable
 from sfg.basics.units import db20
@@ -19,7 +20,10 @@ from sfg.network.noise.export import exported_comments
 from sfg.network.noise_parameters import optimum_against
 from sfg.touchstone.comments.precedence import contradicting
 from sfg.touchstone.comments.solvers import DEFINITION
+from sfg.touchstone.comments.variables import variable_comments
 from sfg.touchstone.file_names import ports_in_name
+from sfg.touchstone.standard.normalisation import NORMALISED
+from sfg.touchstone.text.numbers import plain_characters
 from sfg.touchstone.text.options import FORMS, PARAMETERS, UNITS
 from sfg.touchstone.text.source import Line
 
@@ -54,7 +58,8 @@ def write_touchstone(
 ) -> None:
     """Write a network in full precision, with its references, noise, comments and port names.
 
-    The file is written whole or not at all.
+    The file is ASCII, with symbols spelled out ("Ω" as "ohm"), and is written whole or not at all.
+    The network's variables go in comments, from which `read_touchstone` restores them.
 
     Parameters
     ----------
@@ -88,7 +93,8 @@ def write_touchstone(
     SfgWarning
         If references are complex or depend on frequency. They go in "Port Impedance" comments,
         which some programs ignore. Also if noise that the format cannot hold, a comment that
-        gives other references, or the modes of reordered ports are left out.
+        gives other references, or the modes of reordered ports are left out, and if a port's name
+        or a comment's letters are not ASCII.
 
     Examples
     --------
@@ -139,7 +145,8 @@ def write_touchstone(
         lists_impedances=lists_impedances,
     )
     values = _matrices(network, style)
-    lines = _lines(network, values, _true_comments(network, file), style)
+    comments = _comments(network, _true_comments(network, file), _port_names(network, file), style)
+    lines = _lines(network, values, comments, style)
     write_atomically(file, (line + "\n" for line in lines))
 
 
@@ -172,11 +179,11 @@ def _matrices(network: Network, style: _Format) -> Complexes:
 
 
 def _lines(
-    network: Network, values: Complexes, comments: tuple[str, ...], style: _Format
+    network: Network, values: Complexes, comments: Iterator[str], style: _Format
 ) -> Iterator[str]:
     noise = network.noise
     stated = _option_line_references(noise, style)
-    yield from _comments(network, comments, style)
+    yield from (f"! {comment}".rstrip() for comment in comments)
     if style.version == 2:
         yield "[Version] 2.0"
     yield f"# {style.unit} {style.parameter.upper()} {style.form.upper()} R {_words(stated)}"
@@ -250,11 +257,18 @@ def _version(
 
 
 def _true_comments(network: Network, file: Path) -> tuple[str, ...]:
-    """The lines of the comments, without any that would misstate the references."""
+    """The lines of the comments in ASCII, without any that would misstate the references."""
     comments = exported_comments(network, f"{file}: a Touchstone file")
     texts: list[str] = []
     for comment in comments:
         texts += comment.splitlines() if comment else [""]
+    texts = [printable(plain_characters(text)) for text in texts]
+    if foreign := [text for text in texts if not has_ascii_spelling(text)]:
+        warn(
+            f"{file}: a Touchstone file is ASCII, so other letters in its comments were written as "
+            f"escapes, as in {in_ascii(foreign[0])[:60]}"
+        )
+    texts = [in_ascii(text) for text in texts]
     lines = [Line(number, text.strip()) for number, text in enumerate(texts)]
     untrue = {line.number for line in contradicting(lines, network.z0[0].tolist())}
     for number in sorted(untrue):
@@ -262,15 +276,28 @@ def _true_comments(network: Network, file: Path) -> tuple[str, ...]:
     return tuple(text for number, text in enumerate(texts) if number not in untrue)
 
 
-def _comments(network: Network, comments: tuple[str, ...], style: _Format) -> Iterator[str]:
+def _port_names(network: Network, file: Path) -> list[str]:
+    """The names in ASCII. A circuit finds a port by its name, so any change is told."""
+    names = [in_ascii(printable(name)) for name in network.port_names]
+    changed = [new for new, old in zip(names, network.port_names, strict=True) if new != old]
+    if changed:
+        warn(f"{file}: a port's name must be a line of ASCII, so it has {listing(changed, most=4)}")
+    return names
+
+
+def _comments(
+    network: Network, comments: tuple[str, ...], port_names: list[str], style: _Format
+) -> Iterator[str]:
+    yield from comments
     if style.modes:
-        comments += (mixed_mode.COMMENT + " ".join(style.modes),)
-    for comment in comments:
-        yield f"! {printable(comment)}".rstrip()
+        yield mixed_mode.COMMENT + " ".join(style.modes)
     if style.lists_impedances or network.s_def != "power":
-        yield "! " + DEFINITION.format(network.s_def)
-    for port, name in enumerate(network.port_names, start=1):
-        yield f"! Port[{port}] = {printable(name)}"
+        yield DEFINITION.format(network.s_def)
+    if style.version == 1 and style.parameter != "s":
+        yield NORMALISED
+    for port, name in enumerate(port_names, start=1):
+        yield f"Port[{port}] = {name}"
+    yield from variable_comments(network.variables)
 
 
 def _keywords(network: Network, style: _Format) -> Iterator[str]:

@@ -61,7 +61,7 @@ def test_help_errors_and_warnings(tmp_path):
 
 
 def test_json_keeps_any_name(tmp_path):
-    sfg.write_touchstone(sfg.Network(1e9, 0.5, comments=["入力 Γ −3°"]), tmp_path / "x.s1p")
+    (tmp_path / "x.s1p").write_text("! 入力 Γ −3°\n# GHz S RI\n1 0.5 0\n", encoding="utf-8")
     output, _ = command("cp1252", f"info '{tmp_path / 'x.s1p'}' --json")
     assert json.loads(output)["comments"] == ["入力 Γ −3°"]
 

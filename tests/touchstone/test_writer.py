@@ -33,7 +33,7 @@ def test_round_trip(tmp_path, version, form, ports, parameter, unlike):
         np.random.default_rng(ports),
         ports,
         z0=z0,
-        comments=["25 °C", "# MHz"],
+        comments=["25 degC", "# MHz"],
         port_names="abcde"[:ports],
     )
     write_touchstone(
