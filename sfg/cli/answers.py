@@ -154,7 +154,7 @@ def _print_stability(outer: sfg.Stability | None, inner: sfg.LoopStability | Non
 def crosscheck(
     file: File,
     tol: Annotated[
-        str, typer.Option(metavar="<float>", help="Exit with 1 if the difference is larger.")
+        str, typer.Option(metavar="<float>", help="Exit with 1 if a real difference is larger.")
     ] = "1e-09",
     at: At = None,
     sweep: Sweep = None,
@@ -167,6 +167,9 @@ def crosscheck(
     if isinstance(part, sfg.Network) and f is not None:
         warn("with --at or --sweep the two readers are not compared; leave it out to compare them")
     found = sfg.crosscheck(part, f)
-    record = attributes(found, "max_error", "frequency", "ports", "peer")
+    record = attributes(
+        found, "max_error", "frequency", "ports", "peer", "peer_fault", "unexplained"
+    )
     print(as_json(record) if json else found)
-    return FAILED if found.max_error > largest_allowed else SUCCESS
+    differs = found.unexplained is not None and found.unexplained > largest_allowed
+    return FAILED if differs else SUCCESS

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import io
 import warnings
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from sfg.basics.arrays import Complexes
+from sfg.basics.arrays import Complexes, Reals
 from sfg.basics.errors import SfgError
 from sfg.basics.resources import require_memory
+from sfg.basics.text import printable
 from sfg.circuit.block import SYSTEM_IMPEDANCE, Block
 from sfg.circuit.layout import Layout
 from sfg.circuit.sampling import reference_array
@@ -27,18 +29,43 @@ _BYTES_PER_ENTRY = 16
 _MATRICES_HELD = 8
 
 
-def read(path: str) -> skrf.Network:
-    import skrf
+class Reading(NamedTuple):
+    """A Touchstone file as scikit-rf reads it, with its rows in the file's order."""
 
-    peer = skrf.Network()  # given a path, the constructor would try to unpickle it
-    peer.s_def = None  # or its default would overrule the file
+    f: Reals
+    s: Complexes
+    z0: Complexes
+    s_def: str | None  # only if comments give the references
+    parameter: str
+    stated: list[complex]  # the option line's references
+
+
+def decoded(content: bytes) -> str:
+    """A file's text, in the encoding that scikit-rf would take."""
+    try:
+        text = content.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        text = content.decode("latin-1")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def read(text: str, name: str) -> Reading:
+    """``name`` is the file's. The error, if there is one, has scikit-rf's own words."""
+    from skrf.io.touchstone import Touchstone  # skrf.Network(path) would try to unpickle it
+
+    stream = io.StringIO(text)
+    stream.name = name
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            peer.read_touchstone(path)
+            peer: Any = Touchstone(stream)
+            z0 = np.broadcast_to(peer.z0, peer.s.shape[:2]).astype(complex)
     except Exception as error:
-        raise SfgError(f"scikit-rf cannot read {path}: {str(error)[:100]}") from None
-    return peer
+        raise SfgError(printable(str(error)[:100]).strip()) from None
+    if not len(peer.f):
+        raise SfgError("it finds no data")
+    stated = np.ravel(peer.resistance).tolist()
+    return Reading(peer.f, peer.s, z0, peer.s_def, peer.parameter, stated)
 
 
 def networks_of(sweep: Sweep) -> list[skrf.Network]:
