@@ -6,6 +6,8 @@ is unchecked otherwise. What a user hands in is a `SkrfNetwork`, which is checke
 
 from __future__ import annotations
 
+import itertools
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Protocol, TypeGuard, TypeVar
 
 import numpy as np
@@ -13,6 +15,7 @@ import numpy as np
 from sfg.basics.arrays import Array
 from sfg.basics.errors import SfgError, warn
 from sfg.network import mixed_mode
+from sfg.network.conditions import Conditions
 from sfg.network.noise.export import exported_comments
 from sfg.network.noise.origin import LOST_COMMENTS
 from sfg.network.noise_parameters import NoiseParameters, from_input_correlation, input_correlation
@@ -34,12 +37,24 @@ class SkrfNetwork(Protocol):
     def frequency(self) -> object: ...
 
 
+class SkrfSet(Protocol):
+    """A ``skrf.NetworkSet``, likewise."""
+
+    @property
+    def ntwk_set(self) -> object: ...
+
+
 def is_skrf_network(thing: object) -> TypeGuard[skrf.Network]:
-    """Tell without importing scikit-rf."""
-    return any(
-        (base.__module__, base.__name__) == ("skrf.network", "Network")
-        for base in type(thing).__mro__
-    )
+    return _is_instance(thing, "skrf.network", "Network")
+
+
+def is_skrf_set(thing: object) -> bool:
+    return _is_instance(thing, "skrf.networkSet", "NetworkSet")
+
+
+def _is_instance(thing: object, module: str, name: str) -> bool:
+    """Tell without importing the module."""
+    return any((base.__module__, base.__name__) == (module, name) for base in type(thing).__mro__)
 
 
 def to_skrf(network: Network) -> skrf.Network:
@@ -55,6 +70,7 @@ def to_skrf(network: Network) -> skrf.Network:
         s_def=network.s_def,
         name=network.name or None,
         comments="\n".join(comments),
+        params=dict(network.variables) or None,
     )
     if network.port_names:
         twin.port_names = list(network.port_names)
@@ -64,6 +80,26 @@ def to_skrf(network: Network) -> skrf.Network:
         twin.noise = _noise_unit() * input_correlation(network.noise)
         twin.noise_freq = skrf.Frequency.from_f(network.noise.f.copy(), unit="Hz")
     return twin
+
+
+def set_to_skrf(members: Mapping[str, Network], name: str) -> skrf.networkSet.NetworkSet:
+    """The members are given with the words that messages call them."""
+    from skrf.networkSet import NetworkSet
+
+    twins = {label: to_skrf(network) for label, network in members.items()}
+    for (label, one), (next_label, other) in itertools.pairwise(twins.items()):
+        if one.nports != other.nports:
+            difference = "their number of ports; choose some with where()"
+        elif one.frequency != other.frequency:
+            difference = "their sweeps; sample each member with at(f) first"
+        elif set(one.params or ()) != set(other.params or ()):
+            difference = "the names of their variables; convert each member on its own"
+        else:
+            continue
+        raise SfgError(
+            f"a skrf.NetworkSet cannot hold {label} and {next_label}, which differ in {difference}"
+        )
+    return NetworkSet(list(twins.values()), name=name or None)
 
 
 def from_skrf(cls: type[_Network], other: object) -> _Network:
@@ -86,6 +122,7 @@ def from_skrf(cls: type[_Network], other: object) -> _Network:
         name=other.name or "",
         comments=comments,
         port_names=_port_names(other),
+        variables=_variables(other),
     )
     object.__setattr__(network, "modes", modes)  # the constructor takes none
     return network
@@ -106,6 +143,17 @@ def _port_names(other: skrf.Network) -> list[str]:
     if other.port_names is None:
         return []
     return [str(name) if name else "" for name in other.port_names]
+
+
+def _variables(other: skrf.Network) -> dict[str, float | str]:
+    variables: dict[str, float | str] = {}
+    params = getattr(other, "params", None)  # one that an old release pickled has none
+    for name, value in params.items() if isinstance(params, Mapping) else ():
+        try:
+            variables |= Conditions({name: value})
+        except SfgError as error:
+            warn(f"one of the skrf.Network's params was left out, as {error}")
+    return variables
 
 
 def _noise(other: skrf.Network) -> NoiseParameters | None:

@@ -37,7 +37,7 @@ def _checked(name: object, value: object) -> float | str:
     if not isinstance(name, str) or not name:
         raise SfgError(f"a variable's name must be text, not {name!r:.40}")
     if isinstance(value, str):
-        return value
+        return str(value)  # numpy's own text prints oddly
     if not isinstance(value, Real) or not math.isfinite(value):
         raise SfgError(f"the variable {name!r} must be a finite number or text, not {value!r:.40}")
     return float(value)

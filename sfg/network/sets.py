@@ -2,47 +2,89 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import overload
+import keyword
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, overload
 
-from sfg.basics.errors import SfgError, suggest
-from sfg.network import selection
-from sfg.network.network import Network
+import numpy as np
+
+from sfg.basics.arrays import Array
+from sfg.basics.errors import SfgError, listing, suggest
+from sfg.basics.kinds import Frequencies
+from sfg.basics.text import Printable, printable, spread, table
+from sfg.basics.units import band
+from sfg.network import bridge, selection, statistics
+from sfg.network.bridge import SkrfNetwork, SkrfSet
+from sfg.network.network import Network, reference_text
+from sfg.network.noise.history import noise_kind
 from sfg.network.selection import Value, Wanted
+from sfg.network.statistics import Spread
+
+if TYPE_CHECKING:
+    import skrf
+
+_MOST_ROWS = 30
 
 
-class NetworkSet(Sequence[Network]):
-    """A sequence of networks that carry their variables.
+class NetworkSet(Printable, Sequence[Network]):
+    """Networks that belong together: a part at several biases, a measured lot, or a kit of values.
+
+    It is a sequence that cannot be changed, and prints as a table. A slice, a list of indices or
+    a mask gives another set. The members may differ in their sweeps, references and ports.
 
     Parameters
     ----------
-    networks : iterable of Network
-        The members, in order.
+    networks : iterable of Network or skrf.Network, or a skrf.NetworkSet
+        The members, in order. The ``params`` of scikit-rf's become their ``variables``.
     name : str
-        What messages and plots call it.
+        What messages and plots call it. A set that is given keeps its name by default.
+
+    Attributes
+    ----------
+    variables : dict of str to tuple
+        For each variable of any member, its different values. Numbers come in rising order.
 
     Examples
     --------
     >>> import sfg
-    >>> len(sfg.NetworkSet([sfg.Network("1 GHz", 0.1, variables={"Vds": 3})]))
-    1
+    >>> loads = [sfg.Network("1 GHz", 0.1, variables={"T": t}) for t in (85, 25, 25)]
+    >>> sfg.NetworkSet(loads).variables
+    {'T': (25.0, 85.0)}
     """
 
-    def __init__(self, networks: Iterable[Network], *, name: str = "") -> None:
-        self._networks = tuple(networks)
-        self.name = name
+    def __init__(
+        self, networks: Iterable[Network | SkrfNetwork] | SkrfSet, *, name: str = ""
+    ) -> None:
+        self._networks = tuple(map(_as_member, _listed(networks)))
+        inherited = getattr(networks, "name", None) if is_set(networks) else None
+        self.name: str = name or inherited or ""
 
     def __len__(self) -> int:
         return len(self._networks)
 
+    def __iter__(self) -> Iterator[Network]:
+        return iter(self._networks)
+
     @overload
-    def __getitem__(self, index: int) -> Network: ...
+    def __getitem__(self, index: int | np.integer) -> Network: ...
     @overload
-    def __getitem__(self, index: slice) -> NetworkSet: ...
-    def __getitem__(self, index: int | slice) -> Network | NetworkSet:
-        if isinstance(index, slice):
-            return NetworkSet(self._networks[index], name=self.name)
-        return self._networks[index]
+    def __getitem__(self, index: slice | list[int] | list[bool] | Array) -> NetworkSet: ...
+    def __getitem__(
+        self, index: int | np.integer | slice | list[int] | list[bool] | Array
+    ) -> Network | NetworkSet:
+        if isinstance(index, int | np.integer):
+            return self._networks[index]
+        if not isinstance(index, slice | list | np.ndarray):
+            raise SfgError(
+                f"a set takes an index such as [0], not {index!r:.40}; "
+                "to choose by a variable's value, use where()"
+            )
+        places = np.arange(len(self))[index].ravel()
+        return NetworkSet((self._networks[k] for k in places), name=self.name)
+
+    @property
+    def variables(self) -> dict[str, tuple[float | str, ...]]:
+        return {name: tuple(values) for name, values in _values_by_name(self).items()}
 
     def where(
         self, conditions: Mapping[str, Wanted] | None = None, /, **values: Wanted
@@ -92,6 +134,116 @@ class NetworkSet(Sequence[Network]):
             met.append(f"{name} = {' or '.join(map(selection.value_text, options))}")
         return NetworkSet(kept, name=self.name)
 
+    def mean(self, f: Frequencies | None = None, *, polar: bool = False) -> Network:
+        """The members' average, against the references of the first.
+
+        Parameters
+        ----------
+        f : frequencies, optional
+            In hertz or as text. By default they are the members' own, where their bands overlap.
+        polar : bool
+            By default the complex S-parameters are averaged. That suits repeated measurements,
+            and keeps passive data passive, but loses magnitude where the phases differ. If this
+            is true, magnitudes and angles are averaged apart, which suits a lot of parts.
+
+        Returns
+        -------
+        Network
+            It has the variables that all members share. If all have noise parameters, its noise
+            factor from any source is the mean of theirs.
+
+        Raises
+        ------
+        SfgError
+            If the members' ports differ in number or in mode, or one does not cover ``f``.
+
+        Warns
+        -----
+        SfgWarning
+            If the complex mean takes 0.1 dB from a transmission above −60 dB, or 0.01 from a
+            reflection. If the polar mean has gain that no member has, or a transmission's phases
+            are over 180° apart. If noise data or a part of the band is left out.
+
+        Examples
+        --------
+        >>> import sfg
+        >>> shorts = sfg.NetworkSet(sfg.Network("1 GHz", s) for s in ("1∠150", "0.8∠-150"))
+        >>> float(shorts.mean(polar=True).s[0, 0, 0].real.round(9))
+        -0.9
+        """
+        name = f"mean of {self.name}" if self.name else "mean"
+        return statistics.mean_of(labelled(self), f, name, polar=polar)
+
+    def spread(self, f: Frequencies | None = None) -> Spread:
+        """The range and the standard deviation of each S-parameter over the members.
+
+        Parameters
+        ----------
+        f : frequencies, optional
+            As for `mean`. Here too, every member is taken against the references of the first.
+
+        Returns
+        -------
+        Spread
+
+        Examples
+        --------
+        >>> import sfg
+        >>> loads = sfg.NetworkSet(sfg.Network("1 GHz", s) for s in (0.1, 0.01))
+        >>> loads.spread()
+        entry  widest at  low (dB)  mean (dB)  high (dB)  std (dB)
+        S11        1 GHz    -40.00     -22.97     -20.00     10.00
+        """
+        first, s = statistics.aligned(labelled(self), f)
+        return statistics.spread_of(first.f, s)
+
+    def to_skrf(self) -> skrf.networkSet.NetworkSet:
+        """A copy as a ``skrf.NetworkSet``, with the variables as its ``params``.
+
+        Returns
+        -------
+        skrf.NetworkSet
+
+        Raises
+        ------
+        SfgError
+            If the members differ in their sweeps, their number of ports or the names of their
+            variables, which scikit-rf does not allow.
+
+        Examples
+        --------
+        >>> import sfg
+        >>> loads = sfg.NetworkSet(sfg.Network("1 GHz", 0.1, variables={"T": t}) for t in (25, 85))
+        >>> len(loads.to_skrf().sel({"T": 85}))
+        1
+        """
+        return bridge.set_to_skrf(labelled(self), self.name)
+
+    def __str__(self) -> str:
+        title = f"{printable(self.name)}: " if self.name else ""
+        facts = _facts(self)
+        shared = [texts[0] for texts in facts.values() if len(set(texts)) == 1 and texts[0]]
+        count = f"{len(self)} network{'' if len(self) == 1 else 's'}"
+        heading = ", ".join([title + count, *shared])
+
+        names = [network.name for network in self]
+        columns = [("name", names)] if any(names) else []
+        for name in self.variables:
+            values = [network.variables.get(name, "") for network in self]
+            columns.append((name, list(map(selection.value_text, values))))
+        for kind, texts in facts.items():
+            if len(set(texts)) > 1:
+                columns.append((kind, [text.replace(kind, "").strip() for text in texts]))
+        if not columns:
+            return heading
+        shown = spread(len(self), _MOST_ROWS)
+        rows = [[k, *(texts[k] for _, texts in columns)] for k in shown]
+        headings = ["index", *(kind for kind, _ in columns)]
+        lines = [heading, table(headings, rows, left=2 if any(names) else 1)]
+        if len(shown) < len(self):
+            lines.append(f"({len(shown)} of {len(self)} shown) {describe_variables(self)}".rstrip())
+        return "\n".join(lines)
+
     def _allowed(
         self, name: str, options: list[Value], kept: list[Network], met: list[str]
     ) -> set[Value]:
@@ -138,6 +290,88 @@ def describe_variables(networks: Iterable[Network]) -> str:
         f"{selection.value_text(name)} = {selection.values_text(values)}"
         for name, values in by_name.items()
     )
+
+
+def is_set(thing: object) -> bool:
+    """Whether it is a set of ours or of scikit-rf's."""
+    return isinstance(thing, NetworkSet) or bridge.is_skrf_set(thing)
+
+
+def only_member(given: object) -> Network:
+    """What a set stands for where one block is needed. A set of several says how to choose."""
+    networks = NetworkSet(_listed(given), name=getattr(given, "name", ""))
+    if len(networks) == 1:
+        return networks[0]
+    title = printable(networks.name) or "the set"
+    if not networks:
+        raise SfgError(f"{title} is empty, and one network is needed here")
+    by_name = {name: values for name, values in _values_by_name(networks).items() if values[1:]}
+    telling = {name: value for name, value in networks[0].variables.items() if name in by_name}
+    by_value = ""
+    if telling and isinstance(given, NetworkSet):
+        by_value = f"by value, as in .where({_as_arguments(telling)}), or "
+    existing = f" ({describe_variables(networks)})" if by_name else ""
+    raise SfgError(
+        f"{title} holds {len(networks)} networks{existing}, and one is needed here; choose it "
+        f"{by_value}by index, as in [0]. To try them all, give the set in the vary= of "
+        "parameter_sweep, monte_carlo or tune"
+    )
+
+
+def member_label(index: int, network: Network) -> str:
+    """As in "member 3 (fet, Vds = 2, Id = 0.01)"."""
+    words = [printable(network.name)] if network.name else []
+    for name, value in network.variables.items():
+        words.append(f"{printable(name)} = {selection.value_text(value)}")
+    return f"member {index} ({listing(words)})" if words else f"member {index}"
+
+
+def labelled(networks: NetworkSet) -> dict[str, Network]:
+    return {member_label(k, network): network for k, network in enumerate(networks)}
+
+
+def _as_arguments(values: Mapping[str, Value]) -> str:
+    """As they would be typed in a call."""
+    texts = {
+        name: repr(value) if isinstance(value, str) else selection.value_text(value)
+        for name, value in values.items()
+    }
+    if all(name.isidentifier() and not keyword.iskeyword(name) for name in texts):
+        return ", ".join(f"{name}={text}" for name, text in texts.items())
+    return "{" + ", ".join(f"{name!r}: {text}" for name, text in texts.items()) + "}"
+
+
+def _listed(given: object) -> list[Network]:
+    if isinstance(given, str) or hasattr(given, "__fspath__"):
+        raise SfgError("a NetworkSet is made of networks; read files with sfg.read_networks(path)")
+    if isinstance(given, Mapping):
+        raise SfgError("a NetworkSet takes a sequence of networks; give the mapping's values()")
+    if hasattr(given, "nports") or not np.iterable(given):
+        raise SfgError(f"a NetworkSet takes a list of networks, not one {type(given).__name__}")
+    return list(given)
+
+
+def _as_member(given: object) -> Network:
+    if isinstance(given, Network):
+        return given
+    if bridge.is_skrf_network(given):
+        return Network.from_skrf(given)
+    if hasattr(given, "nports"):
+        remedy = "sample a block with at(f), and a circuit with solve(f)"
+    else:
+        remedy = "read a file with sfg.read_touchstone(path)"
+    raise SfgError(f"a set holds networks, not a {type(given).__name__}; {remedy}")
+
+
+def _facts(networks: NetworkSet) -> dict[str, list[str]]:
+    """What a printed set says of each member beside its variables."""
+    return {
+        "ports": [f"{network.nports}-port" for network in networks],
+        "band": [band(network.f) for network in networks],
+        "points": [f"{len(x.f)} points" if len(x.f) > 1 else "" for x in networks],
+        "reference": [f"reference {reference_text(network)}" for network in networks],
+        "noise": ["noise data" if noise_kind(x) == "own" else "" for x in networks],
+    }
 
 
 def _values_by_name(networks: Iterable[Network]) -> dict[str, list[Value]]:
