@@ -32,8 +32,7 @@ def alternatives(name: str, wanted: object) -> list[Value]:
     """The values or ranges that a condition allows, one by one."""
     if isinstance(wanted, np.ndarray):
         wanted = wanted.tolist()
-    is_several = isinstance(wanted, list | tuple | range | set | frozenset)
-    given = list(wanted) if is_several else [wanted]  # type: ignore[call-overload]
+    given = list(wanted) if isinstance(wanted, list | tuple | range | set) else [wanted]
     if not given or not all(isinstance(one, str | Real) for one in given):
         raise SfgError(
             f'{name} must be a number, text, a range such as "1 to 3 V" or a list of those, '

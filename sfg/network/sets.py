@@ -226,7 +226,7 @@ class NetworkSet(Printable, Sequence[Network]):
         count = f"{len(self)} network{'' if len(self) == 1 else 's'}"
         heading = ", ".join([title + count, *shared])
 
-        names = [network.name for network in self]
+        names = list(map(_telling_name, self))
         columns = [("name", names)] if any(names) else []
         for name in self.variables:
             values = [network.variables.get(name, "") for network in self]
@@ -319,15 +319,27 @@ def only_member(given: object) -> Network:
 
 
 def member_label(index: int, network: Network) -> str:
-    """As in "member 3 (fet, Vds = 2, Id = 0.01)"."""
-    words = [printable(network.name)] if network.name else []
+    """As in "member [3] (fet, Vds = 2, Id = 0.01)"."""
+    words = [printable(network.name)] if _telling_name(network) else []
     for name, value in network.variables.items():
         words.append(f"{printable(name)} = {selection.value_text(value)}")
-    return f"member {index} ({listing(words)})" if words else f"member {index}"
+    return indexed_label(index, words)
+
+
+def indexed_label(index: int, words: Sequence[str]) -> str:
+    """The brackets show that it counts from 0."""
+    return f"member [{index}] ({listing(words)})" if words else f"member [{index}]"
 
 
 def labelled(networks: NetworkSet) -> dict[str, Network]:
     return {member_label(k, network): network for k, network in enumerate(networks)}
+
+
+def _telling_name(network: Network) -> str:
+    """Its name, unless a reader made that of its variables."""
+    name, variables = network.name, network.variables
+    is_restated = name in variables.values() or any(f"({x}=" in name for x in variables)
+    return "" if is_restated else name
 
 
 def _as_arguments(values: Mapping[str, Value]) -> str:

@@ -101,10 +101,10 @@ def test_one_part_on_other_sweeps_and_references_has_no_spread():
 @pytest.mark.parametrize(
     ("others", "message"),
     [
-        ([Network(F, 0.1)], "member 0 and member 1 have 2 and 1 ports"),
+        ([Network(F, 0.1)], r"member \[0\] and member \[1\] have 2 and 1 ports"),
         ([amplifier().mixed_mode((1, 2))], "different modes"),
         ([amplifier(port_names=["out", "in"])], "different orders"),
-        ([Network(9e9, np.eye(2), variables={"T": 25})], r"not overlap.*member 1 \(T = 25\)"),
+        ([Network(9e9, np.eye(2), variables={"T": 25})], r"not overlap.*member \[1\] \(T = 25\)"),
     ],
 )
 def test_unlike_members_are_refused(others, message):
@@ -113,7 +113,7 @@ def test_unlike_members_are_refused(others, message):
 
 
 def test_a_member_that_does_not_cover_the_sweep_is_named():
-    with pytest.raises(SfgError, match="member 1: 3 GHz is outside"):
+    with pytest.raises(SfgError, match=r"member \[1\]: 3 GHz is outside"):
         NetworkSet([amplifier(), amplifier().crop(1e9, 2e9)]).spread("3 GHz")
     with pytest.raises(SfgError, match="empty"):
         NetworkSet([]).mean()
@@ -129,7 +129,7 @@ def test_the_noise_factor_of_the_mean_is_the_mean_noise_factor(source):
 
 def test_noise_that_only_some_members_have_is_unknown():
     lot = NetworkSet([amplifier(NoiseParameters(F, 0.6, 0.5j, 12)), amplifier()])
-    with pytest.warns(SfgWarning, match="no noise data, as member 1 has no noise parameters"):
+    with pytest.warns(SfgWarning, match=r"no noise data, as member \[1\] has no noise parameters"):
         mean = lot.mean()
     with pytest.raises(SfgError, match="no noise data"):
         sfg.noise_figure(mean)

@@ -41,6 +41,7 @@ class Stacked(Block):
     s: Complexes
     z0: tuple[Reference, ...]
     stands_for: Leaf | None = None  # the leaf that these are versions of
+    drawn: Array | None = None  # where they are parts of a lot, each one's place in it
 
     takes_arrays = True
 

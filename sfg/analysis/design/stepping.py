@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import functools
 import itertools
+import math
 from collections.abc import Mapping
+from typing import cast
 
 import numpy as np
 
-from sfg.analysis.design.batches import Draws
+from sfg.analysis.design.batches import Draws, one_trial
 from sfg.analysis.design.idle import same_but_for_rounding, warn_of_idle
 from sfg.analysis.design.knobs import (
     Named,
@@ -44,6 +46,7 @@ from sfg.circuit.solved_noise import SolvedCircuit, held_by, watch_noise
 from sfg.circuit.variable import Variable
 from sfg.network import Network
 from sfg.network.building import adopt
+from sfg.network.conditions import Conditions
 from sfg.network.noise.history import with_origin
 
 _USUAL_STEPS, _MOST_STEPS = 11, 1_000_000
@@ -69,9 +72,9 @@ def parameter_sweep(
     vary : mapping or variable, optional
         From a variable, or a parameter such as "c1.capacitance", to its values: numbers in the
         base unit, text such as "2.2p", or None to leave an argument out. A range such as
-        "1 to 5 pF" is stepped evenly. Or from a block's name to the networks or blocks to put in
-        its place. A variable alone is stepped through its bounds; by default that is the
-        circuit's only variable with bounds.
+        "1 to 5 pF" is stepped evenly. Or from a block's name to a set, or a list of networks
+        or blocks, to put in its place. A variable alone is stepped through its bounds; by default
+        that is the circuit's only variable with bounds.
     steps : int, optional
         How many values a range has, with both its ends. By default, as many as the lists have,
         or else 11.
@@ -80,7 +83,8 @@ def parameter_sweep(
     -------
     list of Network
         For each step, what `Circuit.solve` gives for the circuit built with that step's values.
-        A port that takes its reference from a varied block has that step's reference.
+        A port that takes its reference from a varied block has that step's reference. Its
+        ``variables`` are the step's values, the index of each part swapped in, and that part's own.
 
     Raises
     ------
@@ -120,7 +124,7 @@ def parameter_sweep(
     every_part = [circuit, *itertools.chain(*choices.values())]
     cannot_wait = any(map(_may_change_unseen, every_part))
     roles = roles_of(circuit)
-    networks = []
+    networks: list[Network] = []
     for batch in experiment.batches(draws):
         solved = experiment.solve(batch, ports, ports, remarks)
         for step, (s, z0) in enumerate(zip(solved.s, solved.z0, strict=True)):
@@ -129,7 +133,8 @@ def parameter_sweep(
             if cannot_wait:  # reading the leaves builds the step's circuit now
                 with remarks.held():
                     origin.watches = watch_noise(origin.leaves, sweep)
-            network = adopt(sweep, s, z0, name=circuit.name, port_names=roles)
+            variables = _variables(one_trial(named, len(networks)), choices)
+            network = adopt(sweep, s, z0, name=circuit.name, port_names=roles, variables=variables)
             networks.append(with_origin(network, origin, held))
     remarks.give()
     effect_is_plain = len(named) == 1 and not same_but_for_rounding(networks[0], networks[-1])
@@ -168,6 +173,21 @@ def _steps(
     count = lengths.pop() if lengths else _USUAL_STEPS
     named |= {name: np.linspace(low, high, count) for name, (low, high) in spans.items()}
     return named, argument_draws(knobs.values(), named), choices
+
+
+def _variables(step: Mapping[str, object], choices: Choices) -> Conditions:
+    """A step's values, and the variables of its parts. A name that is taken gets its block's."""
+    found: dict[str, float | str] = {}
+    for name, value in step.items():
+        is_plain = isinstance(value, int | float) and math.isfinite(value)
+        found[name] = cast("float", value) if is_plain else str(value)
+    parts = {path: lot[cast("int", step[path])] for path, lot in choices.items()}
+    own = {path: part.variables for path, part in parts.items() if isinstance(part, Network)}
+    names = [*found, *itertools.chain(*own.values())]
+    for path, variables in own.items():
+        for name, value in variables.items():
+            found[name if names.count(name) == 1 else f"{path}.{name}"] = value
+    return Conditions(found)
 
 
 def _may_change_unseen(part: Part) -> bool:

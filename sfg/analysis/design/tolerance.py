@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import numpy as np
@@ -17,8 +17,10 @@ from sfg.analysis.design.goals.limits import Limit, Limits, margin_text
 from sfg.analysis.design.goals.sentences import limits_for
 from sfg.analysis.design.idle import warn_of_idle
 from sfg.analysis.design.knobs import by_name
+from sfg.analysis.design.lot_noise import meter_the_lots
+from sfg.analysis.design.lots import part_label
 from sfg.analysis.design.scouting import fine_enough
-from sfg.analysis.design.trials import Batch, Experiment, extremes
+from sfg.analysis.design.trials import Batch, Choices, Experiment, extremes
 from sfg.analysis.design.variation import ValuesOrBlocks, common_sweep
 from sfg.basics.arrays import Array, Reals, power
 from sfg.basics.errors import SfgError
@@ -31,6 +33,7 @@ from sfg.basics.units import db10
 from sfg.circuit import BlockLike
 from sfg.circuit.adapt import as_circuit
 from sfg.circuit.circuit import as_part
+from sfg.circuit.netlist import Part
 from sfg.circuit.one_use import one_use
 from sfg.circuit.variable import Variable
 
@@ -39,6 +42,8 @@ if TYPE_CHECKING:
 
 _Spread: TypeAlias = Distribution | ValuesOrBlocks
 Spreads: TypeAlias = Mapping[str, _Spread] | Mapping[Variable, _Spread]
+
+_WEAKEST_SHOWN = 5
 
 
 class Envelope(NamedTuple):
@@ -69,6 +74,8 @@ class Envelope(NamedTuple):
 class Yield(Printable):
     """The trials of `monte_carlo`, and the share of them that met the limits.
 
+    Printed, it also names the parts of each lot whose trials passed least often.
+
     Attributes
     ----------
     fraction : float
@@ -86,6 +93,8 @@ class Yield(Printable):
         For each variable and each name in ``vary``, the value that each trial drew, in the base
         unit. A variable that several parts draw on their own has an entry for each, such as
         "L in l1". For a swapped block it is the index of the part in its list.
+    parts : mapping of str to tuple
+        For each swapped block, the part that each trial had. A network has its ``variables``.
     envelopes : mapping of str to Envelope
         One for each S-parameter whose level or flatness has a limit, such as "S21".
     f : ndarray
@@ -109,6 +118,14 @@ class Yield(Printable):
     limits: tuple[str, ...]
     margins: Reals
     _parsed: tuple[Limit, ...]
+    _lots: Choices = field(default_factory=dict)
+
+    @functools.cached_property
+    def parts(self) -> Mapping[str, tuple[Part, ...]]:
+        return {
+            path: tuple(lot[k] for k in self.values[path].tolist())
+            for path, lot in self._lots.items()
+        }
 
     @property
     def passed(self) -> Array:
@@ -157,11 +174,28 @@ class Yield(Printable):
             (limit.text, f"{(margins >= 0).mean():.1%}", margin_text(margins.min(), limit.unit))
             for limit, margins in zip(self._parsed, self.margins.T, strict=True)
         ]
-        return (
+        summary = (
             f"yield {self.fraction:.1%} of {len(self.passed):,} trials "
             f"(95 % confidence: {low:.1%} to {high:.1%})\n"
             + table(["limit", "met", "worst margin"], rows)
         )
+        weakest = [self._weakest_of(path) for path in self._lots if not self.passed.all()]
+        return "\n\n".join([summary, *weakest])
+
+    def _weakest_of(self, path: str) -> str:
+        """A table of the parts of one lot that were in a failed trial, with the worst first."""
+        lot, drawn = self._lots[path], self.values[path]
+        trials = np.bincount(drawn)
+        shares = np.bincount(drawn, self.passed) / np.maximum(trials, 1)
+        failing = sorted(set(drawn[~self.passed].tolist()), key=lambda k: (shares[k], k))
+        rows = [
+            (part_label(k, lot[k]), f"{trials[k]:,}", f"{shares[k]:.1%}")
+            for k in failing[:_WEAKEST_SHOWN]
+        ]
+        text = table([f"weakest parts for {path}", "trials", "passed"], rows)
+        if len(failing) > len(rows):
+            text += f"\n({len(failing)} of the {len(lot)} parts were in a trial that failed)"
+        return text
 
 
 class _Summary(NamedTuple):
@@ -205,7 +239,7 @@ def monte_carlo(
     vary : mapping, optional
         From a variable, or a parameter such as "c1.capacitance", to a scipy.stats distribution in
         its base unit, a range such as "2.1 to 2.3 pF" to draw evenly from, or a list of values.
-        Or from a block's name to a list of networks or blocks, such as a measured lot.
+        Or from a block's name to a lot: a `NetworkSet`, or a list of networks or blocks.
     limits : str, function, or a sequence of them, optional
         As for `tune`, such as "S21 above 9 dB from 8 to 12 GHz" or "NF below 1.3 dB at 915M". By
         default, the circuit's ``limits``.
@@ -226,7 +260,8 @@ def monte_carlo(
     ------
     SfgError
         If a block refuses a draw, such as a negative loss: truncate the distribution. Also if
-        `Circuit.replace` would refuse one of the parts, or a limit's band is outside the sweep.
+        `Circuit.replace` would refuse one of the parts, or a limit's band is outside the sweep, or
+        a part's data does not cover the sweep or lacks the noise that a limit is on.
 
     Warns
     -----
@@ -263,6 +298,7 @@ def monte_carlo(
     with remarks.held():
         judge = Judge(circuit, sweep, parsed)
         experiment = Experiment.of(circuit, judge.solved_f, choices, draws)
+        meter_the_lots(judge, experiment)
 
     margins, margins_db, entries = [], [], _enveloped(judge)
     shape = (len(entries), len(judge.f))
@@ -290,6 +326,7 @@ def monte_carlo(
         },
         limits=tuple(limit.text for limit in parsed),
         _parsed=tuple(parsed),
+        _lots=choices,
     )
 
 

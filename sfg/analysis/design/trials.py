@@ -24,6 +24,7 @@ from sfg.analysis.design.knobs import (
     require_independent,
     shared_in,
 )
+from sfg.analysis.design.lots import blaming, lists_parts, network_at, read_parts
 from sfg.analysis.design.place import CircuitChanges, Place
 from sfg.analysis.design.variation import (
     adjustable_at,
@@ -35,23 +36,21 @@ from sfg.basics.errors import OscillationError, SfgError
 from sfg.basics.frequencies import frequencies
 from sfg.basics.remarks import Remarks
 from sfg.circuit import Circuit
-from sfg.circuit.adapt import as_circuit, as_network, sweep_of
+from sfg.circuit.adapt import as_circuit, sweep_of
 from sfg.circuit.cache import reevaluate
-from sfg.circuit.circuit import as_part, flat_view
+from sfg.circuit.circuit import flat_view
 from sfg.circuit.layout import Layout, Leaf
 from sfg.circuit.netlist import Part
-from sfg.circuit.paths import by_block, by_number, names_a_parameter, outer_paths, part_at
+from sfg.circuit.paths import by_block, by_number, names_a_parameter, outer_paths
 from sfg.circuit.remainder import NeedsWholeCircuit, Remainder
 from sfg.circuit.roles import roles_of
 from sfg.circuit.sampling import reference_array
 from sfg.circuit.solved_noise import SolvedCircuit
 from sfg.circuit.sweep import Sweep
-from sfg.circuit.traced_roles import traced_roles
 from sfg.circuit.variable import Variable
 from sfg.network import Network
 from sfg.network.building import adopt
 from sfg.network.noise.history import with_origin
-from sfg.network.sampling import in_power_waves
 
 _BATCH_BYTES = 30e6
 _ENTRY_BYTES = 16
@@ -129,12 +128,14 @@ def read_vary(circuit: Circuit, vary: Mapping[str, object]) -> tuple[dict[str, K
     variables = shared_in(circuit)
     for name, given in vary.items():
         # A block and a variable may share a name.
-        lists_parts = isinstance(given, Sequence) and any(hasattr(x, "nports") for x in given)
         is_no_block = variables and name not in circuit.blocks and "/" not in name
-        if names_a_parameter(name) or is_no_block or (name in variables and not lists_parts):
+        if lists_parts(given) and (names_a_parameter(name) or (is_no_block and name in variables)):
+            raise SfgError(f"{name!r} is a value; to swap parts, give them to their block's name")
+        is_a_value = names_a_parameter(name) or is_no_block or name in variables
+        if is_a_value and not lists_parts(given):
             knobs[name] = find_knob(circuit, name)
         else:
-            choices[name] = _replacements(circuit, name, given)
+            choices[name] = read_parts(circuit, name, given)
     for name, knob in knobs.items():
         if isinstance(knob, Shared):
             knobs[name] = _outside(knob, choices)
@@ -215,7 +216,7 @@ class Experiment:
         for path, parts in choices.items():
             # A part may oscillate into its own references, and yet not in the circuit.
             with contextlib.suppress(OscillationError):
-                networks[path] = [_network_at(part, f) for part in parts]
+                networks[path] = _sampled(path, parts, f)
         first = circuit.with_values(trial_values(draws, 0, {**choices, **networks}))
         paths = (*choices, *by_block({name: None for name in draws if name not in choices}))
         experiment = cls(circuit, f, choices, networks, first, paths)
@@ -255,6 +256,11 @@ class Experiment:
                 return self.focus.sweep(self.first)
             vars(self)["focus"] = None
         return sweep_of(self.first, self.f)
+
+    def first_references(self, path: str) -> Complexes:
+        """Those of a swapped block in the first trial, which every batch keeps."""
+        base = self._base()
+        return reference_array(base.samples[base.layout.index[path]].z0, len(self.f))
 
     def batches(self, draws: Draws) -> Iterator[Draws]:
         """Runs of trials, of a length that depends on the circuit alone."""
@@ -302,7 +308,8 @@ class Experiment:
             if path not in self.matrices:
                 raise CircuitChanges
             k = base.layout.index[path]
-            changed[k] = Stacked(self.matrices[path][draws[path]], base.samples[k].z0)
+            drawn = draws[path]
+            changed[k] = Stacked(self.matrices[path][drawn], base.samples[k].z0, drawn=drawn)
         for path, values in self._arguments(draws).items():
             place = Place(self.first, base, by_number(self.first, path))
             changed |= varied_leaves(place, adjustable_at(self.circuit, path), values)
@@ -322,21 +329,9 @@ class Experiment:
         return by_block({name: draws[name] for name in draws if name not in self.choices})
 
 
-def _replacements(circuit: Circuit, name: str, given: object) -> list[Part]:
-    ports = part_at(circuit, name).nports
-    if not isinstance(given, Sequence) or not given:
-        raise SfgError(f"give block {name!r} a list of networks, or name one of its arguments")
-    parts = [as_part(choice) for choice in given]
-    for part in parts:
-        if part.nports != ports:
-            raise SfgError(f"{name!r} has {ports} ports, and a choice for it has {part.nports}")
-    # A batch sees only matrices, so the circuit is asked here whether the ports' roles fit.
-    one_of_each_kind = {tuple(traced_roles(part)): part for part in parts}
-    for part in one_of_each_kind.values():
-        circuit.with_values({name: part})
-    return parts
-
-
-def _network_at(part: Part, f: Reals) -> Network:
-    """As a circuit samples it: data goes to power waves before it is interpolated."""
-    return as_network(in_power_waves(part) if isinstance(part, Network) else part, f)
+def _sampled(path: str, parts: Sequence[Part], f: Reals) -> list[Network]:
+    networks = []
+    for index, part in enumerate(parts):
+        with blaming(path, index, part):
+            networks.append(network_at(part, f))
+    return networks

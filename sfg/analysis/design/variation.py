@@ -28,6 +28,7 @@ from sfg.circuit.layout import flatten
 from sfg.circuit.paths import members, part_at
 from sfg.circuit.sampling import port_references
 from sfg.circuit.termination import Termination
+from sfg.network.bridge import SkrfSet
 from sfg.network.interpolation import shared_sweep
 
 # The size of a value in each unit that begins to matter at microwave frequencies.
@@ -38,7 +39,7 @@ _NUDGE = 1.001
 # What has arguments that can be set.
 Adjustable: TypeAlias = Block | Termination
 # The values that a user lists for a parameter, or the parts for a block's place.
-ValuesOrBlocks: TypeAlias = Iterable[ComplexQuantity | BlockLike | None]
+ValuesOrBlocks: TypeAlias = Iterable[ComplexQuantity | BlockLike | None] | SkrfSet
 
 
 @dataclasses.dataclass(frozen=True)
