@@ -38,7 +38,7 @@ class Landscape:
         self, circuit: Circuit, judge: Judge, axes: list[Axis], tell: Callable[[str], None]
     ) -> None:
         self._judge, self._axes, self._tell = judge, axes, tell
-        self._bench = Bench(circuit, judge.solved_f, [axis.knob for axis in axes], self._read)
+        self._bench = Bench(circuit, judge.solved_f, [axis.knob for axis in axes], self.read)
         self._has_levels_alone = all(limit.is_plain_level for limit in judge.limits)
         self._has_delay = any(limit.kind == "group delay" for limit in judge.limits)
         self._owners: Array = np.zeros(0, dtype=int)
@@ -93,7 +93,20 @@ class Landscape:
             if self._is_idle(k, x) and self._is_idle(k, elsewhere)
         ]
 
-    @property
+    def read(self, batch: Batch) -> Reals:
+        """The margins of a batch, shaped (trials, margins)."""
+        figures = zip(self._judge.limits, Figures(self._judge, batch).of_every_limit(), strict=True)
+        each = [limit.margins_db(values) for limit, values in figures]
+        counts = [margins.shape[1] for margins in each]
+        if len(self._owners) not in (0, sum(counts)):
+            raise SfgError("a limit's function must return as many margins each time")
+        self._owners = np.repeat(np.arange(len(each)), counts)
+        margins = np.concatenate(each, axis=1).clip(-_WIDEST_DB, _WIDEST_DB)
+        self._widest = max(self._widest, margins.min(axis=1).max())
+        self._tell(f"{self._bench.solved:,} circuits, best margin {self._widest:.2f} dB")
+        return margins
+
+    @functools.cached_property
     def _is_on_one_scale(self) -> bool:
         kinds = {(limit.kind, limit.is_ripple) for limit in self._judge.limits}
         return len(kinds) == 1
@@ -107,18 +120,6 @@ class Landscape:
             if own is None or margins is None or abs(own - margins).max() > rounding:
                 return False
         return True
-
-    def _read(self, batch: Batch) -> Reals:
-        figures = zip(self._judge.limits, Figures(self._judge, batch).of_every_limit(), strict=True)
-        each = [limit.margins_db(values) for limit, values in figures]
-        counts = [margins.shape[1] for margins in each]
-        if len(self._owners) not in (0, sum(counts)):
-            raise SfgError("a limit's function must return as many margins each time")
-        self._owners = np.repeat(np.arange(len(each)), counts)
-        margins = np.concatenate(each, axis=1).clip(-_WIDEST_DB, _WIDEST_DB)
-        self._widest = max(self._widest, margins.min(axis=1).max())
-        self._tell(f"{self._bench.solved:,} circuits, best margin {self._widest:.2f} dB")
-        return margins
 
     def _slopes_of_levels(self, trial: Circuit, values: list[float]) -> Reals:
         """From one pass forward and one back for each entry, however many axes there are."""
