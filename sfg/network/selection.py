@@ -33,12 +33,13 @@ def alternatives(name: str, wanted: object) -> list[Value]:
     if isinstance(wanted, np.ndarray):
         wanted = wanted.tolist()
     given = list(wanted) if isinstance(wanted, list | tuple | range | set) else [wanted]
-    if not given or not all(isinstance(one, str | Real) for one in given):
+    usable = [one for one in given if isinstance(one, str | Real)]
+    if not usable or len(usable) < len(given):
         raise SfgError(
             f'{name} must be a number, text, a range such as "1 to 3 V" or a list of those, '
             f"not {wanted!r:.40}"
         )
-    return [one if isinstance(one, str) else float(one) for one in given]
+    return [one if isinstance(one, str) else float(one) for one in usable]
 
 
 def chosen(wanted: Value, values: Sequence[Value]) -> list[Value]:

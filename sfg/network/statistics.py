@@ -206,7 +206,8 @@ def _largest_gain(s: Complexes) -> Reals:
 
 def _worst(f: Reals, badness: Reals) -> tuple[tuple[int, int, int], str]:
     """Its place in an array shaped like S, and words such as "S21 at 2 GHz"."""
-    k, row, column = map(int, np.unravel_index(badness.argmax(), badness.shape))
+    by_column = badness.swapaxes(1, 2).round(12)  # so that S21 is named before an equal S12
+    k, column, row = map(int, np.unravel_index(by_column.argmax(), by_column.shape))
     return (k, row, column), f"{entry_name(row + 1, column + 1)} at {hertz(f[k])}"
 
 

@@ -211,6 +211,8 @@ def test_a_kit_takes_the_place_of_a_block_that_shared_a_variable():
     [
         ({"L1": COILS[0]}, "one part; a kit is a list"),
         ({"L1": COILS[:0]}, "a list of networks"),
+        (COILS, "maps the name of a block to its kit"),
+        ({"L1": "coils.mdf"}, "or give the block a kit"),
         ({"L2": COILS}, "no block named 'L2'"),
         ({"load.z": COILS}, "give them to their block's name"),
         ({"load": COILS}, r"1 ports, and a choice for it has 2: member \[0\] \(value"),

@@ -49,7 +49,7 @@ def test_the_figures_are_those_of_scikit_rf(seed, ports, count):
 
 def test_lines_of_unlike_lengths_lose_magnitude_unless_the_mean_is_polar():
     lot = lines(80, 85, 105)
-    with pytest.warns(SfgWarning, match=r"at 3 GHz is -1.45 dB, where their mean magnitude is"):
+    with pytest.warns(SfgWarning, match=r"S21 at 3 GHz is -1.45 dB, where their mean magnitude is"):
         lot.mean()
     close(lot.mean(polar=True).s, lines(90)[0].s)
     close(lot.spread().mean_db[:, 1, 0], 0)

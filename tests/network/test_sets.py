@@ -110,6 +110,11 @@ def test_a_printed_set_has_a_column_for_whatever_differs():
     assert str(having(n=range(500))).endswith("(30 of 500 shown) n = 0 … 499 (500 values)")
 
 
+def test_a_name_that_only_restates_the_variables_is_not_printed():
+    named = [Network(1e9, 0, name=x, variables={"file": "a"}) for x in ("a", "fet (file=a)")]
+    assert "name" not in str(NetworkSet(named))
+
+
 def test_variables_go_to_scikit_rf_and_back():
     twin = NetworkSet(SWEEP, name="fet").to_skrf()
     assert [x.params for x in twin.sel({"Id": 0.05})] == [{"Vds": 2, "Id": 0.05}]

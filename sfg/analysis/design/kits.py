@@ -11,7 +11,7 @@ import numpy as np
 
 from sfg.analysis.design.goals.judge import Judge
 from sfg.analysis.design.goals.limits import Limit, with_band_points
-from sfg.analysis.design.knobs import Bounds, Moving, Named, name_of
+from sfg.analysis.design.knobs import Bounds, Moving, Named, name_of, shared_in
 from sfg.analysis.design.lot_noise import noise_of
 from sfg.analysis.design.lots import lists_parts, network_at, part_label
 from sfg.analysis.design.trials import Choices, read_vary
@@ -115,9 +115,17 @@ class Kits:
 def split_kits(circuit: Circuit, vary: MovingOrKits) -> tuple[Kits, Moving]:
     """The kits in ``vary``, and the rest of it."""
     named = {name_of(x): given for x, given in vary.items()} if isinstance(vary, Mapping) else {}
+    if lists_parts(vary):
+        raise SfgError('vary maps the name of a block to its kit, as in {"L1": kit}')
+    blocks = circuit.blocks.keys() - shared_in(circuit).keys() if named else set()
     for name, given in named.items():
         if hasattr(given, "nports"):
             raise SfgError(f"{name!r} is given one part; a kit is a list of parts, or a set")
+        if name in blocks and not lists_parts(given):
+            raise SfgError(
+                f'{name!r} is not a parameter; name an argument, as in "c1.capacitance", '
+                "or give the block a kit: a list of parts, or a set from sfg.read_networks"
+            )
     if not any(map(lists_parts, named.values())):
         return Kits({}), vary
     _, choices = read_vary(circuit, named)
