@@ -685,6 +685,8 @@ def as_part(block: object) -> Part:
         return block
     if isinstance(block, type):
         raise SfgError(f"{block.__name__} is a class; make one with {block.__name__}(...)")
+    if is_set(block):
+        return only_member(block)
     if is_skrf_network(block):
         return Network.from_skrf(block)
     if hasattr(block, "nports") and hasattr(block, "scattering"):

@@ -81,9 +81,10 @@ class Crosscheck(Printable):
                 f"scikit-rf's {self.peer} disagrees at {hertz(self.frequency)}, "
                 "so that the S-parameters cannot be compared"
             )
+        entry = Entry(self.ports[0] - 1, self.ports[1] - 1, self._modes)
         return (
             f"the largest difference from scikit-rf's {self.peer} is {size:.2g}, "
-            f"in {Entry(self.ports[0] - 1, self.ports[1] - 1, self._modes).name} at {hertz(self.frequency)}"
+            f"in {entry.name} at {hertz(self.frequency)}"
         )
 
 
