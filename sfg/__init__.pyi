@@ -99,6 +99,7 @@ from .flow.solver.any_graph import graph_gain as graph_gain
 from .network import Network as Network
 from .network import NoiseParameters as NoiseParameters
 from .network.sets import NetworkSet as NetworkSet
+from .touchstone import read_networks as read_networks
 from .touchstone import read_touchstone as read_touchstone
 from .touchstone import write_touchstone as write_touchstone
 

@@ -6,6 +6,8 @@ import os
 import re
 
 _EXTENSION = re.compile(r"\.[syzhg]([0-9]{1,9})p(?![a-z0-9])", re.IGNORECASE)
+_SUFFIXES = ("ts", "csv", "mdf", "mdif", "s2d", "p2d", "cti", "citi", "cit")
+_EXTENSIONS = re.compile(rf"(\.[syzhg]\d+p)?(\.({'|'.join(_SUFFIXES)}))?(\.txt)?$", re.IGNORECASE)
 
 
 def ports_in_name(name: str) -> int | None:
@@ -15,6 +17,11 @@ def ports_in_name(name: str) -> int | None:
 
 
 def is_data_name(name: str) -> bool:
-    """Whether a file is named as Touchstone or CSV."""
+    """Whether a file is named as Touchstone, CSV, MDIF or CITI."""
     suffix = os.path.splitext(name)[1].lower()
-    return suffix in (".ts", ".csv") or ports_in_name(name) is not None
+    return suffix[1:] in _SUFFIXES or ports_in_name(name) is not None
+
+
+def stem_of(name: str) -> str:
+    """A file's name without its folder, and without the endings of data files."""
+    return _EXTENSIONS.sub("", os.path.basename(name))

@@ -1,27 +1,24 @@
-"""`read_touchstone`: it checks its arguments, picks a reader and gives the warnings."""
+"""`read_touchstone` and `read_networks`: they check their arguments and give the warnings."""
 
 from __future__ import annotations
 
 import os
 import re
+from collections.abc import Mapping
+from pathlib import Path
 from typing import Literal, SupportsIndex
 
-import numpy as np
-
-from sfg.basics.errors import FileFormatError, SfgError, TooLargeError, one_of, warn
-from sfg.basics.quantities import whole_number
+from sfg.basics.errors import FileFormatError, SfgError, listing, warn
 from sfg.network import Network
-from sfg.network.building import derive
-from sfg.touchstone.spreadsheet.reading import networks_from_table
-from sfg.touchstone.spreadsheet.table import find_table
-from sfg.touchstone.standard.reading import network_from_touchstone
-from sfg.touchstone.text.foreign import refuse_other_formats
-from sfg.touchstone.text.options import Fields, parse_options
-from sfg.touchstone.text.request import Request
+from sfg.network.sets import NetworkSet
+from sfg.touchstone.contents import hints_in, name_of, networks_in, with_hints, with_variables
+from sfg.touchstone.sets.choosing import conditions_in, the_one, told_apart
+from sfg.touchstone.sets.folders import data_files
+from sfg.touchstone.sets.sweeps import check_count
+from sfg.touchstone.text.request import Request, checked_request
 from sfg.touchstone.text.source import Readable, Source, open_source
 
 _MOST_WARNINGS = 12
-_EXTENSIONS = re.compile(r"(\.[syzhg]\d+p)?(\.(txt|ts|csv))?$", re.IGNORECASE)
 
 
 def read_touchstone(
@@ -33,8 +30,9 @@ def read_touchstone(
     decimal: Literal[".", ","] | None = None,
     repeated: Literal["first", "last", "mean"] | None = None,
     encoding: str | None = None,
+    where: str | Mapping[str, float | str] | None = None,
 ) -> Network:
-    """Read a Touchstone 1.0 to 2.1 file, or an analyser's CSV.
+    """Read a Touchstone 1.0 to 2.1 file, an analyser's CSV, or one network of MDIF or CITI.
 
     Y, Z, H and G data is converted to S. In version 1 it is taken as normalised to the reference,
     and in version 2 as being in ohms and siemens. A CSV needs headings that name the frequency's
@@ -59,12 +57,15 @@ def read_touchstone(
         What to keep where one frequency has different rows.
     encoding : str, optional
         The code page of the comments, such as "cp1251". Unicode needs none.
+    where : str or mapping, optional
+        Which network, of a file that holds several: "Vds=3, Id=10mA", or ``{"Vds": 3}``. The
+        values match as in `NetworkSet.where`. "member=2" is the second network of any file.
 
     Returns
     -------
     Network
         In rising order of frequency, with the file's references, noise data, comments and port
-        names. It is named after the file.
+        names, and the variables that the file declares. It is named after the file.
 
     Raises
     ------
@@ -73,7 +74,8 @@ def read_touchstone(
     TooLargeError
         If the file is larger than 2 GB.
     SfgError
-        If there is no such file, or it cannot be opened.
+        If there is no such file or it cannot be opened, or if ``where`` does not settle which
+        network is meant.
 
     Warns
     -----
@@ -92,38 +94,155 @@ def read_touchstone(
     >>> sfg.read_touchstone(b"100 0.2 -0.1", ports=1, options="MHz RI R 75")
     1-port network at 100 MHz, reference 75 Ω
     """
-    one_of("order", order, (None, "12_21", "21_12"))
-    one_of("decimal", decimal, (None, ".", ","))
-    one_of("repeated", repeated, (None, "first", "last", "mean"))
-    if ports is not None and not isinstance(ports, int):
-        ports = whole_number("ports", ports)
-    given = parse_options(options) if options else Fields()
+    request = checked_request(ports, options, order, decimal, repeated)
+    conditions = None if where is None else conditions_in(where)
+    if folder := _as_folder(source):
+        raise SfgError(
+            f"{folder}: cannot read it: it is a folder; "
+            "name one of its files, or read them all with sfg.read_networks"
+        )
     file = open_source(source, encoding)
-    network = _network(file, Request(ports, given, order, decimal, repeated))
-    for note in file.notes[:_MOST_WARNINGS]:
-        warn(note)
-    if len(file.notes) > _MOST_WARNINGS:
-        warn(f"{file.name}: and {len(file.notes) - _MOST_WARNINGS} more warnings")
-    return derive(network, name=_network_name(file), path=file.path)
-
-
-def _network(file: Source, request: Request) -> Network:
-    if file.name.lower().endswith(".toml"):
-        raise file.error("this is named as a circuit file; read it with sfg.load_circuit")
+    networks = networks_in(file, request)
+    if conditions is not None:
+        networks = with_hints(networks, file)
     try:
-        with np.errstate(all="ignore"):  # overflow is looked for, and named, afterwards
-            refuse_other_formats(file)
-            table = find_table(file)
-            if table is None:
-                return network_from_touchstone(file, request)
-            return networks_from_table(file, table, request)[0]
-    except (FileFormatError, TooLargeError):
-        raise
-    except SfgError as error:  # from code that knows nothing of the file
-        raise file.error(str(error)) from None
+        network = the_one(NetworkSet(networks, name=name_of(file) or "the file"), conditions)
+    except SfgError as error:
+        raise SfgError(f"{file.name}: {error}") from None
+    _give_warnings(file.name, file.notes if len(networks) == 1 else _each_once([file]))
+    return network
 
 
-def _network_name(file: Source) -> str:
-    if file.name.startswith("<"):  # such as <bytes> or <stdin>
-        return ""
-    return _EXTENSIONS.sub("", os.path.basename(file.name))
+def read_networks(
+    source: Readable,
+    *,
+    ports: SupportsIndex | str | None = None,
+    options: str | None = None,
+    order: Literal["12_21", "21_12"] | None = None,
+    decimal: Literal[".", ","] | None = None,
+    repeated: Literal["first", "last", "mean"] | None = None,
+    encoding: str | None = None,
+) -> NetworkSet:
+    """Read every network of an MDIF or a CITI file, or of a folder of data files.
+
+    Each network carries the variables that the file declares for it, such as its bias. A file of
+    one network that declares none gives those that are plain in its name and its comments, as in
+    "fet_3V_10mA.s2p" and "! Vds = 3 V". A value with a unit is in SI units, so a temperature is in
+    kelvin. A bare number stays as it is written.
+
+    Parameters
+    ----------
+    source : path, open file or bytes
+        A file of any format that `read_touchstone` takes, or a folder. A folder's files are read
+        in natural order, and each network gets the variable "file", which is its file's stem.
+        The folders inside it are not read.
+    ports, options, order, decimal, repeated, encoding : optional
+        As for `read_touchstone`. In a folder, they apply to every file.
+
+    Returns
+    -------
+    NetworkSet
+        In the file's order, with noise data where there is any. If no variable tells two
+        networks apart, all are numbered from 1 by the variable "member".
+
+    Raises
+    ------
+    FileFormatError
+        If the file is damaged, in doubt or holds no network, or if that is so of every file of
+        the folder.
+    TooLargeError
+        If a file is larger than 2 GB, or if there are more than 100,000 networks.
+    SfgError
+        If there is no such file, or it cannot be opened.
+
+    Warns
+    -----
+    SfgWarning
+        For whatever is repaired, assumed or dropped, and for each file of a folder that is left
+        out because it cannot be read.
+
+    Examples
+    --------
+    >>> import sfg
+    >>> text = '''
+    ... VAR Vr = 2
+    ... BEGIN ACDATA
+    ... # GHz S MA R 50
+    ... % F n11x n11y
+    ... 1 0.9 -60
+    ... END
+    ... VAR Vr = 8
+    ... BEGIN ACDATA
+    ... # GHz S MA R 50
+    ... % F n11x n11y
+    ... 1 0.95 -35
+    ... END
+    ... '''
+    >>> varactor = sfg.read_networks(text.encode())
+    >>> [network.variables for network in varactor]
+    [{'Vr': 2.0}, {'Vr': 8.0}]
+    >>> abs(varactor.where(Vr="8 V")[0].s).round(2).item()
+    0.95
+    """
+    request = checked_request(ports, options, order, decimal, repeated)
+    if folder := _as_folder(source):
+        return _read_folder(folder, request, encoding)
+    file = open_source(source, encoding)
+    networks = with_hints(networks_in(file, request), file)
+    _give_warnings(file.name, file.notes if len(networks) == 1 else _each_once([file]))
+    return NetworkSet(networks, name=name_of(file))
+
+
+def _as_folder(source: Readable) -> Path | None:
+    is_folder = isinstance(source, str | os.PathLike) and os.path.isdir(source)
+    return Path(source) if is_folder else None  # type: ignore[arg-type]
+
+
+def _read_folder(folder: Path, request: Request, encoding: str | None) -> NetworkSet:
+    networks: list[Network] = []
+    files: list[Source] = []
+    failures: dict[str, FileFormatError] = {}
+    for label, path in data_files(folder).items():
+        try:
+            if not os.path.isfile(path):  # reading a pipe might never end
+                raise FileFormatError(f"{path}: not an ordinary file")
+            file = open_source(path, encoding)
+            found = networks_in(file, request)
+        except FileFormatError as error:
+            failures[path.name] = error
+            continue
+        file.content = b""  # to free its memory
+        files.append(file)
+        hints = {"file": label, **hints_in(file, found)}
+        networks += [with_variables(network, hints) for network in found]
+        check_count(str(folder), len(networks))
+    if not networks:
+        first = next(iter(failures.values()))
+        raise FileFormatError(f"{folder}: none of its files can be read; {first}", first.line)
+
+    for failure in list(failures.values())[:_MOST_WARNINGS]:
+        warn(f"left out {failure}")
+    if more := list(failures)[_MOST_WARNINGS:]:
+        warn(f"{folder}: also left out {listing(more, len(more))}, which cannot be read")
+    _give_warnings(str(folder), _each_once(files))
+    return NetworkSet(told_apart(networks), name=folder.resolve().name)
+
+
+def _each_once(files: list[Source]) -> list[str]:
+    """A note that many networks share is given once, so that it hides no other."""
+    alike: dict[str, list[str]] = {}
+    for file in files:
+        for note in dict.fromkeys(file.notes):
+            remark = re.sub(r"^(?:, line [0-9]+)?: ", "", note.removeprefix(file.name))
+            alike.setdefault(remark, []).append(note)
+    return [
+        f"{first} ({len(others) + 1:,} times in all)" if others else first
+        for first, *others in alike.values()
+    ]
+
+
+def _give_warnings(name: str, notes: list[str]) -> None:
+    for note in notes[:_MOST_WARNINGS]:
+        warn(note)
+    if len(notes) > _MOST_WARNINGS:
+        warn(f"{name}: and {len(notes) - _MOST_WARNINGS} more warnings")

@@ -23,12 +23,13 @@ def _at_line_start(pattern: bytes) -> re.Pattern[bytes]:
 
 
 # These mark a format wherever they stand, also beside an option line.
+_CITI = _at_line_start(rb"CITIFILE[ \t]+[A-Z]\.|(?:VAR|SEG)_LIST_BEGIN")
+_MDIF = _at_line_start(
+    rb"BEGIN[ \t]+(?:ACDATA|NDATA|GCOMP[0-9]|IMTDATA|DSCRDATA)\b"
+    rb"|%[ \t]*F[ \t]+n[12][12]x|%[^\n]{0,200}\((?:real|complex)\)[ \t]*[^\n]{0,200}\(complex\)"
+    rb"|BEGIN[ \t][^\n]*\n[ \t]*%[ \t]*[\w.]+\((?:[0-3]|int|real|string)\)"
+)
 _SIGNATURES = {
-    "a CITI file": _at_line_start(rb"CITIFILE[ \t]+[A-Z]\.|(?:VAR|SEG)_LIST_BEGIN"),
-    "an MDIF file, as P2D and S2D files are too": _at_line_start(
-        rb"BEGIN[ \t]+(?:ACDATA|NDATA|GCOMP[0-9]|IMTDATA|DSCRDATA)\b"
-        rb"|%[ \t]*F[ \t]+n[12][12]x|%[^\n]{0,200}\((?:real|complex)\)[ \t]*[^\n]{0,200}\(complex\)"
-    ),
     "a SPICE netlist": _at_line_start(rb"\.(?:subckt|model|ends?|ac|tran)(?!\S)"),
     "a SPICE result": _at_line_start(rb"Plotname:"),
     "an IBIS model": _at_line_start(rb"\[IBIS[ _](?:ICM[ _])?Ver\]"),
@@ -54,15 +55,19 @@ _HINTS = {
 }
 
 
-def refuse_other_formats(source: Source) -> None:
+def set_format(source: Source) -> str | None:
+    """Either "MDIF" or "CITI", or None for Touchstone or a table. Other formats are refused."""
     if _PLAIN_START.match(source.content, 0, _HEAD):
-        return
+        return None
     head = _ROWS_AND_COMMENTS.sub(b"", b"\n" + source.content[:_HEAD])
-    found = [what for what, signature in _SIGNATURES.items() if signature.search(head)]
-    if all(part.search(head) for part in _BLOCK):
-        found.append("an MDIF file")
-    if found:
-        raise source.error(f"not a Touchstone file: it is {found[0]}; {_EXPORT}")
+    if _CITI.search(head):
+        return "CITI"
+    if _MDIF.search(head):
+        return "MDIF"
+    for what, signature in _SIGNATURES.items():
+        if signature.search(head):
+            raise source.error(f"not a Touchstone file: it is {what}; {_EXPORT}")
+    return "MDIF" if all(part.search(head) for part in _BLOCK) else None
 
 
 def refuse_by_hints(source: Source) -> None:

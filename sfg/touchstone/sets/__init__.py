@@ -1,0 +1,1 @@
+"""Files that hold many networks: MDIF, CITI, and folders of files."""
