@@ -110,7 +110,7 @@ class _Origin(NamedTuple):
 
     real_path: str
     subcircuit: str | None = None
-    reader_options: tuple[tuple[str, object], ...] = ()
+    reader_options: str = ""
 
 
 @dataclasses.dataclass
@@ -310,10 +310,11 @@ class _File(Document):
         self.table(entry, key, ["file", *(["parameters"] if is_circuit else READER_KEYS)])
         options = {name: entry[name] for name in READER_KEYS if name in entry}
         for name, value in options.items():
-            self.typed(value, READER_KEYS[name], f"{key}.{name}")
+            if name != "where" or not isinstance(value, dict):
+                self.typed(value, READER_KEYS[name], f"{key}.{name}")
 
         with self.at(f"{key}.file"):
-            origin = _Origin(os.path.realpath(path), reader_options=tuple(options.items()))
+            origin = _Origin(os.path.realpath(path), reader_options=repr(options))
             if origin in self.shared.unfinished:
                 raise SfgError(_CONTAINS_ITSELF)
             files = self.shared.files

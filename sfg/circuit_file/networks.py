@@ -10,16 +10,36 @@ from sfg.basics.errors import SfgError, without_warnings
 from sfg.basics.storage import path_from
 from sfg.network import Network
 from sfg.network.noise.history import noise_kind
-from sfg.touchstone import read_touchstone
+from sfg.network.sets import NetworkSet
+from sfg.touchstone import choice_of, read_networks
 
 _DIGITS_OF_HASH = 12
 
 
-def path_to_own_file(network: Network, circuit_file: Path) -> str | None:
-    """The file that the network was read from, as seen from the circuit's, if it is unchanged."""
-    if network.path is None or not _equals_file(network, network.path):
+class OwnFiles:
+    """Finds networks in the files that they were read from, and reads each file only once."""
+
+    def __init__(self, circuit_file: Path) -> None:
+        self._circuit_file = circuit_file
+        self._read: dict[Path, NetworkSet | None] = {}
+
+    def entry_for(self, network: Network) -> dict[str, object] | None:
+        """Its file as seen from the circuit's, and its place there; None if it has changed."""
+        if network.path is None:
+            return None
+        if network.path not in self._read:
+            self._read[network.path] = _members_of(network.path)
+        members = self._read[network.path] or NetworkSet([])
+        entry: dict[str, object] = {"file": path_from(self._circuit_file, network.path)}
+        if len(members) == 1:
+            return entry if _content(members[0]) == _content(network) else None
+        content = _content(network)
+        for member in members:
+            # A member of a folder has further variables, such as its file's name.
+            has_its_values = member.variables.items() <= network.variables.items()
+            if has_its_values and _content(member) == content:
+                return entry | {"where": choice_of(member, members)}
         return None
-    return path_from(circuit_file, network.path)
 
 
 def new_file(network: Network, circuit_file: Path) -> Path:
@@ -30,12 +50,12 @@ def new_file(network: Network, circuit_file: Path) -> Path:
     return circuit_file.with_name(f"{circuit_file.stem}-{digest}.s{network.nports}p")
 
 
-def _equals_file(network: Network, path: Path) -> bool:
+def _members_of(path: Path) -> NetworkSet | None:
     with without_warnings():  # they were given when it was first read
         try:
-            return _content(read_touchstone(path)) == _content(network)
+            return read_networks(path)
         except SfgError:
-            return False
+            return None
 
 
 def _content(network: Network) -> bytes:

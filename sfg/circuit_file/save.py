@@ -45,10 +45,11 @@ from sfg.touchstone import write_touchstone
 def save_circuit(circuit: BlockLike, path: PathLike) -> None:
     """Write a circuit file that `load_circuit` reads back to the same circuit.
 
-    A network that still equals its file is saved as a path to it. Any other is written beside the
-    circuit file, under a name taken from its content, so no other file is overwritten. Ports are
-    written by number, and values as plain numbers in base units. Nodes, variables and limits are
-    kept. A SPICE model that still equals its file is saved as a path to that.
+    A network that still equals its file is saved as a path to it, with ``where`` if the file holds
+    several. Any other is written beside the circuit file, under a name taken from its content, so
+    no other file is overwritten. Ports are written by number, and values as plain numbers in base
+    units. Nodes, variables and limits are kept. A SPICE model that still equals its file is saved
+    as a path to that.
 
     A file cannot name a class of your own. Such a block is saved, with a warning, as the first of
     these that has its S-parameters, references and noise:
@@ -141,6 +142,7 @@ class _Writer:
         self.file = file
         self.subcircuits: dict[str, str] = {}  # the text of each, by its label
         self.networks: dict[Path, Network] = {}  # to be written beside the file
+        self.own_files = networks.OwnFiles(file)
         self.losses: dict[tuple[type, str], str] = {}  # warnings
         self.described: dict[int, _Described] = {}
         self.uses: list[Use] = []
@@ -200,7 +202,7 @@ class _Writer:
     def table(self, part: object, name: str, depth: int) -> dict[str, object]:
         if isinstance(part, Network):
             self.note_lost_class(part, "a Touchstone file")
-            return {"file": self.network(part)}
+            return self.network(part)
         if isinstance(part, CavityMode):  # a file has no place for the cavity's other modes
             part = part.alone()
         if has_a_name_in_files(type(part)):
@@ -262,14 +264,14 @@ class _Writer:
                 found[field.name] = value
         return found
 
-    def network(self, network: Network) -> str:
-        """The path by which the file names a network."""
-        own_file = networks.path_to_own_file(network, self.file)
+    def network(self, network: Network) -> dict[str, object]:
+        """The keys by which the file names a network."""
+        own_file = self.own_files.entry_for(network)
         if own_file is not None:
             return own_file
         beside = networks.new_file(network, self.file)
         self.networks[beside] = network
-        return beside.name
+        return {"file": beside.name}
 
 
 def _fields_in_order(kind: type) -> list[dataclasses.Field[object]]:

@@ -22,6 +22,7 @@ READER_KEYS: dict[str, type] = {
     "decimal": str,
     "repeated": str,
     "encoding": str,
+    "where": str,  # or a table
 }
 
 # These hold code or have no model of their own, so a file cannot describe them.
