@@ -21,15 +21,17 @@ from sfg.circuit.termination import impedance_at_each
 from sfg.circuit_file.load import load_circuit
 from sfg.circuit_file.schema import MAX_POINTS, READER_KEYS
 from sfg.network import Network
-from sfg.touchstone import read_touchstone
+from sfg.network.sets import NetworkSet
+from sfg.touchstone import read_networks, read_touchstone, selected
 
 _HERTZ = Range("Hz")
 _TOLERANCE = Range("", 0)
 _KELVIN = Range("K", 0)
 _REFERENCE = Range("Ω", kind=complex)
+_WHERE = "where="
 
 File = Annotated[
-    Path, typer.Argument(metavar="FILE", help="A Touchstone, CSV or TOML circuit file.")
+    Path, typer.Argument(metavar="FILE", help="A Touchstone, CSV, MDIF, CITI or circuit file.")
 ]
 At = Annotated[
     list[str] | None, typer.Option(metavar="F", help="A frequency, such as 10GHz. May be repeated.")
@@ -71,7 +73,7 @@ Read = Annotated[
     list[str] | None,
     typer.Option(
         metavar="KEY=VALUE",
-        help=f"Settle what a Touchstone file leaves in doubt: {', '.join(READER_KEYS)}.",
+        help=f"Settle what a data file leaves in doubt: {', '.join(READER_KEYS)}.",
     ),
 ]
 
@@ -96,7 +98,11 @@ def named_numbers(option: str, given: list[str] | None, unit: str) -> dict[str, 
 
 def reader_options(read: list[str] | None) -> dict[str, Any]:
     """The keywords for `read_touchstone`, which checks their values."""
-    options: dict[str, str | int] = dict(named_values("--read", read))
+    choices = [text.removeprefix(_WHERE) for text in read or [] if text.startswith(_WHERE)]
+    others = [text for text in read or [] if not text.startswith(_WHERE)]
+    options: dict[str, str | int] = dict(named_values("--read", others))
+    if choices:  # each has an = of its own, and all of them must hold
+        options["where"] = ", ".join(choices)
     for key in options:
         one_of("the key of --read", key, READER_KEYS)
     if "ports" in options:
@@ -104,14 +110,29 @@ def reader_options(read: list[str] | None) -> dict[str, Any]:
     return options
 
 
+def is_circuit_file(file: Path) -> bool:
+    return file.suffix.lower() == ".toml"
+
+
 def opened(file: Path, read: list[str] | None) -> Network | Circuit:
-    if file.suffix.lower() != ".toml":
+    if not is_circuit_file(file):
         return read_touchstone(file, **reader_options(read))
     if read:
         raise SfgError(
             "--read is for a Touchstone file; in a circuit file, put the key beside file ="
         )
     return load_circuit(file)
+
+
+def opened_set(file: Path, read: list[str] | None) -> NetworkSet:
+    """The networks of a data file or a folder; with --read where=, only those that match."""
+    options = reader_options(read)
+    where = options.pop("where", None)
+    members = read_networks(file, **options)
+    try:
+        return selected(members, where)
+    except SfgError as error:
+        raise SfgError(f"{file}: {error}") from None
 
 
 def chosen_frequencies(at: list[str] | None, sweep: str | None) -> Reals | None:

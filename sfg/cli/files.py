@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
@@ -11,7 +12,7 @@ import numpy as np
 import typer
 
 from sfg.basics.arrays import Complexes, Reals
-from sfg.basics.errors import SfgError, warn
+from sfg.basics.errors import SfgError, listing, warn
 from sfg.basics.quantities import whole_number
 from sfg.basics.text import printable, table
 from sfg.basics.units import band, db20, hertz
@@ -25,21 +26,31 @@ from sfg.cli.arguments import (
     Read,
     Sweep,
     chosen_frequencies,
+    is_circuit_file,
     opened,
+    opened_set,
     reference_impedance,
 )
 from sfg.cli.output import as_json, entry_names, network_record, write_network
 from sfg.flow.solver.engine import Method
 from sfg.network import Network
 from sfg.network.network import reference_text
+from sfg.network.selection import value_text
+from sfg.network.sets import NetworkSet
+from sfg.touchstone import telling_names
 
 _LONG_SOLVE = 1e8  # entries of the blocks' S-matrices, over the whole sweep
 _HEADING_WIDTH = 12
 
 
 def info(file: File, read: Read = None, json: Json = False) -> None:
-    """Describe a file: its ports, band, references, noise data and comments."""
-    part = opened(file, read)
+    """Describe a file's ports, band, references and noise, or list the networks of a set."""
+    part = opened(file, read) if is_circuit_file(file) else opened_set(file, read)
+    if isinstance(part, NetworkSet):
+        if len(part) > 1 or (file.is_dir() and not read):
+            print(as_json(_set_facts(part)) if json else _set_table(part))
+            return
+        part = part[0]
     if isinstance(part, Circuit):
         print(as_json(_circuit_facts(part)) if json else part)
     elif json:
@@ -58,6 +69,35 @@ def _circuit_facts(circuit: Circuit) -> dict[str, object]:
     }
 
 
+def _set_facts(members: NetworkSet) -> dict[str, object]:
+    facts = [_network_facts(member, describe_band=_ends) for member in members]
+    return {"name": members.name, "networks": facts}
+
+
+def _set_table(members: NetworkSet) -> str:
+    """A column for each variable that changes, unless only a few of the members have it."""
+    uses = Counter(name for member in members for name in member.variables)
+    changing = telling_names(members)
+    names = [name for name in changing if 2 * uses[name] >= len(members)]
+    rows = [
+        [
+            *(value_text(member.variables.get(name, "-")) for name in names),
+            member.nports,
+            len(member.f),
+            band(member.f),
+            "none" if member.noise is None else band(member.noise.f),
+        ]
+        for member in members
+    ]
+    listed = table([*names, "ports", "points", "band", "noise"], rows, left=len(names))
+    count = "1 network" if len(members) == 1 else f"{len(members):,} networks"
+    shared = [f"{x} = {value_text(members[0].variables[x])}" for x in uses if x not in changing]
+    lines = [f"{members.name}: {count}" + (f" at {', '.join(shared)}" if shared else "")]
+    if rare := [name for name in changing if name not in names]:
+        lines.append(f"a few also have {listing(rare)}")
+    return "\n".join([*map(printable, lines), listed])
+
+
 def _network_facts(network: Network, describe_band: Callable[[Reals], object]) -> dict[str, object]:
     return {
         "name": network.name,
@@ -69,6 +109,7 @@ def _network_facts(network: Network, describe_band: Callable[[Reals], object]) -
         "noise": None if network.noise is None else describe_band(network.noise.f),
         "port_names": network.port_names,
         "modes": network.modes,
+        "variables": dict(network.variables),
         "comments": network.comments,
     }
 
@@ -78,8 +119,10 @@ def _ends(f: Reals) -> list[float]:
 
 
 def _print_facts(facts: dict[str, object]) -> None:
-    """A tuple takes a line for each of its items, and so none if it is empty."""
+    """A tuple or a dict takes a line for each of its items, and so none if it is empty."""
     for name, value in facts.items():
+        if isinstance(value, dict):
+            value = tuple(f"{key} = {value_text(item)}" for key, item in value.items())
         if value is None or value == "":
             value = "none"
         lines = value if isinstance(value, tuple) else (value,)

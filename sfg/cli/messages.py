@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import json
 import re
+import shlex
 
 from sfg.basics.text import printable
 from sfg.circuit_file.schema import READER_KEYS
 
 # The library's remedies name its arguments; here they must name options.
 _SHELL_WORDS = {
-    rf"\b({'|'.join(READER_KEYS)})=": r"--read \1=",
+    r"(?:or )?read them all with sfg\.read_networks": "or list them with sfg info",
+    r"read it with sfg\.load_circuit": "name a data file or a folder",
     r"figures_db=\{'([^']*)': \.\.\.\}": r"--figure \1=DB",
     r"^figures_db has": "--figure has",
     r"^values=False has": "--no-values has",
@@ -28,10 +31,26 @@ _SHELL_WORDS = {
     r"; widen f$": "; widen it",
     r"call expose\(\)": "list one under expose in [wiring]",
 }
+# A choice is taken whole, as the names in it may be those of arguments.
+_READER_ARGUMENT = re.compile(
+    rf'\bwhere=(?P<choice>"(?:[^"\\]|\\.)*")|\b(?:{"|".join(READER_KEYS)})='
+)
+_IN_A_CIRCUIT_FILE = re.compile(r"\.toml: \S+\.file: ", re.IGNORECASE)
 
 
 def in_shell_words(message: object) -> str:
     text = printable(str(message))
+    if not _IN_A_CIRCUIT_FILE.search(text):  # there, the argument is a key beside the file's name
+        text = _READER_ARGUMENT.sub(_as_option, text)
     for pattern, words in _SHELL_WORDS.items():
         text = re.sub(pattern, words, text)
     return text
+
+
+def _as_option(argument: re.Match[str]) -> str:
+    if not argument["choice"]:
+        return f"--read {argument[0]}"
+    try:
+        return f"--read where={shlex.quote(json.loads(argument['choice']))}"
+    except ValueError:  # an escape that only Python has
+        return f"--read {argument[0]}"
