@@ -22,7 +22,8 @@ _LONGEST_COMMENT = 300
 _CLAUSE_END = re.compile(r"[;@\t]|,(?![0-9])|\s+(?=\$?[A-Za-z_]\w*\s*=)")
 _ASSIGNMENT = re.compile(r"(?:.*:\s*)?(?P<name>\$?[A-Za-z_]\w*)\s*=\s*(?P<value>.+)")
 # After a colon stand dates, versions and serial numbers too, so only these names count there.
-_LABEL = re.compile(r"(?P<name>[VI][bcdegs]{1,2}|temp|temperature)\s*:\s*(?P<value>.+)", re.I)
+_USUAL_NAME = re.compile(r"[VI][bcdegs]{1,2}|temp|temperature", re.IGNORECASE)
+_LABEL = re.compile(rf"(?P<name>{_USUAL_NAME.pattern})\s*:\s*(?P<value>.+)", re.IGNORECASE)
 _NO_CONDITION = re.compile(r"file|port\w*|z0|zo|zref|r", re.IGNORECASE)
 # The words of a longer name, as in "INPUT POWER = 0 dBm", are no names by themselves.
 _LONGER_NAME = re.compile(r"(?:^|\s)(?!VAR$|at$|and$|bias$)[A-Za-z]+$", re.IGNORECASE)
@@ -75,7 +76,9 @@ def _assignments(comment: str) -> Iterator[tuple[str, float]]:
         found = _ASSIGNMENT.fullmatch(clause) or _LABEL.fullmatch(clause)
         if found and not _NO_CONDITION.fullmatch(found["name"]):
             value = read_value(found["value"])
-            is_part_of_name = _LONGER_NAME.search(before) and not _LABEL.match(f"{found[1]}:0")
+            is_part_of_name = _LONGER_NAME.search(before) and not _USUAL_NAME.fullmatch(
+                found["name"]
+            )
             if isinstance(value, float) and not is_part_of_name:
                 yield found["name"], value
         if end:
