@@ -685,12 +685,14 @@ def as_part(block: object) -> Part:
         return block
     if isinstance(block, type):
         raise SfgError(f"{block.__name__} is a class; make one with {block.__name__}(...)")
-    if is_set(block):
-        return only_member(block)
     if is_skrf_network(block):
         return Network.from_skrf(block)
     if hasattr(block, "nports") and hasattr(block, "scattering"):
         return as_block(block)
+    from sfg.network.sets import is_set, only_member  # which most programs never load
+
+    if is_set(block):
+        return only_member(block)
     if isinstance(block, Block):
         raise SfgError(f"{type(block).__name__} needs nports, its number of ports")
     if isinstance(block, str) or hasattr(block, "__fspath__"):

@@ -59,6 +59,8 @@ def network_record(network: Network) -> dict[str, object]:
         "comments": exported_comments(network, "JSON"),
         "noise": attributes(network.noise, "nf_min_db", "gamma_opt", "rn", "f", "z0"),
     }
+    if network.variables:
+        record["variables"] = dict(network.variables)
     if network.modes:
         record["entries"] = np.reshape(entry_names(network), network.s.shape[1:])
     return record
@@ -98,6 +100,8 @@ def _warn_of_what_a_csv_loses(network: Network, path: Path) -> None:
         lost.append("the comments")
     if network.port_names:
         lost.append("the ports' names")
+    if network.variables:
+        lost.append("the variables")
     if network.modes:
         lost.append("which ports make each pair")
     if lost:

@@ -8,6 +8,7 @@ import typer
 
 import sfg
 from sfg.basics.errors import SfgError, warn
+from sfg.circuit.adapt import as_network
 from sfg.cli.arguments import (
     At,
     Depth,
@@ -28,6 +29,7 @@ from sfg.cli.arguments import (
     named_numbers,
     one_frequency,
     opened,
+    opened_set,
 )
 from sfg.cli.pairs import Pairs, paired
 from sfg.cli.subject import Subject
@@ -109,11 +111,14 @@ def plot(
             "gain",
             "stability",
             "smith",
+            "spread",
             "impulse",
             "step",
             "impedance",
         ],
-        typer.Option(help="What to plot."),
+        typer.Option(
+            help="What to plot. The spread is of a folder, or of a file with several networks."
+        ),
     ] = "magnitude",
     entry: Annotated[
         list[str] | None, typer.Option(help="Such as S21 or Sdd21. May be repeated.")
@@ -136,13 +141,19 @@ def plot(
     """Plot against frequency or time, or on a Smith chart, as .svg, .png or .pdf."""
     from sfg.view.figures import loose_axes, save_figure
 
-    part, f = paired(opened(file, read), pairs), chosen_frequencies(at, sweep)
-    ax = loose_axes()
-    if (source or load) and kind in ("smith", *_AGAINST_TIME):
-        what = "a Smith chart" if kind == "smith" else "a plot against time"
+    if (source or load) and kind in ("smith", "spread", *_AGAINST_TIME):
+        what = "a Smith chart" if kind == "smith" else f"--kind {kind}"
         raise SfgError(f"{what} does not take --source or --load; leave them out")
     if (window or rise_time) and kind not in _AGAINST_TIME:
         raise SfgError("--window and --rise-time are for --kind impulse, step or impedance")
+    f, ax = chosen_frequencies(at, sweep), loose_axes()
+    if kind == "spread":
+        members = opened_set(file, read)
+        networks = (as_network(paired(member, pairs)) for member in members)
+        sfg.view.plot_spread(sfg.NetworkSet(networks, name=members.name), f, entries=entry, ax=ax)
+        save_figure(ax.figure, output)
+        return
+    part = paired(opened(file, read), pairs)
     if kind == "smith":
         sfg.view.plot_smith(part, f, entries=entry, ax=ax)
     elif kind in _AGAINST_TIME:

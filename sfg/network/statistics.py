@@ -193,7 +193,7 @@ def _polar_mean(first: Network, s: Complexes) -> Complexes:
     if is_active.any():
         k = np.where(is_active, gain, 0).argmax()
         warn(
-            f"the members are passive at {hertz(f[k])}, but their polar mean has "
+            f"the members are passive at {hertz(first.f[k])}, but their polar mean has "
             f"{db20(gain[k]):.2f} dB of gain there; the complex mean stays passive"
         )
     return mean

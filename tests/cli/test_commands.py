@@ -158,3 +158,10 @@ def test_a_small_job_loads_no_heavy_library():
     print(heavy & set(sys.modules))
     """
     assert python(code).endswith("\nset()")
+
+
+def test_the_spread_of_a_set_is_plotted(tmp_path):
+    picture = tmp_path / "spread.svg"
+    sweep = str(ROOT / "examples/bias_sweep.mdf")
+    assert main(["plot", sweep, "--kind", "spread", "--entry", "S21", "-o", str(picture)]) == 0
+    assert "mean and range" in picture.read_text("utf-8")

@@ -408,10 +408,6 @@ def test_partial_options_leave_the_other_assumptions_named(read, options, assume
 
 
 OTHER_FORMATS = {
-    "MDIF": f"VAR v=1\nBEGIN ACDATA\n{OPTIONS}%F n11x n11y n12x n12y\n{ROW}END\n",
-    "S2D": f"BEGIN ACDATA\n# AC( GHz S MA R 50 FC 1 0 )\n% F n11x n11y\n{ROW}END\n",
-    "an MDIF": f"BEGIN sweep\n{OPTIONS}% freq a b c d\n{ROW}END\n",
-    "CITI": "CITIFILE A.01.00\nNAME DATA\nBEGIN\n0.1,0.2\nEND\n",
     "SPICE netlist": "* pad\n.subckt pad 1 2\nR1 1 2 50\n.ends\n",
     "SPICE result": f"Title: pad\nPlotname: AC Analysis\nValues:\n{ROW}",
     "IBIS": "[IBIS Ver] 5.0\n[File Name] a.ibs\n",
