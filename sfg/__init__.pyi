@@ -17,6 +17,8 @@ from .analysis.checks.properties import check_lossless as check_lossless
 from .analysis.checks.properties import check_matched as check_matched
 from .analysis.checks.properties import check_passive as check_passive
 from .analysis.checks.properties import check_reciprocal as check_reciprocal
+from .analysis.checks.repair import Repaired as Repaired
+from .analysis.checks.repair import repair as repair
 from .analysis.design.fitting import Fitted as Fitted
 from .analysis.design.fitting import fit as fit
 from .analysis.design.sensitivity import Sensitivity as Sensitivity
