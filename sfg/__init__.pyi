@@ -3,6 +3,7 @@ from . import blocks as blocks
 from . import typing as typing
 from . import units as units
 from . import view as view
+from .analysis.checks.causality import check_causal as check_causal
 from .analysis.checks.comparison import Comparison as Comparison
 from .analysis.checks.comparison import compare as compare
 from .analysis.checks.crosscheck import Crosscheck as Crosscheck
