@@ -85,7 +85,7 @@ def _closing_phase(feedback: Feedback, loci: Loci, end: _End, is_cut_off: bool) 
     if is_cut_off:
         raise NoVerdictError(
             f"the sweep is too narrow: a loop gain still exceeds 1 at {place}, and nothing is "
-            "known beyond; widen the sweep or the data"
+            "known beyond; widen the sweep or the data, or fit a model to the data (sfg.fit)"
         )
     raise NoVerdictError(
         f"a loop gain still exceeds 1 at {place}, with a phase that no real circuit has there; "

@@ -84,7 +84,8 @@ def require_wide_sweep(sweep: Sweep, scope: Scope, found: Findings) -> None:
         )
     if not found.poles and scope.f[-1] < _DECADE * scope.f[0]:
         raise NoVerdictError(
-            f"the sweep is too narrow: the data covers {band(scope.f)}, less than a decade"
+            f"the sweep is too narrow: the data covers {band(scope.f)}, less than a decade; "
+            "use wider data, or fit a model to it (sfg.fit)"
         )
 
 

@@ -20,6 +20,8 @@ _STEP_SHARE = 0.05
 _WHOLE_SWEEP_SHARE = 0.45
 # A message gives a frequency to the first of these digits at least. The second tell any two apart.
 _USUAL_DIGITS, _ALL_DIGITS = 9, 17
+# What a table of noise parameters is called in a message starts with this.
+_NOISE_DATA = "the noise data"
 
 
 def slack(f: Reals, step_share: float = _STEP_SHARE) -> Reals:
@@ -91,7 +93,8 @@ def shared_sweep(grids: dict[str, Reals]) -> Reals:
         lower, upper = (band_text(grids[name], digits) for name in (ends_first, starts_last))
         raise SfgError(
             f"the bands do not overlap: {ends_first!r} covers {lower} and "
-            f"{starts_last!r} covers {upper}; use data for a common band"
+            f"{starts_last!r} covers {upper}; use data for a common band. "
+            f"{_way_beyond(ends_first, starts_last)}"
         )
     return merged
 
@@ -113,8 +116,21 @@ def _refuse_outside(known: Reals, f: Reals, what: str) -> None:
         raise SfgError(
             f"{si(outside[0], 'Hz', digits)} is outside {what}, which covers "
             f"{band_text(known, digits)}; choose frequencies in that range "
-            "(a bare number is in hertz)"
+            f"(a bare number is in hertz). {_way_beyond(what)}"
         )
+
+
+def _way_beyond(*names: str) -> str:
+    """What to do in place of extending the data of these names."""
+    if any(name.startswith(_NOISE_DATA) for name in names):
+        return (
+            "Noise data is never extrapolated: to go beyond it, state a noise figure, as in "
+            "figures_db={'block': ...}"
+        )
+    return (
+        "Data is never extrapolated: to go beyond it, fit a model to it (sfg.fit) or use the "
+        "maker's SPICE model"
+    )
 
 
 def _is_rounded_copy(grid: Reals, other: Reals) -> bool:
