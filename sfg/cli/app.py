@@ -11,7 +11,7 @@ import typer
 
 import sfg
 from sfg.basics.errors import warn
-from sfg.cli import answers, checking, designing, explaining, files, pictures
+from sfg.cli import answers, checking, comparing, designing, explaining, files, pictures
 from sfg.cli.command import Command
 from sfg.cli.messages import in_shell_words
 from sfg.cli.status import NOT_DONE, SUCCESS
@@ -24,6 +24,8 @@ app = typer.Typer(
 )
 for command in (
     checking.check,
+    comparing.compare,
+    comparing.repair,
     answers.gain,
     files.info,
     files.convert,

@@ -4,17 +4,21 @@ from __future__ import annotations
 
 import sys
 import warnings
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from sfg.analysis.checks.causality import check_causal
 from sfg.analysis.checks.properties import CHECKS, Verdict
 from sfg.basics.arrays import Reals
-from sfg.basics.errors import SfgError, SfgWarning, one_of
+from sfg.basics.errors import SfgError, SfgWarning, one_of, without_warnings
 from sfg.basics.resources import progress_bar
 from sfg.basics.text import printable, table
+from sfg.circuit import Circuit
 from sfg.circuit.adapt import as_network
 from sfg.cli.arguments import (
     At,
@@ -29,19 +33,37 @@ from sfg.cli.arguments import (
 from sfg.cli.messages import in_shell_words
 from sfg.cli.output import as_json
 from sfg.cli.status import FAILED, NOT_DONE, SUCCESS
+from sfg.network import Network
 from sfg.network.noise.emission import MEASURED_TOLERANCE
 from sfg.touchstone import is_data_name
 
+_NAMES = (*CHECKS, "causal")
 
-@dataclass(frozen=True)
+
+@dataclass
 class _Result:
-    """What was found in one file. An unreadable one has an error, and no ports or verdicts."""
+    """What was found in one network. An unreadable one has an error, and no ports or verdicts.
+
+    ``member`` counts from 1 in a file that holds several networks.
+    """
 
     file: Path
-    error: str | None
-    warnings: list[str]
-    ports: int | None
-    verdicts: dict[str, Verdict]
+    member: int | None = None
+    variables: dict[str, float | str] = field(default_factory=dict)
+    error: str | None = None
+    warnings: list[str] = field(default_factory=list)
+    ports: int | None = None
+    verdicts: dict[str, Verdict] = field(default_factory=dict)
+
+    @property
+    def title(self) -> str:
+        if self.member is None:
+            return printable(str(self.file))
+        values = [
+            f"{name}={value}" if isinstance(value, str) else f"{name}={value:g}"
+            for name, value in self.variables.items()
+        ]
+        return printable(f"{self.file} [{', '.join(values) or self.member}]")
 
     def meets(self, required: list[str]) -> bool:
         return self.error is None and all(self.verdicts[name] for name in required)
@@ -68,10 +90,10 @@ def check(
     read: Read = None,
     json: Json = False,
 ) -> int:
-    """Say whether each file is passive, reciprocal, lossless and matched."""
+    """Say whether each file is passive, reciprocal, lossless, matched and causal."""
     required = require.lower().replace(",", " ").split()
     for name in required:
-        one_of("--require", name, CHECKS)
+        one_of("--require", name, _NAMES)
     limit = tolerance(tol)
     reader_options(read)  # a mistake in --read is one error, not one for each file
     files = [file for path in paths for file in _files_in(path)]
@@ -83,7 +105,7 @@ def check(
     results = []
     with progress_bar("checking", len(files), shows_bar) as advance:
         for k, file in enumerate(files, start=1):
-            results.append(_checked(file, f, read, limit))
+            results += _checked(file, f, read, limit, required)
             advance(1)
             if shows_names:
                 print(f"[{k}/{len(files)}] {printable(str(file))}", file=sys.stderr)
@@ -91,12 +113,13 @@ def check(
     if json:
         records = [_record(result, required) for result in results]
         print(as_json({"tolerance": limit, "required": required, "files": records}))
-    if not is_batch and results[0].error:
+    is_alone = len(results) == 1
+    if is_alone and results[0].error:
         print(f"error: {results[0].error}", file=sys.stderr)
         return NOT_DONE
     if not json:
         for result in results:
-            _print_details(result, required, is_batch)
+            _print_details(result, required, is_alone)
         _print_summary(results, limit, required)
     return SUCCESS if all(result.meets(required) for result in results) else FAILED
 
@@ -114,24 +137,59 @@ def _files_in(path: Path) -> list[Path]:
     return sorted(found)
 
 
-def _checked(file: Path, f: Reals | None, read: list[str] | None, tol: float) -> _Result:
-    verdicts: dict[str, Verdict] = {}
-    ports = error = None
+def _members(file: Path, read: list[str] | None) -> Sequence[Network | Circuit]:
+    """What a file holds. Each member gets a row of its own."""
+    return [opened(file, read)]
+
+
+def _checked(
+    file: Path, f: Reals | None, read: list[str] | None, tol: float, required: list[str]
+) -> list[_Result]:
+    members: Sequence[Network | Circuit] = []
+    with _recorded(_Result(file)) as reading:
+        members = _members(file, read)
+    if reading.error:
+        return [reading]
+    results = []
+    for number, member in enumerate(members, start=1):
+        with _recorded(_Result(file, warnings=list(reading.warnings))) as result:
+            if len(members) > 1:
+                result.member = number
+            if isinstance(member, Network):
+                result.variables = dict(member.variables)
+            network = as_network(member, f)
+            result.verdicts = _verdicts(network, tol, required)
+            result.ports = network.nports
+        results.append(result)
+    return results
+
+
+@contextmanager
+def _recorded(result: _Result) -> Iterator[_Result]:
+    """Within this, the library's warnings and its refusal go into the result."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", SfgWarning)
         try:
-            network = as_network(opened(file, read), f)
-            verdicts = {name: judge(network, tol=tol) for name, judge in CHECKS.items()}
-            ports = network.nports
+            yield result
         except SfgError as cause:
-            error = in_shell_words(cause)
+            result.error = in_shell_words(cause)
     remarks = [in_shell_words(remark.message) for remark in caught]
-    return _Result(file, error, list(dict.fromkeys(remarks)), ports, verdicts)
+    result.warnings = list(dict.fromkeys([*result.warnings, *remarks]))
+
+
+def _verdicts(network: Network, tol: float, required: list[str]) -> dict[str, Verdict]:
+    verdicts = {name: judge(network, tol=tol) for name, judge in CHECKS.items()}
+    # A sweep that cannot show causality is no fault of the file, unless that was the question.
+    with nullcontext() if "causal" in required else without_warnings():
+        verdicts["causal"] = check_causal(network, tol=tol)
+    return verdicts
 
 
 def _record(result: _Result, required: list[str]) -> dict[str, object]:
     return {
         "file": str(result.file),
+        "member": result.member,
+        "variables": result.variables,
         "ok": result.meets(required),
         "error": result.error,
         "warnings": result.warnings,
@@ -153,17 +211,17 @@ def _verdict_record(verdict: Verdict) -> dict[str, object]:
     }
 
 
-def _print_details(result: _Result, required: list[str], is_batch: bool) -> None:
+def _print_details(result: _Result, required: list[str], is_alone: bool) -> None:
     """A lone file gets every verdict in words; one of many gets only those that fail it."""
     for remark in result.warnings:
         print(f"warning: {remark}", file=sys.stderr)
     if result.error:
         print(f"error: {result.error}", file=sys.stderr)
     for name, verdict in result.verdicts.items():
-        if not is_batch:
+        if is_alone:
             print(verdict)
         elif name in required and not verdict:
-            print(f"{printable(str(result.file))}: {verdict}")
+            print(f"{result.title}: {verdict}")
 
 
 def _print_summary(results: list[_Result], tol: float, required: list[str]) -> None:
@@ -173,7 +231,7 @@ def _print_summary(results: list[_Result], tol: float, required: list[str]) -> N
         counts += f", {statuses.count('FAILS')} not {' and '.join(required)}"
     print(f"\ntolerance {tol:g}; {counts}")
     rows = [_row(result, status) for result, status in zip(results, statuses, strict=True)]
-    print(table(["file", "status", "ports", *CHECKS], rows, left=2))
+    print(table(["file", "status", "ports", *_NAMES], rows, left=2))
 
 
 def _status(result: _Result, required: list[str]) -> str:
@@ -188,6 +246,12 @@ def _status(result: _Result, required: list[str]) -> str:
 
 def _row(result: _Result, status: str) -> list[object]:
     if result.error:
-        return [result.file, status, "-", *("-" for _ in CHECKS)]
-    answers = ["yes" if verdict else "no" for verdict in result.verdicts.values()]
-    return [result.file, status, result.ports, *answers]
+        return [result.title, status, "-", *("-" for _ in _NAMES)]
+    return [result.title, status, result.ports, *map(_answer, result.verdicts.values())]
+
+
+def _answer(verdict: Verdict) -> str:
+    if not verdict:
+        return "no"
+    cannot_tell = verdict.check == "causal" and verdict.note
+    return "?" if cannot_tell else "yes"
