@@ -31,7 +31,7 @@ def test_stable_needs_a_decade_of_data(top, verdict):
     found = sfg.loop_stability(ring(amplifier, blocks.Attenuator(20)))
     assert found.stable is verdict
     assert ("less than a decade" if verdict is None else "nothing is known beyond") in found.reason
-    assert "fit a model" in found.reason
+    assert ("fit a model" in found.reason) == (verdict is None)
 
 
 @pytest.mark.parametrize("gain_db", [8, 13])
