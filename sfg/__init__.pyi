@@ -3,6 +3,9 @@ from . import blocks as blocks
 from . import typing as typing
 from . import units as units
 from . import view as view
+from .analysis.checks.causality import check_causal as check_causal
+from .analysis.checks.comparison import Comparison as Comparison
+from .analysis.checks.comparison import compare as compare
 from .analysis.checks.crosscheck import Crosscheck as Crosscheck
 from .analysis.checks.crosscheck import crosscheck as crosscheck
 from .analysis.checks.losses import CouplerFigures as CouplerFigures
@@ -15,6 +18,8 @@ from .analysis.checks.properties import check_lossless as check_lossless
 from .analysis.checks.properties import check_matched as check_matched
 from .analysis.checks.properties import check_passive as check_passive
 from .analysis.checks.properties import check_reciprocal as check_reciprocal
+from .analysis.checks.repair import Repaired as Repaired
+from .analysis.checks.repair import repair as repair
 from .analysis.design.fitting import Fitted as Fitted
 from .analysis.design.fitting import fit as fit
 from .analysis.design.sensitivity import Sensitivity as Sensitivity
