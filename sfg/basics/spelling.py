@@ -41,6 +41,7 @@ _IN_ASCII = {
     "\N{OHM SIGN}": "ohm",
     "Ω": "ohm",
     "Γ": "Gamma",
+    "ρ": "rho",
     "Δ": "Delta",
     "Σ": "Sigma",
     "α": "alpha",

@@ -12,7 +12,7 @@ from typing import Annotated
 
 import typer
 
-from sfg.analysis.checks.causality import check_causal
+from sfg.analysis.checks.causality import check_causal, in_a_word
 from sfg.analysis.checks.properties import CHECKS, Verdict
 from sfg.basics.arrays import Reals
 from sfg.basics.errors import SfgError, SfgWarning, one_of, without_warnings
@@ -27,6 +27,7 @@ from sfg.cli.arguments import (
     Sweep,
     chosen_frequencies,
     opened,
+    opened_set,
     reader_options,
     tolerance,
 )
@@ -72,9 +73,7 @@ class _Result:
 def check(
     paths: Annotated[
         list[Path],
-        typer.Argument(
-            metavar="FILE...", help="Files, or folders to search for .sNp, .ts and .csv files."
-        ),
+        typer.Argument(metavar="FILE...", help="Files, or folders to search for data files."),
     ],
     require: Annotated[
         str,
@@ -133,13 +132,15 @@ def _files_in(path: Path) -> list[Path]:
         if is_data_name(file.name) and not is_hidden and file.is_file():
             found.append(file)
     if not found:
-        raise SfgError(f"{path}: it holds no .sNp, .ts or .csv file; name the files themselves")
+        raise SfgError(
+            f"{path}: it holds no .sNp, .ts, .csv, .mdf or .cti file; name the files themselves"
+        )
     return sorted(found)
 
 
 def _members(file: Path, read: list[str] | None) -> Sequence[Network | Circuit]:
     """What a file holds. Each member gets a row of its own."""
-    return [opened(file, read)]
+    return [opened(file, read)] if file.suffix.lower() == ".toml" else opened_set(file, read)
 
 
 def _checked(
@@ -247,11 +248,4 @@ def _status(result: _Result, required: list[str]) -> str:
 def _row(result: _Result, status: str) -> list[object]:
     if result.error:
         return [result.title, status, "-", *("-" for _ in _NAMES)]
-    return [result.title, status, result.ports, *map(_answer, result.verdicts.values())]
-
-
-def _answer(verdict: Verdict) -> str:
-    if not verdict:
-        return "no"
-    cannot_tell = verdict.check == "causal" and verdict.note
-    return "?" if cannot_tell else "yes"
+    return [result.title, status, result.ports, *map(in_a_word, result.verdicts.values())]

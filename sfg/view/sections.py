@@ -10,6 +10,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from sfg.analysis.checks.causality import check_causal, in_a_word
 from sfg.analysis.checks.crosscheck import crosscheck
 from sfg.analysis.checks.properties import CHECKS, Verdict
 from sfg.analysis.design.goals.limits import Limit
@@ -23,7 +24,7 @@ from sfg.analysis.stability.loop_stability import loop_stability
 from sfg.analysis.two_ports.factors import stability
 from sfg.analysis.two_ports.maximum import maximum_gain
 from sfg.analysis.two_ports.terminated import gamma_in, gamma_out, transducer_gain
-from sfg.basics.errors import SfgError, warn
+from sfg.basics.errors import SfgError, warn, without_warnings
 from sfg.basics.kinds import Frequencies, Quantity
 from sfg.basics.text import extremes_text, printable, telling_rows, thinning_note
 from sfg.basics.units import db10, hertz, polar_text
@@ -122,9 +123,14 @@ class Report:
                 "It has gain, or a part with gain, so the checks of passive parts do not apply."
             )
             verdicts = [verdict for verdict in verdicts if verdict.check not in _OF_PASSIVE_PARTS]
+        with without_warnings():  # where it cannot tell, the page has its note
+            causal = check_causal(self.network, tol=MEASURED_TOLERANCE)
+        verdicts.append(causal)
         rows = [_verdict_row(verdict, self.network.modes) for verdict in verdicts]
         yield Table(["check", "holds", "worst deviation", "at", "ports"], rows)
         yield Text(f"The tolerance is {MEASURED_TOLERANCE:g}, which suits measured data.")
+        if causal.note:
+            yield Text(f"On causality: {causal.note}.")
 
     def gain(self) -> Iterator[Piece]:
         network, source, load = self.network, self.z_source, self.z_load
@@ -259,7 +265,7 @@ def _port_names(network: Network) -> list[str]:
 def _verdict_row(verdict: Verdict, modes: tuple[str, ...]) -> list[str]:
     return [
         verdict.check,
-        "yes" if verdict else "no",
+        in_a_word(verdict),
         f"{verdict.worst:.3g}",
         hertz(verdict.frequency),
         ", ".join(port_label(port - 1, modes) for port in verdict.ports),

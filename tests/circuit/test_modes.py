@@ -126,7 +126,8 @@ def test_an_ordinary_port_beside_modes_is_single_ended():
 
 def test_no_mode_is_guessed_beyond_an_ordinary_block():
     differential = data(1).mixed_mode(*PAIRS).select(1, 2)
-    padded = sfg.cascade(differential, blocks.Attenuator(3))
+    with pytest.warns(sfg.SfgWarning, match="is single-ended"):
+        padded = sfg.cascade(differential, blocks.Attenuator(3))
     assert padded.solve().modes == ()
     assert wired({"x": padded, "y": differential}, ["x.1 y.2"], "y.1 x.2").modes == ()
     assert wired({"x": data(1).mixed_mode(*PAIRS)}, [], "x.1+x.3 x.2 x.4").modes == ()
@@ -211,6 +212,10 @@ def test_the_steps_of_a_sweep_keep_the_modes():
 
 def test_a_lot_with_modes_in_another_order_is_not_silent():
     mixed = data(1).mixed_mode(*PAIRS)
-    lot = {"b": [mixed, data(2).mixed_mode((1, 2), (3, 4)), mixed]}
+    other = data(2).mixed_mode((1, 2), (3, 4))
+    options = {"limits": "Sdd21 above -9 dB", "trials": 9}
+    with pytest.raises(sfg.SfgError, match="ports of different modes"):
+        sfg.monte_carlo(channel(mixed, mixed), vary={"b": [mixed, other]}, **options)
+    other_too = data(3).mixed_mode((1, 2), (3, 4))
     with pytest.warns(sfg.SfgWarning, match="reorder it with select"):
-        sfg.monte_carlo(channel(mixed, mixed), vary=lot, limits="Sdd21 above -9 dB", trials=9)
+        sfg.monte_carlo(channel(mixed, mixed), vary={"b": [other, other_too]}, **options)

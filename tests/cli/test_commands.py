@@ -160,8 +160,9 @@ def test_a_small_job_loads_no_heavy_library():
     assert python(code).endswith("\nset()")
 
 
-def test_the_spread_of_a_set_is_plotted(tmp_path):
-    picture = tmp_path / "spread.svg"
-    sweep = str(ROOT / "examples/bias_sweep.mdf")
-    assert main(["plot", sweep, "--kind", "spread", "--entry", "S21", "-o", str(picture)]) == 0
-    assert "mean and range" in picture.read_text("utf-8")
+def test_a_set_is_plotted_as_a_spread_and_checked_member_by_member(run, tmp_path):
+    assert run("plot examples/bias_sweep.mdf --kind spread --entry S21 -o spread.svg")[0] == 0
+    assert "mean and range" in (tmp_path / "spread.svg").read_text("utf-8")
+    rows = json.loads(run("check examples/bias_sweep.mdf --json")[1])["files"]
+    members = sfg.read_networks("examples/bias_sweep.mdf")
+    assert [row["variables"] for row in rows] == [dict(x.variables) for x in members]

@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 
 from sfg.analysis.checks import causal_fit
-from sfg.analysis.checks.comparison import entry_label
 from sfg.analysis.checks.properties import Verdict
 from sfg.analysis.inputs import one_number
 from sfg.basics.arrays import Complexes, Reals
@@ -17,6 +16,7 @@ from sfg.circuit.adapt import as_network
 from sfg.circuit.circuit import BlockLike
 from sfg.network import Network
 from sfg.network.building import without_noise
+from sfg.network.labels import Entry
 
 _TOLERANCE = Range("", 0)
 # Below this, the fit's own error would count as a fault.
@@ -105,7 +105,7 @@ def _judged(network: Network, tol: float) -> tuple[Verdict, bool]:
     is_judged = causal_fit.fine_enough(f, samples, tol, penalty)
     early, late = causal_fit.leftover(f[is_judged], samples[is_judged], penalty)
     row, column = divmod(early.column, network.nports)
-    label = entry_label(network.modes, row, column)
+    label = Entry(row, column, network.modes).name
     reason = f"{label} is {early.size:.3g} away from a causal response"
     # A fault stands on its own if it is larger than anything that noise or the sweep leaves.
     if early.size > max(tol, late.size):
@@ -171,3 +171,10 @@ def _note_on_lead(f: Reals, entry: Complexes, label: str, place: float) -> tuple
         f"{si(period - lead, 's', 3)} or more"
     )
     return note, gain > _DOUBTFUL_GAIN
+
+
+def in_a_word(verdict: Verdict) -> str:
+    """For a table: "yes", "no", or "?" where the data cannot show whether it is causal."""
+    if not verdict:
+        return "no"
+    return "?" if verdict.check == "causal" and verdict.note else "yes"

@@ -11,10 +11,11 @@ import numpy as np
 from sfg.analysis.checks.alignment import aligned
 from sfg.basics.arrays import Complexes, Reals, frozen, power
 from sfg.basics.kinds import Frequencies
-from sfg.basics.text import Printable, entry_name, table
+from sfg.basics.text import Printable, table
 from sfg.basics.units import band, hertz
 from sfg.circuit.circuit import BlockLike
 from sfg.network import Network
+from sfg.network.labels import Entry
 
 # The printed table has at most so many entries, the worst first if some are left out.
 _MOST_ROWS = 16
@@ -151,18 +152,13 @@ def figures(
     return {
         "largest": float(sizes.max()),
         "rms": float(np.sqrt(power(difference).mean())),
-        "entry": entry_label(modes, row, column),
+        "entry": Entry(row, column, modes).name,
         "ports": (row + 1, column + 1),
         "frequency": float(f[point]),
         "f": f,
         "difference": difference,
         "_modes": modes,
     }
-
-
-def entry_label(modes: tuple[str, ...], row: int, column: int) -> str:
-    """The name of an entry of a network with these modes. Rows and columns count from 0."""
-    return entry_name(row + 1, column + 1)
 
 
 def summary(found: Comparison, noun: str) -> str:
