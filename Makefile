@@ -35,6 +35,7 @@ bench: .venv/made .venv-sax/made .venv-release/made
 	$(BIN)/python benchmarks/analyses.py
 	$(BIN)/python benchmarks/interpolation.py
 	$(BIN)/python benchmarks/time_domain.py
+	$(BIN)/python benchmarks/causality.py
 	$(BIN)/python benchmarks/loop_trial.py 10000
 
 .venv/made: pyproject.toml

@@ -48,7 +48,7 @@ def _start(
     context: typer.Context,
     version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
 ) -> None:
-    """Microwave networks as signal-flow graphs. FILE is a Touchstone, CSV or TOML circuit file."""
+    """Microwave networks as signal-flow graphs. FILE is a data file or a TOML circuit file."""
     if context.invoked_subcommand is None:
         print(f"sfg {sfg.__version__}" if version else context.get_help())
     elif version:
