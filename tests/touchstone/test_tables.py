@@ -6,16 +6,12 @@ from hypothesis import given, settings
 
 from sfg import FileFormatError, SfgWarning, read_touchstone
 from tests.helpers import SAMPLES, close, noise_like, rngs
+from tests.touchstone.tables import table
 
 S = np.array([0.1 * np.exp(0.5j), 0.4 * np.exp(-2.5j), 0.7 * np.exp(2j)])
 GHZ = np.array([1.0, 2.0, 3.0])
 RE, IM, MAG, DB = S.real, S.imag, abs(S), 20 * np.log10(abs(S))
 DEG, RAD = np.angle(S, deg=True), np.angle(S)
-
-
-def table(heading, *columns, delimiter=","):
-    rows = (delimiter.join(map(str, row)) for row in zip(*columns, strict=True))
-    return "\n".join([heading, *rows, ""]).encode()
 
 
 def read(content, options="R 50", **arguments):
@@ -109,8 +105,6 @@ def test_headings_that_are_understood(first, second, columns, delimiter):
         ("Model 1 - abs(S11)", "arithmetic"),
         ("Patch S11 (dB)", "take it out of the heading"),
         ("dB(|S11|^2)", "square"),
-        ("Sdd11(dB)", "mixed-mode"),
-        ("Scs11(dB)", "mixed-mode"),
     ],
 )
 def test_headings_that_are_refused(heading, why):
@@ -128,7 +122,7 @@ def test_frequency_units(heading, scale):
 
 @pytest.mark.parametrize(
     "heading",
-    ["Freq (rad/s)", "Freq (x1000)", "Frequency offset (Hz)", "Stimulus (dBm)", "log Freq (Hz)"],
+    ["Freq (rad/s)", "Freq (x1000)", "Frequency offset (Hz)", "log Freq (Hz)"],
 )
 @pytest.mark.parametrize("options", ["R 50", "Hz R 50"])
 def test_a_column_that_is_not_the_frequency(heading, options):
@@ -202,7 +196,7 @@ def test_a_column_is_skipped_if_nothing_is_lost(other):
     close(network.s.ravel(), S)
 
 
-@pytest.mark.parametrize("name", ["Sds21", "S21/Mem", "Z<-S21"])
+@pytest.mark.parametrize("name", ["S21/Mem", "Z<-S21"])
 def test_an_entry_that_cannot_be_read_is_not_left_out(name):
     with pytest.raises(FileFormatError, match="cannot read the heading"):
         read(table(f"Freq (GHz),S11 re,S11 im,{name} re,{name} im", GHZ, RE, IM, IM, RE))
@@ -329,15 +323,6 @@ def test_a_second_block_headed_in_a_comment():
             read(first + table(f"! {second}", GHZ + 3, RE, IM))
     for remark in (heading, "S11 in the upper band"):
         close(read(first + table(f"! {remark}", GHZ + 3, RE, IM)).s.ravel(), [*S, *S])
-
-
-def test_variations_are_not_mixed():
-    heading = "Freq [GHz],re(S(1,1)) [] - w='1mm',im(S(1,1)) [] - w='2mm'"
-    with pytest.raises(FileFormatError, match="different designs or variations"):
-        read(table(heading, GHZ, RE, IM))
-    columns = [1, 1, 1, 2, 2, 2], [*GHZ, *GHZ + 0.5], [*RE, *IM], [*IM, *RE]
-    with pytest.raises(FileFormatError, match=r"line 5: .*a sweep for each value of 'w \[mm\]'"):
-        read(table("w [mm],Freq [GHz],re(S(1,1)) [],im(S(1,1)) []", *columns))
 
 
 @pytest.mark.parametrize(

@@ -2,38 +2,40 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
-from dataclasses import dataclass, field
-from itertools import chain, combinations
+from collections import defaultdict
+from dataclasses import dataclass, field, replace
 
 from sfg.basics.errors import FileFormatError
+from sfg.touchstone.spreadsheet.entries import is_complete
 from sfg.touchstone.spreadsheet.headings import Heading
 from sfg.touchstone.spreadsheet.names import read_headings
+from sfg.touchstone.spreadsheet.ports import Place, Port
 from sfg.touchstone.spreadsheet.table import Table
 from sfg.touchstone.text.cells import FREQUENCY
 from sfg.touchstone.text.source import Source
 from sfg.touchstone.text.vocabulary import FORM_KINDS
 
-SIZES = ("db", "mag", "squared", "loss", "match")
-ANGLES = ("deg", "rad", "angle")
-
 
 @dataclass
 class Columns:
-    """Columns by their index. ``entries`` gives the column of each form of each S-parameter."""
+    """Columns by their index. ``parts`` has the entry and the form of each that holds one."""
 
     headings: list[Heading]
     frequencies: list[int]
-    entries: dict[tuple[int, int], dict[str, int]] = field(default_factory=dict)
+    parts: dict[int, tuple[Place, str]] = field(default_factory=dict)
     skipped: list[int] = field(default_factory=list)
 
-    def used_indices(self) -> list[int]:
-        """The columns that hold a part of an S-parameter."""
-        return [k for forms in self.entries.values() for k in forms.values()]
-
     def used(self) -> list[Heading]:
-        """The headings of those columns."""
-        return [self.headings[k] for k in self.used_indices()]
+        """The headings of the parts."""
+        return [self.headings[k] for k in self.parts]
+
+    def forms(self, indices: list[int] | None = None) -> dict[Place, set[str]]:
+        """The forms that each entry has, in these columns or in all."""
+        found = defaultdict(set)
+        for k in self.parts if indices is None else indices:
+            place, form = self.parts[k]
+            found[place].add(form)
+        return dict(found)
 
 
 def assign_columns(source: Source, table: Table) -> Columns:
@@ -43,61 +45,36 @@ def assign_columns(source: Source, table: Table) -> Columns:
             f"took {name[:40]!r} in the headings for a name, which leaves the values as they are",
             table.line,
         )
+    for k in table.variables:  # a design's variable may be called "phase" or "f0"
+        headings[k] = Heading(table.headings[k], frozenset({"unknown"}), problem="it is a variable")
     columns = Columns(headings, _frequency_columns(source, table, headings))
-    entry = None
+    owner = None  # the last heading that names an entry, to which a bare "angle" belongs
+    seen: dict[object, set[str]] = defaultdict(set)
     for k, heading in enumerate(headings):
         if k in columns.frequencies:
             continue
-        if heading.entry and not heading.problem:
-            entry = heading.entry.row, heading.entry.column
+        if heading.place and not heading.problem:
+            owner = heading
         elif heading.problem or not heading.kinds <= FORM_KINDS:
-            entry = None  # otherwise a bare "angle" belongs to the column before it
-        elif entry and _is_complete(columns.entries.get(entry, {})):
-            entry = None  # a further "Re" and "Im" may be those of an impedance
-        if entry is None or heading.form is None:
+            owner = None
+        elif owner and is_complete(seen[_trace_of(owner)]):
+            owner = None  # a further "Re" and "Im" may be those of an impedance
+        if owner is None or owner.place is None or heading.form is None:
             columns.skipped.append(k)
             continue
-        forms = columns.entries.setdefault(entry, {})
-        if heading.form in forms:
-            raise source.error(f"two columns hold {heading.text[:60]!r}; keep one", table.line)
-        forms[heading.form] = k
+        headings[k] = replace(heading, title=owner.title, data=owner.data, trace=owner.trace)
+        columns.parts[k] = owner.place, heading.form
+        seen[_trace_of(owner)].add(heading.form)
     _check_skipped(source, table, columns)
-    _check_origins(source, table, columns)
-    _check_titles(source, table, columns)
     return columns
 
 
-def _check_titles(source: Source, table: Table, columns: Columns) -> None:
-    titles = sorted({heading.title for heading in columns.used() if heading.title})
-    if len(titles) > 1:
-        raise source.error(
-            f"the columns are of different designs or variations, {titles[-2][:40]!r} and "
-            f"{titles[-1][:40]!r}; export one at a time",
-            table.line,
-        )
-
-
-def _is_complete(forms: Collection[str]) -> bool:
-    is_polar = any(form in forms for form in SIZES) and any(form in forms for form in ANGLES)
-    return is_polar or ("re" in forms and "im" in forms)
-
-
-def _check_origins(source: Source, table: Table, columns: Columns) -> None:
-    """Do not join a measured magnitude to a simulated phase."""
-    for forms in columns.entries.values():
-        headings = [columns.headings[k] for k in forms.values()]
-        for one, other in combinations(headings, 2):
-            are_alike = one.origins <= other.origins or other.origins <= one.origins
-            if not are_alike:
-                raise source.error(
-                    f"the columns {one.text[:40]!r} and {other.text[:40]!r} are of different "
-                    "data; export one set at a time, or label them alike",
-                    table.line,
-                )
+def _trace_of(heading: Heading) -> object:
+    return heading.place, heading.title, heading.data, heading.trace
 
 
 def _frequency_columns(source: Source, table: Table, headings: list[Heading]) -> list[int]:
-    """The columns that must all hold the same sweep; those with a unit come first."""
+    """The columns that hold a sweep; those with a unit come first."""
     found = [k for k, heading in enumerate(headings) if heading.form == "frequency"]
     if not found:
         likely = (heading for heading in headings if FREQUENCY.search(heading.text))
@@ -114,26 +91,33 @@ def _frequency_columns(source: Source, table: Table, headings: list[Heading]) ->
 
 def _check_skipped(source: Source, table: Table, columns: Columns) -> None:
     """A column may be left out only if no S-parameter is lost with it."""
-    remedy = "export single-ended S-parameters, and head them like S21(dB), S21(deg)"
-    last_port = max(chain.from_iterable(columns.entries), default=0)
+    remedy = "export S-parameters, and head them like S21(dB), S21(deg)"
+    forms = columns.forms()
+    ports = {port for place in forms for port in place}
     skipped = [columns.headings[k] for k in columns.skipped]
     for heading in skipped:
-        entry = heading.entry
-        if entry and entry.letter == "s":
-            forms = columns.entries.get((entry.row, entry.column), {})
+        if heading.place:
             has_form = bool(heading.kinds & FORM_KINDS)
-            is_inside = max(entry.row, entry.column) <= last_port
+            is_inside = all(_is_among(port, ports) for port in heading.place)
             is_wanted = has_form or (is_inside and "derived" not in heading.kinds)
-            if is_wanted and len(forms) < 2:
+            if is_wanted and len(forms.get(heading.place, ())) < 2:
                 raise _refusal(source, table, heading, remedy)
-        source.note(f"skipped the column {heading.text[:60]!r}", table.line)
-    if not columns.entries:
+    if not forms:
         with_entry = (heading for heading in skipped if heading.entry)
         raise _refusal(source, table, next(with_entry, columns.headings[0]), remedy)
 
 
+def _is_among(port: Port, ports: set[Port]) -> bool:
+    """A network with a port 3 has the ports 1 and 2 as well."""
+    numbers = [one.label for one in ports if isinstance(one.label, int)]
+    return port in ports or (isinstance(port.label, int) and port.label <= max(numbers, default=0))
+
+
 def _refusal(source: Source, table: Table, heading: Heading, remedy: str) -> FileFormatError:
-    why = heading.problem or "it does not name its form"
+    why = heading.problem or (
+        "it does not name its form, and has one number for each frequency, "
+        "such as magnitudes with no phase"
+    )
     if why.endswith("is not understood"):
         remedy = f"if that is only a name, take it out of the heading; otherwise {remedy}"
     return source.error(

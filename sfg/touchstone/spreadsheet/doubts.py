@@ -1,4 +1,4 @@
-"""Whether a table's numbers fit what was assumed of them: one sweep, 50 Ω, waves and degrees."""
+"""Whether a table's numbers fit what was assumed of them: 50 Ω, waves and degrees."""
 
 from __future__ import annotations
 
@@ -6,14 +6,15 @@ import re
 
 import numpy as np
 
-from sfg.basics.arrays import Array, Indices, Reals
-from sfg.touchstone.spreadsheet.columns import Columns
+from sfg.basics.arrays import Array
+from sfg.touchstone.spreadsheet.entries import Part
 from sfg.touchstone.spreadsheet.table import Table
 from sfg.touchstone.text.options import Fields
 from sfg.touchstone.text.source import Source
 
 _HALF_TURN = 3.15  # π, rounded up as a file may print it
 _MOST_ON_A_SMITH_CHART = 3.0  # the edge of a compressed chart; ohms are mostly far above it
+_NUMBER = re.compile(r"[0-9]+(?:\.[0-9]*)?(?:[eE][-+]?[0-9]+)?")
 _REFERENCE = re.compile(
     r"(?<![a-z])(?:z ?_?(?:[0o]|ref)(?![a-z])|(?:ref(?:erence)?|system|port ?[0-9]?)"
     r"[. _(\[]*(?:imp|resist|ohm|Ω|[zr]\b))",
@@ -21,26 +22,6 @@ _REFERENCE = re.compile(
 )
 # The form of an option line that each form of a heading amounts to.
 _OPTION_FORMS = {"re": "ri", "mag": "ma", "squared": "ma", "db": "db", "loss": "db", "match": "db"}
-
-
-def check_one_sweep(
-    source: Source, table: Table, f: Reals, lines: Indices, skipped: dict[int, list[str]]
-) -> None:
-    """Refuse to interleave the sweeps of a parameter's several values into one."""
-    restarts = np.flatnonzero(np.diff(f) < 0) + 1
-    is_falling_sweep = len(restarts) == len(f) - 1
-    if not skipped or not len(restarts) or is_falling_sweep:
-        return
-    first, second, *_ = np.split(f, restarts)
-    if second[-1] < first[0] or np.array_equal(first, second):
-        return  # segments of one sweep, or repeated rows, which have a rule of their own
-    for k, cells in skipped.items():
-        changes = np.flatnonzero(np.array(cells[1:]) != np.array(cells[:-1])) + 1
-        if np.array_equal(changes, restarts):
-            raise source.error(
-                f"it holds a sweep for each value of {table.headings[k][:40]!r}; export one",
-                lines[restarts[0]],
-            )
 
 
 def check_reference_columns(source: Source, table: Table, skipped: dict[int, list[str]]) -> None:
@@ -58,43 +39,38 @@ def check_reference_columns(source: Source, table: Table, skipped: dict[int, lis
 
 
 def _fits_50_ohms(cell: str) -> bool:
-    """Whether a cell may be the real or the imaginary part of 50 Ω, or holds no number."""
-    try:
-        return float(cell.replace(",", ".")) in (0, 50)
-    except ValueError:
-        return True
+    """Whether a cell may be 50 Ω or one of its parts, or holds no number."""
+    return all(float(number) in (0, 50) for number in _NUMBER.findall(cell.replace(",", ".")))
 
 
-def check_smith_columns(source: Source, table: Table, columns: Columns, values: Array) -> None:
+def check_smith_columns(source: Source, parts: dict[str, Part], line: int) -> None:
     """An analyser's Smith format gives either the reflection or R + jX."""
-    for forms in columns.entries.values():
-        if "re" not in forms:
-            continue
-        text = table.headings[forms["re"]]
-        if "smith" in text.lower() and abs(values[:, forms["re"]]).max() > _MOST_ON_A_SMITH_CHART:
-            raise source.error(
-                f"the column {text[:40]!r} seems to hold ohms; export S-parameters, "
-                'or take "Smith" out of the heading if it holds them',
-                table.line,
-            )
+    if "re" not in parts:
+        return
+    heading, values = parts["re"]
+    if "smith" in heading.text.lower() and abs(values).max() > _MOST_ON_A_SMITH_CHART:
+        raise source.error(
+            f"the column {heading.text[:40]!r} seems to hold ohms; export S-parameters, "
+            'or take "Smith" out of the heading if it holds them',
+            line,
+        )
 
 
 def check_assumed_forms(
     source: Source,
     table: Table,
-    columns: Columns,
-    values: Array,
+    entries: list[dict[str, Part]],
     given: Fields,
     *,
     has_settled: bool,
 ) -> None:
     """Say where degrees were assumed, and which words of options= changed nothing."""
-    headed = {_OPTION_FORMS[one.form] for one in columns.used() if one.form in _OPTION_FORMS}
-    bare_angles = [forms["angle"] for forms in columns.entries.values() if _needs_bare_angle(forms)]
+    headed = {_OPTION_FORMS[form] for parts in entries for form in parts if form in _OPTION_FORMS}
+    bare_angles = [parts["angle"].values for parts in entries if _needs_bare_angle(parts)]
     # The MA and DB of an option line say that angles are in degrees.
     settles_angles = bool(bare_angles) and given.get("form") in headed - {"ri"}
     if bare_angles and not settles_angles:
-        _check_degrees(source, table, values[:, bare_angles], "DB" if "db" in headed else "MA")
+        _check_degrees(source, table, np.concatenate(bare_angles), "DB" if "db" in headed else "MA")
 
     # Options that did something may also repeat what the headings say.
     is_useful = has_settled or settles_angles or "unit" in given or "references" in given
@@ -104,7 +80,7 @@ def check_assumed_forms(
         _note_no_effect(source, "form", given["form"])
 
 
-def _needs_bare_angle(forms: dict[str, int]) -> bool:
+def _needs_bare_angle(forms: dict[str, Part]) -> bool:
     """Whether an entry takes its phase from an angle that has no unit."""
     has_unit = "deg" in forms or "rad" in forms
     is_rectangular = "re" in forms and "im" in forms

@@ -2,20 +2,54 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
+from itertools import combinations
+from typing import NamedTuple, TypeAlias
+
 import numpy as np
 
 from sfg.basics.arrays import Array, Complexes
-from sfg.touchstone.spreadsheet.columns import ANGLES, SIZES
+from sfg.touchstone.spreadsheet.headings import Heading
+from sfg.touchstone.spreadsheet.ports import Place
 from sfg.touchstone.text.options import to_complex
 from sfg.touchstone.text.source import Source
+
+SIZES = ("db", "mag", "squared", "loss", "match")
+ANGLES = ("deg", "rad", "angle")
 
 # Two forms of one entry may differ by coarse rounding: to whole decibels, and to two decimals.
 _ROUNDED_DECIBELS = 0.06
 _ROUNDED_DECIMALS = 0.015
 
 
-def read_entry(source: Source, name: str, parts: dict[str, Array], line: int) -> Complexes:
-    """``parts`` holds the columns by their form. Those that are not needed must agree."""
+class Part(NamedTuple):
+    """A column of an entry, in degrees, decibels or as a plain ratio."""
+
+    heading: Heading
+    values: Array
+
+
+Entries: TypeAlias = dict[Place, dict[str, Part]]  # the parts of each entry, by their form
+
+
+def is_complete(forms: Collection[str]) -> bool:
+    is_polar = any(form in forms for form in SIZES) and any(form in forms for form in ANGLES)
+    return is_polar or ("re" in forms and "im" in forms)
+
+
+def what_is_there(forms: Collection[str]) -> str:
+    """Words for forms that do not make a complex number."""
+    if any(form in forms for form in SIZES):
+        return "magnitudes with no phase"
+    if any(form in forms for form in ANGLES):
+        return "phases with no magnitude"
+    return "real parts with no imaginary ones" if "re" in forms else "imaginary parts alone"
+
+
+def read_entry(source: Source, name: str, columns: dict[str, Part], line: int) -> Complexes:
+    """``columns`` are by their form. Those that are not needed must agree."""
+    _check_origins(source, [part.heading for part in columns.values()], line)
+    parts = {form: part.values for form, part in columns.items()}
     size = next((form for form in SIZES if form in parts), None)
     angle = next((form for form in ANGLES if form in parts), None)
     if "re" in parts and "im" in parts:
@@ -26,7 +60,8 @@ def read_entry(source: Source, name: str, parts: dict[str, Array], line: int) ->
         values = _from_polar(source, name, size, parts[size], parts[angle], line)
     else:
         raise source.error(
-            f"{name} needs two columns, real and imaginary or magnitude and phase; export both",
+            f"it holds {what_is_there(parts)}: {name} needs two columns, real and imaginary or "
+            "magnitude and phase; export both",
             line,
         )
     for form, column in parts.items():
@@ -36,6 +71,18 @@ def read_entry(source: Source, name: str, parts: dict[str, Array], line: int) ->
                 line,
             )
     return values
+
+
+def _check_origins(source: Source, headings: list[Heading], line: int) -> None:
+    """Do not join a measured magnitude to a simulated phase."""
+    for one, other in combinations(headings, 2):
+        are_alike = one.origins <= other.origins or other.origins <= one.origins
+        if not are_alike:
+            raise source.error(
+                f"the columns {one.text[:40]!r} and {other.text[:40]!r} are of different "
+                "data; export one set at a time, or label them alike",
+                line,
+            )
 
 
 def _from_polar(

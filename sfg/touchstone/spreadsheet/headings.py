@@ -5,24 +5,41 @@ from __future__ import annotations
 import functools
 import re
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
-from sfg.touchstone.text.vocabulary import FORM_KINDS, Entry, Token, origins, tokens
+from sfg.touchstone.spreadsheet.ports import Place, named_place, numbered_place
+from sfg.touchstone.text.vocabulary import (
+    FORM_KINDS,
+    NAMED_ENTRY,
+    Entry,
+    Token,
+    origin_labels,
+    origins,
+    tokens,
+)
 
 _LONGEST = 1000  # characters; the patterns below are quick on anything shorter
 _PERCENT = 1e-2
 _DB10 = 2  # the scale of 10·log10|S|
 
 # Programs put names of the user's own in fixed places, where any word is only a name.
-_TRACE_NAME = re.compile(  # re:MyTrace_S11
-    r"^((?:re|im|db|mag|ang):)[\w\[\]]+(?<![:_][yzt])_(?=s[0-9]{2})", re.IGNORECASE
+_TRACE_NAME = re.compile(  # re:MyTrace_S11, reTrc1_S11 or Mem2[Trc1]_S11
+    r"^(?:(?P<form>re|im|db|mag|ang)(?::|(?=trc[0-9]|mem[0-9]))|(?=mem[0-9]+\[))"
+    r"(?P<name>[\w\[\]]+)(?<![:_][yzt])_(?=s(?:[dcs]{2})?[0-9]{2})",
+    re.IGNORECASE,
 )
+_TRACE_NUMBER = re.compile(r"(?<![a-z])tr(?:c|ace)? ?[0-9]+", re.IGNORECASE)
+_MEMORY = re.compile(
+    r"(?:\b|_|(?<=^re)|(?<=^im)|(?<=^db)|(?<=^mag)|(?<=^ang))mem[0-9]", re.IGNORECASE
+)
+_MODES_BY_PORT = re.compile(r"\bS([dc])([1-9])([dc])([1-9])(?![0-9])", re.IGNORECASE)  # Sd2c1
 _DATA_SET = re.compile(
-    r"(?<=\()\w+\.[\w.]*(?<=\.)(?=S\()"  # dB(amplifier..S(2,1))
+    r"(?<![^( ])(?P<name>\w+)\.[\w.]*(?<=\.)(?=S\()"  # dB(amplifier..S(2,1))
     r"|\b(?:comp[0-9]+\.)?(?:emw|ewfd|ewbe|tl)[0-9]*\.(?=S[0-9])"  # real(emw.S11)
 )
 _TITLES = (
     re.compile(r"(?P<head>[^:]*S\([0-9]+[,_][0-9]+\)[^:]*[|)]) : (?P<title>.*)"),  # |S(1,1)| : Pad
-    re.compile(r"(?P<head>[^-]*\]) - (?P<title>\$?\w+='.*')"),  # re(S(1,1)) [] - w='1mm'
+    re.compile(r"(?P<head>[^-]*\]) - (?P<title>\$?\w+=.+)"),  # re(S(1,1)) [] - w='1mm'
     re.compile(r"(?P<head>[^-]*\]) - (?P<title>\w+ : \w.*)"),  # re(S(1,1)) [] - Setup1 : Sweep
 )
 _UNIT_OF_TITLE = re.compile(  # Amp (dB), but not Pad 3 dB
@@ -46,6 +63,9 @@ class Heading:
     ``form`` is "frequency", "re", "im", "mag", "squared", "db", "loss", "match", "deg", "rad",
     "angle" (with no unit) or None. The column times ``scale`` is in Hz, degrees, dB or a plain
     ratio; a frequency with no unit has the scale 0.
+
+    Three names may tell it from another column of the same entry: the ``title`` of a design or a
+    variation, the set of ``data``, such as "Measured" or "memory", and the analyser's ``trace``.
     """
 
     text: str
@@ -56,6 +76,15 @@ class Heading:
     title: str = ""
     problem: str = ""
     origins: frozenset[str] = frozenset()
+    place: Place | None = None  # of an S-parameter
+    data: str = ""
+    trace: str = ""
+
+
+class _Names(NamedTuple):
+    title: str
+    data_set: str
+    trace: str
 
 
 class _UnclearError(Exception):
@@ -65,14 +94,30 @@ class _UnclearError(Exception):
 @functools.lru_cache(maxsize=256)
 def read_heading(text: str) -> Heading:
     """The meaning of a heading such as "Freq (GHz)", "re:Trc1_S21" or "dB10(S(2,1)) []"."""
-    head, title = _without_names(text[:_LONGEST].lstrip("#% "))
+    numbered, named_places = _with_port_numbers(text[:_LONGEST].lstrip("#% "))
+    head, names = _without_names(numbered)
     words = tokens(head)
     entry = next((word.entry for word in words if word.entry), None)
     kinds = frozenset(word.kind for word in words)
-    heading = Heading(text, kinds, entry, title=title, origins=origins(words))
+    place = None
+    if entry and entry.letter == "s":
+        place = named_places[0] if named_places else numbered_place(entry)
+    data_set = [names.data_set] if names.data_set else []
+    heading = Heading(
+        text,
+        kinds,
+        entry,
+        title=names.title,
+        origins=origins(words).union(data_set),
+        place=place,
+        data=" ".join(data_set + origin_labels(words)),
+        trace=names.trace,
+    )
     try:
         if len(text) > _LONGEST:
             raise _UnclearError("it is too long")
+        if named_places and len([word for word in words if word.entry]) > 1:
+            raise _UnclearError("it names more than one parameter")
         _check_words(words)
         if heading.kinds & {"frequency", "hertz"}:
             return replace(heading, form="frequency", scale=_frequency_unit(words))
@@ -84,6 +129,13 @@ def read_heading(text: str) -> Heading:
     except _UnclearError as why:
         return replace(heading, problem=str(why))
     return replace(heading, form=form, scale=scale)
+
+
+def _with_port_numbers(text: str) -> tuple[str, list[Place]]:
+    """The heading with S(1,1) for each entry whose ports have names, and their places."""
+    places = [named_place(one["row"], one["column"]) for one in NAMED_ENTRY.finditer(text)]
+    text = NAMED_ENTRY.sub(r"\g<letter>(1,1)", text)
+    return _MODES_BY_PORT.sub(r"S\1\3\2\4", text), places
 
 
 def _is_logarithm_of_entry(head: str) -> bool:
@@ -104,8 +156,8 @@ def _with_unit_of_title(head: str, title: str) -> tuple[str, str]:
     return head, title[: match.start()]
 
 
-def _without_names(text: str) -> tuple[str, str]:
-    """The heading itself, and the title that says which design or variation it is from."""
+def _without_names(text: str) -> tuple[str, _Names]:
+    """The heading itself, and the names in it."""
     title = ""
     for pattern in _TITLES:
         match = pattern.fullmatch(text)
@@ -114,13 +166,20 @@ def _without_names(text: str) -> tuple[str, str]:
             text, title = _with_unit_of_title(match["head"], match["title"])
     if match := _RUN_NUMBER.search(text):
         text, title = text.replace(match[0], ""), match[1]
-    text = _TRACE_NAME.sub(r"\1", text)
+    data_set = "memory" if _MEMORY.search(text) else ""
+    if match := _DATA_SET.search(text):
+        data_set = match["name"] or ""
+    trace = ""
+    if match := _TRACE_NAME.match(text):
+        trace, text = match["name"], f"{match['form'] or ''}:{text[match.end() :]}"
+    elif match := _TRACE_NUMBER.search(text):
+        trace = match[0]
     text = _ANGLE_FUNCTION.sub(r"\1", text)
-    return _REPEAT_NUMBER.sub("", _DATA_SET.sub("", text)), title
+    return _REPEAT_NUMBER.sub("", _DATA_SET.sub("", text)), _Names(title, data_set, trace)
 
 
 def _check_words(words: list[Token]) -> None:
-    """Refuse unknown words, arithmetic, and all but one single-ended S-parameter."""
+    """Refuse unknown words, arithmetic, and all but one S-parameter."""
     entries = [word.entry for word in words if word.entry]
     for word in words:
         if word.kind == "derived":
@@ -133,9 +192,9 @@ def _check_words(words: list[Token]) -> None:
         raise _UnclearError("it names more than one parameter")
     _check_signs(words)
     if entries and entries[0].letter != "s":
-        raise _UnclearError("only S-parameters are read from a table")
-    if entries and entries[0].modes:
-        raise _UnclearError("it is mixed-mode, and a table does not say which ports are paired")
+        raise _UnclearError(
+            f"it holds {entries[0].letter.upper()}-parameters, and a table is read only for S"
+        )
 
 
 def _check_signs(words: list[Token]) -> None:

@@ -6,6 +6,7 @@ import re
 
 from sfg.touchstone.spreadsheet.columns import Columns
 from sfg.touchstone.spreadsheet.headings import Heading, read_heading
+from sfg.touchstone.spreadsheet.ports import numbered_place
 from sfg.touchstone.spreadsheet.table import Table
 from sfg.touchstone.text.cells import cells, names_columns
 from sfg.touchstone.text.source import Line, Source
@@ -33,7 +34,7 @@ def check_text_above(source: Source, table: Table, columns: Columns, form: str |
     forms = {heading.form for heading in used}
     has_bare_size = "db" not in forms and any(map(_is_bare_magnitude, used))
     has_settled = False
-    for number, text in table.comments:
+    for number, text in (*table.comments, *table.inherited):
         if _CHANGED_TRACE.search(text):
             raise source.error(
                 f"{text[:60]!r} says that the traces are not the S-parameters themselves; "
@@ -67,12 +68,11 @@ def _check_row_beside(source: Source, line: Line, columns: Columns) -> None:
     is_a_row = re.search(r"[,;\t]", line.text)
     if not is_a_row or _NUMBER.search(line.text):  # a setting, such as "Reference,50,Ohm"
         return
-    used = set(columns.used_indices())
     for k, cell in enumerate(cells(line.text[:_LONGEST])):
         words = tokens(cell)
         kinds = {word.kind for word in words}
         is_other = "derived" in kinds and "unknown" not in kinds and not origins(words)
-        if k in used and (is_other or _OTHER_QUANTITY.fullmatch(cell)):
+        if k in columns.parts and (is_other or _OTHER_QUANTITY.fullmatch(cell)):
             raise source.error(
                 f"{cell[:40]!r} makes the column {columns.headings[k].text[:40]!r} another "
                 "quantity than an S-parameter; export S-parameters, or delete this line if it "
@@ -86,6 +86,7 @@ def check_text_among_rows(
 ) -> None:
     """Refuse to append a block of rows that a comment heads differently."""
     last_row = max(row_lines)
+    places = columns.forms()
     for number, text in remarks:
         if number in row_lines or number > last_row or not _ENTRY.search(text):
             continue
@@ -95,16 +96,15 @@ def check_text_among_rows(
         is_repeat = _meanings(headings) == _meanings(columns.headings[: len(headings)])
         entries = [word.entry for word in tokens(text[:_LONGEST]) if word.entry]
         names_another = any(
-            entry.letter == "s" and (entry.row, entry.column) not in columns.entries
-            for entry in entries
+            entry.letter == "s" and numbered_place(entry) not in places for entry in entries
         )
         if names_another or (is_heading and not is_repeat):
             raise source.error(
-                f"{text[:60]!r} heads a second table; keep one table in a file, "
-                "or delete this line if it is only a remark",
+                f"{text[:60]!r} heads a second table from within a comment; give that table a "
+                "line of headings with no comment mark, or delete this line if it is only a remark",
                 number,
             )
 
 
 def _meanings(headings: list[Heading]) -> list[object]:
-    return [(heading.entry, heading.form, heading.scale) for heading in headings]
+    return [(heading.place, heading.form, heading.scale) for heading in headings]

@@ -82,6 +82,11 @@ _WORDS = {word: (kind, scale) for kind, scale, words in _MEANINGS for word in wo
 _INDICES = r"([1-9][0-9]{0,3}) ?[,_] ?([1-9][0-9]{0,3})|([1-9])([1-9])"
 ENTRY = rf"(s(?:[dcs]{{2}}|t| )?|[yzhg])_?[(\[{{]?(?:{_INDICES})(?![0-9])"
 _ENTRY = re.compile(ENTRY, re.IGNORECASE)
+# A field solver may name the ports, as in S(Out,In), or number their modes: S(2:1,1:1).
+NAMED_ENTRY = re.compile(
+    r"(?<![A-Za-z])(?P<letter>[SYZ])t?\((?![0-9, ]*\))"
+    r" ?(?P<row>[^(),;\t\"]{1,200}),(?P<column>[^(),;\t\"]{1,200})\)"
+)
 
 
 def _any_of(words: list[str]) -> str:
@@ -159,10 +164,14 @@ def tokens(text: str) -> list[Token]:
     return found
 
 
+def origin_labels(words: list[Token]) -> list[str]:
+    """The labels that tell sets of data apart, such as "Measured" and "DUT2"."""
+    return [word.text for word in words if word.kind == "label" and _ORIGIN.match(word.text)]
+
+
 def origins(words: list[Token]) -> frozenset[str]:
-    """The labels that tell sets of data apart, shortened so that "meas" equals "Measured"."""
-    labels = [word.text.lower() for word in words if word.kind == "label"]
-    return frozenset(_shortened(label) for label in labels if _ORIGIN.match(label))
+    """Those labels, shortened so that "meas" equals "Measured"."""
+    return frozenset(_shortened(label.lower()) for label in origin_labels(words))
 
 
 def _shortened(label: str) -> str:

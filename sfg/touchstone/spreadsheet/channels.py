@@ -1,0 +1,70 @@
+"""Which of a file's blocks are one network, and what tells the others apart."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import replace
+from itertools import chain
+
+from sfg.basics.errors import listing
+from sfg.touchstone.spreadsheet.entries import Entries, is_complete
+from sfg.touchstone.spreadsheet.ports import contradiction
+from sfg.touchstone.spreadsheet.sheet import Sheet
+from sfg.touchstone.spreadsheet.table import Table
+from sfg.touchstone.text.source import Source
+
+
+def block_numbers(tables: list[Table]) -> tuple[str, list[int]]:
+    """What the blocks are called, and the number of each: an analyser's own, if it gives them."""
+    channels = [table.channel for table in tables if table.channel is not None]
+    if len(set(channels)) == len(tables):
+        return "channel", channels
+    return "block", list(range(1, len(tables) + 1))
+
+
+def join_blocks(source: Source, noun: str, blocks: dict[int, list[Sheet]]) -> list[Sheet]:
+    """Blocks that share a sweep are one network, unless any two of them hold the same entry."""
+    if len(blocks) == 1:
+        return list(chain.from_iterable(blocks.values()))
+    alike: dict[object, list[tuple[int, Sheet]]] = defaultdict(list)
+    for number, sheets in blocks.items():
+        for sheet in sheets:
+            alike[frozenset(sheet.variables.items()), sheet.f.tobytes()].append((number, sheet))
+
+    numbered = []
+    for members in alike.values():
+        joined = _joined([sheet for _, sheet in members]) if len(members) > 1 else None
+        if joined is None:
+            numbered += members
+            continue
+        numbers = [number for number, _ in members]
+        source.note(
+            f"the {noun}s {listing(numbers)} share a sweep and hold different entries, "
+            "so they were read as one network"
+        )
+        numbered.append((numbers[0], joined))
+    numbered.sort(key=lambda member: member[1].heading_line)
+
+    different = {frozenset(sheet.variables.items()) for _, sheet in numbered}
+    if len(different) == len(numbered) and (noun == "block" or len(numbered) == 1):
+        return [sheet for _, sheet in numbered]
+    return [replace(sheet, variables={noun: n} | sheet.variables) for n, sheet in numbered]
+
+
+def _joined(sheets: list[Sheet]) -> Sheet | None:
+    """None if they overlap. One block may have an entry's magnitude, and another its phase."""
+    entries: Entries = {}
+    for sheet in sheets:
+        for place, parts in sheet.entries.items():
+            known = entries.get(place, {})
+            if known and (is_complete(known) or is_complete(parts) or known.keys() & parts.keys()):
+                return None
+            entries[place] = known | parts
+    if contradiction(entries):
+        return None
+    return replace(
+        sheets[0],
+        entries=entries,
+        comments=list(dict.fromkeys(chain.from_iterable(sheet.comments for sheet in sheets))),
+        remarks=list(dict.fromkeys(chain.from_iterable(sheet.remarks for sheet in sheets))),
+    )
