@@ -282,11 +282,40 @@ def test_channels_with_the_same_entry_again_are_all_kept_apart():
     close(networks[2].s.ravel(), S22)
 
 
-def test_a_channel_of_another_kind_is_skipped():
-    power = channel(1, "Power(dBm),S21(DB),S21(DEG)", [-10, -5, 0], *db(S21))
-    (network,), notes = read_all(power + keysight(2, "S11", S11))
+@pytest.mark.parametrize(
+    ("other", "what"),
+    [
+        (channel(1, "Power(dBm),S21(DB),S21(DEG)", [-10, -5, 0], *db(S21)), "is a power sweep"),
+        (channel(1, "Freq(Hz),S11(SWR)", HZ, POINTS), "is a table of 'S11(SWR)'"),
+        (channel(1, "Freq(Hz),S21(DB)", 2 * HZ, POINTS), "holds magnitudes with no phase"),
+    ],
+)
+def test_a_channel_of_another_kind_is_skipped(other, what):
+    (network,), notes = read_all(other + keysight(2, "S11", S11))
     close(network.s.ravel(), S11)
-    assert "skipped channel 1, which is a power sweep" in notes
+    assert f"skipped channel 1, which {what}" in notes
+
+
+def test_half_an_entry_of_a_joined_network_is_not_left_out():
+    with pytest.raises(SfgError, match="magnitudes with no phase: S21"):
+        read_all(keysight(1, "S11", S11) + channel(2, "Freq(Hz),S21(DB)", HZ, POINTS))
+
+
+@pytest.mark.parametrize("delimiter", [",", ";", "\t"])
+def test_an_ads_list_that_a_spreadsheet_has_saved(delimiter):
+    heading = "Pad\n" + ads("freq", "S(1,1)").replace('","', f'"{delimiter}"') + f"{delimiter}Note"
+    remarks = ["the S11 of this freq is in doubt", "", ""]
+    content = table(heading, WITH_UNITS, *in_one_cell(ma, S11), remarks, delimiter=delimiter)
+    (network,), notes = read_all(content)
+    close(network.s.ravel(), S11)
+    assert network.comments == ("Pad",)
+    assert "skipped the column 'Note'" in notes
+
+
+def test_a_long_remark_in_the_first_row():
+    remarks = ["the S11 of this freq is in doubt", "", ""]
+    (network,), _ = read_all(table("Freq (Hz),S11 re,S11 im,Note", HZ, *ri(S11), remarks))
+    close(network.s.ravel(), S11)
 
 
 def test_the_lines_of_a_later_channel():

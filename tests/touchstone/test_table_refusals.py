@@ -140,6 +140,7 @@ def test_an_argument_that_does_not_fit(entry, wrong, remedy, right):
             table(f"{PLAIN},freq (Hz),S21 re,S21 im", HZ, *ri(S11), HZ, [1, "", 1], DB),
             "line 3: a value is missing",
         ),
+        (table("! Stimulus(Hz), S11 [Real-Imag]", HZ, DB), "2 values where the headings need 3"),
         (channel(1, PLAIN), "no data below the headings"),
         (channel(1, PLAIN, HZ, *ri(S11)) + channel(2, "", HZ, DB), "has no headings"),
         (table(PLAIN, HZ, *ri(S11)) + b"4e9,x,x\n" + table(PLAIN, HZ, *ri(S22)), "line 5: 'x' is"),

@@ -43,12 +43,12 @@ def has_words(rows: bytes) -> bool:
 
 
 def is_row(line: str) -> bool:
-    """Whether a line below some headings is data, whose cells may have units."""
+    """Whether a line below some headings is data, whose cells may have units or remarks."""
     bare = line.partition("!")[0]
     if is_numeric_row(bare):
         return True
     row = cells(bare) if _VALUE.match(bare.lstrip('" \t')) else []
-    return len(row) > 1 and all(map(_VALUE.match, row))
+    return len(list(filter(_VALUE.match, row))) > 1
 
 
 def channels(source: Source) -> tuple[Block, list[Block]]:
@@ -69,11 +69,10 @@ def at_further_headings(rows: Block) -> list[Block]:
     """The rows up to the next headings, and then each further table with the text above it."""
     if not has_words(rows.text):
         return [rows]
-    offsets: list[int] = []
-    for start in _further_headings(rows.text):
-        floor = offsets[-1] if offsets else 0
-        top = _end_of_rows(rows.text, floor, start)
-        if top > floor:
+    offsets = []
+    for previous, start in pairwise([0, *_further_headings(rows.text)]):
+        top = _end_of_rows(rows.text, previous, start)
+        if top > previous:
             offsets.append(top)
     return rows.cut(offsets)
 

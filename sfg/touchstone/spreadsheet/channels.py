@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import chain
 
 from sfg.basics.errors import listing
-from sfg.touchstone.spreadsheet.entries import Entries, is_complete
+from sfg.touchstone.spreadsheet.entries import Entries, is_complete, what_is_there
 from sfg.touchstone.spreadsheet.ports import contradiction
 from sfg.touchstone.spreadsheet.sheet import Sheet
 from sfg.touchstone.spreadsheet.table import Table
@@ -43,12 +43,31 @@ def join_blocks(source: Source, noun: str, blocks: dict[int, list[Sheet]]) -> li
             "so they were read as one network"
         )
         numbered.append((numbers[0], joined))
+    numbered = _without_halves(source, noun, numbered)
     numbered.sort(key=lambda member: member[1].heading_line)
 
     different = {frozenset(sheet.variables.items()) for _, sheet in numbered}
     if len(different) == len(numbered) and (noun == "block" or len(numbered) == 1):
         return [sheet for _, sheet in numbered]
     return [replace(sheet, variables={noun: n} | sheet.variables) for n, sheet in numbered]
+
+
+def _without_halves(
+    source: Source, noun: str, numbered: list[tuple[int, Sheet]]
+) -> list[tuple[int, Sheet]]:
+    """Leave out a block with no whole entry, which would keep the others from being read."""
+    kept = [member for member in numbered if _has_whole_entry(member[1])]
+    if not kept:
+        return numbered
+    for number, sheet in numbered:
+        if not _has_whole_entry(sheet):
+            what = what_is_there([form for parts in sheet.entries.values() for form in parts])
+            source.note(f"skipped {noun} {number}, which holds {what}", sheet.heading_line)
+    return kept
+
+
+def _has_whole_entry(sheet: Sheet) -> bool:
+    return any(map(is_complete, sheet.entries.values()))
 
 
 def _joined(sheets: list[Sheet]) -> Sheet | None:

@@ -68,6 +68,15 @@ def other_contents(table: Table) -> str:
     return f"a table of {listing(quantities, 4)} against frequency, with no S-parameter"
 
 
+def derived_contents(table: Table) -> str:
+    """What the table is, if it only has quantities such as VSWR that come from S-parameters."""
+    headings = [heading for heading in map(read_heading, table.headings) if heading.entry]
+    if not all("derived" in heading.kinds for heading in headings):
+        return ""
+    quantities = listing((repr(heading.text[:40]) for heading in headings), 4)
+    return f"a table of {quantities}, with no S-parameter itself"
+
+
 def sweep_of(heading: str) -> str | None:
     """Such as "a power sweep", if a column with this heading is what was swept."""
     by_unit = (what for what, unit in _SWEEP_OF_UNIT.items() if unit.search(heading))

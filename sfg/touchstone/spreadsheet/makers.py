@@ -12,7 +12,7 @@ from sfg.touchstone.text.cells import cells, delimiter_of, names_entry, row_cell
 from sfg.touchstone.text.source import Line
 
 # An ADS list has a quoted heading of several lines for each column.
-ADS_LIST = re.compile(rb'^"[^"\n]*\nReferences ?:[^"]*"(?:,"[^"]*")*,?\n', re.MULTILINE)
+ADS_LIST = re.compile(rb'^"[^"\n]*\nReferences ?:[^"]*"(?:[,;\t]"[^"]*")*[^"\n]*\n', re.MULTILINE)
 
 _FIELDFOX = re.compile(r'"?! ?(DATA UNIT|[XY]DATA UNIT|FREQ UNIT|DATA) (.*)')
 _ANRITSU_COLUMN = re.compile(r"(?P<what>[A-Z][A-Z.]*?)(?P<trace>[0-9]{1,2})(?:\.(?P<unit>\w+))?")
@@ -50,7 +50,9 @@ def completed(header: Header) -> Header:
 def ads_list(text: str, line: int) -> Header:
     """``text`` is what `ADS_LIST` matches."""
     names, headings, swept = [], [], set()
-    for cell in re.findall(r'"([^"]*)"', text):
+    delimiter = delimiter_of(re.sub(r'"[^"]*"', "", text))
+    added = cells(text.rpartition('"')[2].strip("\n").removeprefix(delimiter))  # in a spreadsheet
+    for cell in [*re.findall(r'"([^"]*)"', text), *added]:
         name, *rest = (part.strip() for part in cell.split("\n"))
         facts = {key.strip(): value for key, _, value in (fact.partition(":") for fact in rest)}
         swept.update(re.findall(r"[\w.]+", facts.get("Dependency", "")))
@@ -61,7 +63,7 @@ def ads_list(text: str, line: int) -> Header:
             name += " (deg)"
         headings.append(f"{name} {facts.get('Complex Format', '').strip()}".strip())
     variables = [k for k, name in enumerate(names) if name in swept and not _is_ads_frequency(name)]
-    return Header(headings, ",", line, tuple(variables))
+    return Header(headings, delimiter, line, tuple(variables))
 
 
 def _is_ads_frequency(name: str) -> bool:

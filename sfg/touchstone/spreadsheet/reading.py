@@ -16,7 +16,7 @@ from sfg.touchstone.comments.precedence import follow_statements
 from sfg.touchstone.comments.references import Statement, split_off_statements
 from sfg.touchstone.spreadsheet import doubts
 from sfg.touchstone.spreadsheet.channels import block_numbers, join_blocks
-from sfg.touchstone.spreadsheet.contents import other_contents, with_named_entry
+from sfg.touchstone.spreadsheet.contents import derived_contents, other_contents, with_named_entry
 from sfg.touchstone.spreadsheet.entries import read_entry
 from sfg.touchstone.spreadsheet.ports import Arrangement, arrange, place_name
 from sfg.touchstone.spreadsheet.sheet import Sheet, read_sheets
@@ -41,7 +41,10 @@ def networks_from_table(source: Source, table: Table, request: Request) -> list[
     has_settled = False
     for number, block in zip(numbers, tables, strict=True):
         block, has_used_form = with_named_entry(block, request)
-        if contents := other_contents(block):
+        contents = other_contents(block)
+        if table.further and not contents:  # on its own, such a table is refused more exactly
+            contents = derived_contents(block)
+        if contents:
             others.append((number, contents, block.line))
             continue
         blocks[number], has_settled_block = read_sheets(source, block, request)

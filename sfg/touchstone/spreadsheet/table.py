@@ -16,6 +16,7 @@ from sfg.touchstone.text.vocabulary import FORM_KINDS, tokens
 
 _LINES_ABOVE_DATA = 200
 _LINES_OF_A_HEADING = 2  # above the one that names the columns
+_ADS_HEAD = 2000  # bytes; an ADS list starts within these
 _LONGEST_LINE = 10_000_000  # bytes
 _LONGEST_REMARK = 1000  # characters
 _FACTOR = re.compile(r"[x×*^/] ?[0-9]|[0-9][eE][-+]?[0-9]|thousand|milli")
@@ -54,7 +55,7 @@ class _Top(NamedTuple):
 def find_table(source: Source) -> Table | None:
     """The file's headings, if it has them and no option line that makes it a Touchstone file."""
     whole = Block(source.content, 1)
-    if makers.ADS_LIST.match(whole.text):
+    if b"\nReferences" in whole.text[:_ADS_HEAD] and makers.ADS_LIST.search(whole.text):
         first, *further = _ads_lists(source, whole)
         return first._replace(further=tuple(further))
     top = _top_of(source, whole)
@@ -70,22 +71,25 @@ def find_table(source: Source) -> Table | None:
 
 def _ads_lists(source: Source, whole: Block) -> list[Table]:
     found = list(makers.ADS_LIST.finditer(whole.text))
-    _, *pieces = whole.cut([match.start() for match in found])
+    preamble, *pieces = whole.cut([match.start() for match in found])
     tables = []
     for match, piece in zip(found, pieces, strict=True):
         header = makers.ads_list(source.decode(match[0]), piece.first_line)
         _, rows = piece.cut([len(match[0])])
-        tables.append(_with_header(header, [], rows))
+        tables.append(_with_header(header, _lines(source, preamble), rows))
     return tables
 
 
 def _channels(source: Source) -> list[Table]:
     preamble, pieces = blocks.channels(source)
-    shared = _comments(
-        list(map(Line._make, enumerate(source.decode(preamble.text).split("\n"), 1)))
-    )
+    shared = _comments(_lines(source, preamble))
     tables = [_required_table(source, piece) for piece in pieces]
     return [table._replace(comments=shared + table.comments) for table in tables]
+
+
+def _lines(source: Source, block: Block) -> list[Line]:
+    texts = source.decode(block.text).split("\n")
+    return [Line(number, text) for number, text in enumerate(texts, start=block.first_line)]
 
 
 def _one_below_another(source: Source, first: Table) -> list[Table]:

@@ -118,8 +118,8 @@ class _Splitter:
         seconds = set()
         if width != len(texts) + len(paired):
             padded = [*texts, ""][:width]
-            paired = [k for k in paired if padded[k + 1 : k + 2] in ([""], [texts[k]])]
-            seconds = {k + 1 for k in paired}
+            seconds = {k + 1 for k in paired if padded[k + 1 : k + 2] in ([""], [texts[k]])}
+            paired = [k for k in paired if k + 1 in seconds or _TWO_FORMS.search(texts[k])]
         headings: list[str] = []
         for k, text in enumerate(texts):
             if k not in seconds:
