@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given, settings
 
 from sfg import SfgError, SfgWarning, read_touchstone
+from sfg.cli.output import write_network
 from tests.helpers import close, near, random_network, rngs
 from tests.touchstone.tables import HZ, S11, S12, S21, S22, S, channel, db, ma, read_all, ri, table
 
@@ -70,6 +71,21 @@ TWO_PORTS = {
     "ZVA for MATLAB": table(
         "% Version 1.00\n%\n%freq[Hz]," + each("re:Trc{k}_S{0},im:Trc{k}_S{0}"), HZ, *ri(*ALL)
     ),
+    "ZVA with named traces": table(
+        "freq;" + each("dbIL{k}_S{0};angIL{k}_S{0};", delimiter=""), HZ, *db(*ALL), delimiter=";"
+    ),
+    "Copper Mountain by columns": table(
+        f"{COPPER}! Stimulus(Hz), " + each("S{0}(Real), S{0}(Imag)"), HZ, *ri(*ALL)
+    ),
+    "HFSS text": table(
+        "Freq [GHz]  " + each("mag(S({1},{2})) []  cang_deg_val(S({1},{2})) []", delimiter="  "),
+        *(GHZ, *ma(*ALL)),
+        delimiter="  ",
+    ),
+    "names above the forms": table(
+        "," + each("S{0},") + "\nFreq (Hz)," + each("Mag (dB),Phase (deg)"), HZ, *db(*ALL)
+    ),
+    "ADS in capitals": table(ads(*ADS_ALL).upper(), WITH_UNITS, *in_one_cell(ma, *ALL)),
     "Copper Mountain": table(
         f"{COPPER}! Stimulus(Hz), " + each("S{0} [Real-Imag]"), HZ, *ri(*ALL), delimiter=", "
     ),
@@ -111,6 +127,10 @@ ONE_PORTS = {
     "decimal commas": table(
         "Freq;S11 re;S11 im", ["0.5 GHz", "1 GHz", "2500 MHz"], *ri(S11), delimiter=";"
     ).replace(b".", b","),
+    "two headings of several words": table("Freq (Hz),S11 Log Mag/Deg", HZ, *db(S11)),
+    "an angle sign": table("Freq (Hz),S11 Mag/Deg", HZ, *in_one_cell(ma, S11, style="{}∠{}°")),
+    "PNA, displayed": PNA
+    + channel(1, "Freq(Hz),S11 Lin Mag(U),S11 Positive Phase(°)", HZ, abs(S11), ma(S11)[1] % 360),
     "two headings in one": table("Freq (Hz),S11 Mag/Deg,", HZ, *ma(S11)),
 }
 
@@ -232,6 +252,30 @@ def test_modes_that_were_not_measured_are_not_invented():
         network.single_ended()
 
 
+@pytest.mark.parametrize(
+    ("ports", "pairs"),
+    [(4, [(1, 3), (2, 4)]), (4, [(1, 2), (3, 4)]), (3, [(1, 2)]), (5, [(1, 5), (2, 4)])],
+)
+def test_a_written_mixed_mode_table_reads_back(ports, pairs, tmp_path):
+    lines = random_network(np.random.default_rng(2), ports, z0=50, f=HZ)
+    mixed = lines.mixed_mode(*pairs)
+    with pytest.warns(SfgWarning, match="a CSV cannot hold"):
+        write_network(mixed, tmp_path / "mixed.csv")
+    (network,), _ = read_all((tmp_path / "mixed.csv").read_bytes())
+    assert network.modes == mixed.modes
+    close(network.s, mixed.s)
+    close(network.single_ended().s, lines.s)
+
+
+@pytest.mark.parametrize(
+    ("entry", "modes"), [("Sdd31", ("D1,4", "D2,5", "D3,6")), ("Sds32", ("S1", "S2", "D3,4"))]
+)
+def test_a_mixed_mode_entry_keeps_its_numbers(entry, modes):
+    (network,), _ = read_all(table(f"Freq(Hz),{entry} re,{entry} im", HZ, *ri(S21)))
+    assert network.modes == modes
+    close(network.s[:, 2, int(entry[-1]) - 1], S21)
+
+
 def test_the_pairs_of_a_field_solver():
     heading = hfss("St(Comm1,Comm1)", "St(Comm1,Diff1)", "St(Diff1,Comm1)", "St(Diff1,Diff1)")
     (network,), _ = read_all(table(heading, GHZ, *ri(S22, S21, S12, S11)))
@@ -340,6 +384,78 @@ def test_tables_one_below_another():
     assert variables(networks) == [{"block": 1}, {"block": 2}]
     assert networks[1].comments == ("Part 2",)
     close(networks[1].s.ravel(), S22)
+
+
+def fieldfox(name, unit, values):
+    heading = f"! CORRECTION1 ON U\n! DATA Freq,{name}\n! FREQ UNIT Hz\n! DATA UNIT {unit}\nBEGIN"
+    return table(heading, HZ, values) + b"END\n"
+
+
+def test_a_fieldfox_has_a_block_for_each_trace():
+    sizes = fieldfox("S11", "dB", db(S11)[0]) + fieldfox("S21", "dB", db(S21)[0])
+    angles = fieldfox("S21", "Degrees", db(S21)[1]) + fieldfox("S11", "Degrees", db(S11)[1])
+    (network,), _ = read_all(sizes + angles)
+    close(network.s, S * [[1, 0], [1, 0]])
+    assert "END" not in network.comments
+    with pytest.raises(SfgError, match="magnitudes with no phase"):
+        read_all(sizes)
+
+
+@pytest.mark.parametrize(
+    ("heading", "before"),
+    [
+        (f"{COPPER}! Stimulus(GHz), S11(Real), S11(Imag)", []),
+        (ANRITSU.format("S11", "REAL.IMAG", "FREQ1.GHZ,REAL1,IMAG1"), [POINTS]),
+    ],
+)
+def test_exports_one_below_another(heading, before):
+    content = table(heading, *before, GHZ, *ri(S11)) + table(heading, *before, 2 * GHZ, *ri(S22))
+    (first, second), _ = read_all(content)
+    close(first.s.ravel(), S11)
+    close(second.f, 2 * HZ)
+    close(second.s.ravel(), S22)
+
+
+def test_blocks_are_joined_only_at_one_value_of_their_variable():
+    def block(bias, name, z):
+        return table(f"\nVg\tfreq\t{name}", [bias] * 3, HZ, *in_one_cell(ma, z), delimiter="\t")
+
+    content = block(1, "S(1,1)", S11) + block(2, "S(2,1)", S21)
+    assert variables(read_all(content, "Hz MA")[0]) == [{"Vg": 1}, {"Vg": 2}]
+    (low, high), _ = read_all(content + block(1, "S(2,1)", S12) + block(2, "S(1,1)", S22), "Hz MA")
+    close(low.s[:, :, 0].T, [S11, S12])
+    close(high.s[:, :, 0].T, [S22, S21])
+
+
+@pytest.mark.parametrize("axis", ["power[dBm]", "time[s]", "trigger"])
+@pytest.mark.parametrize("step", [1, -1])
+def test_a_trace_of_another_sweep_is_not_put_at_the_frequencies(axis, step):
+    headings = ["freq[Hz];re:Trc1_S11;im:Trc1_S11", f"{axis};re:Trc2_S21;im:Trc2_S21"]
+    first, second = [[HZ, *ri(S11)], [POINTS, *ri(S21)]][::step]
+    (network,), notes = read_all(table(";".join(headings[::step]), *first, *second, delimiter=";"))
+    close(network.s, S[:, :1, :1])
+    assert "skipped the column 're:Trc2_S21'" in notes
+
+
+def test_a_logged_power_is_no_sweep():
+    heading = "freq[Hz],power[dBm],re:Trc1_S11,im:Trc1_S11"
+    (network,), _ = read_all(table(heading, HZ, POINTS, *ri(S11)))
+    close(network.s.ravel(), S11)
+
+
+@pytest.mark.parametrize(
+    ("headings", "options", "note"),
+    [
+        ("re:Trc1_S11,im:Trc1_S11,re:Mem2[Trc2]_S21,im:Mem2[Trc2]_S21", "", "of different data"),
+        ("S11 meas re,S11 meas im,S21 sim re,S21 sim im", "", "of different data"),
+        ("Trc1_S11[U],Trc2_S11[°],S21 re,S21 im", "", "for a linear magnitude"),
+        ("S11 re,S11 im,S21 SWR(U),S21 Delay(s)", "", "skipped the column 'S21 SWR(U)'"),
+        ("S11 re,S11 im,S21 re,S21 im", "Lower", "LOWER in options= has no effect"),
+        ("S11 re,S11 im,S21 re,S21 im", "unnormalised", "unnormalised in options= has no effect"),
+    ],
+)
+def test_a_doubt_gets_a_warning(headings, options, note):
+    assert note in read_all(table(f"freq[Hz],{headings}", HZ, *ma(S11, S21)), options)[1]
 
 
 def test_sweeps_side_by_side():

@@ -36,6 +36,7 @@ def written(arguments):
         (table(f"{PLAIN},Z0", HZ, *ri(S11), [75] * 3), {"options": "R 75"}, S11),
         (table(f"{PLAIN},Z0", HZ, *ri(S11), ["75 + 0i"] * 3), {"options": "R 75"}, S11),
         (table("! Z0 = 100\nf (Hz),Sdd11 re,Sdd11 im", HZ, *ri(S11)), {"options": "R 50"}, S11),
+        (table("f (Hz),Sdd11 re,Sdd11 im,Z0", HZ, *ri(S11), [100] * 3), {"options": "R 50"}, S11),
         (table("Freq (Hz),S11", HZ, *ri(S11)), {"options": "RI"}, S11),
         (table("Freq (Hz),S11,S11", HZ, *ri(S11)), {"options": "RI"}, S11),
         (table("f (Hz),S(1,1)", HZ, map("{} / {}".format, *ri(S11))), {"options": "RI"}, S11),
@@ -64,6 +65,20 @@ def test_the_argument_that_a_refusal_names_settles_it(content, arguments, expect
 def test_the_other_forms_of_a_bare_pair(form, columns):
     for heading in (ENA, "Freq (Hz),S11"):
         close(read_touchstone(table(heading, HZ, *columns), ports=1, options=form).s.ravel(), S11)
+
+
+@pytest.mark.parametrize("heading", [ENA, "Freq (Hz),Real,Imag"])
+def test_ohms_are_not_taken_for_a_reflection(heading):
+    ohms = 50 * (1 + S11) / (1 - S11)
+    with pytest.raises(FileFormatError, match="seems to hold ohms"):
+        read_touchstone(table(heading, HZ, *ri(ohms)), ports=1, options="RI")
+
+
+def test_a_second_doubt_asks_to_keep_the_first_answer():
+    content = table("freq,S(1,1)", HZ, map("{} / {}".format, *ma(S11)))
+    with pytest.raises(FileFormatError, match=r'options="Hz".*together with the words'):
+        read_touchstone(content, options="MA")
+    close(read_touchstone(content, options="Hz MA").s.ravel(), S11)
 
 
 @pytest.mark.parametrize(
@@ -102,6 +117,7 @@ def test_an_argument_that_does_not_fit(entry, wrong, remedy, right):
         (table("Freq(Hz),Level (dB)", HZ, DB), "magnitudes with no phase"),
         (table(ENA, HZ, DB, ["+0.0E+000"] * 3), "magnitudes with no phase"),
         (table("! Stimulus(Hz), S11(dB), S21(dB)", HZ, DB, DB), "magnitudes with no phase"),
+        (table("! Stimulus(Hz), S11(dB), S21(s)", HZ, DB, STEPS), "magnitudes with no phase"),
         (table("! Stimulus(Hz), S11(dB)", HZ, DB, [0] * 3), "magnitudes with no phase"),
         (
             table("! DATA Freq,S11\n! FREQ UNIT Hz\n! DATA UNIT dB\nBEGIN", HZ, DB) + b"END",

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
+from sfg.touchstone.spreadsheet.makers import OWN_HEADINGS
 from sfg.touchstone.text.cells import cells, names_columns
 from sfg.touchstone.text.numbers import FAILED_CELL, is_number, is_numeric_row
 from sfg.touchstone.text.source import Source, end_of_line
@@ -83,6 +84,9 @@ def _further_headings(text: bytes) -> Iterator[int]:
         start = text.rfind(b"\n", 0, found.start()) + 1
         position = end_of_line(text, start)
         line = text[start : min(position, start + _LONGEST_HEADING)].decode(errors="replace")
+        if OWN_HEADINGS.match(line):
+            yield start
+            continue
         if line.lstrip('" \t').startswith("!") or _VALUE.match(line.lstrip('" \t')):
             continue
         row = cells(line)

@@ -7,10 +7,13 @@ from dataclasses import replace
 from itertools import chain
 
 from sfg.basics.errors import listing
+from sfg.touchstone.spreadsheet.blocks import is_row
 from sfg.touchstone.spreadsheet.entries import Entries, is_complete, what_is_there
+from sfg.touchstone.spreadsheet.headings import read_heading
 from sfg.touchstone.spreadsheet.ports import contradiction
 from sfg.touchstone.spreadsheet.sheet import Sheet
 from sfg.touchstone.spreadsheet.table import Table
+from sfg.touchstone.text.cells import row_cells
 from sfg.touchstone.text.source import Source
 
 
@@ -20,6 +23,39 @@ def block_numbers(tables: list[Table]) -> tuple[str, list[int]]:
     if len(set(channels)) == len(tables):
         return "channel", channels
     return "block", list(range(1, len(tables) + 1))
+
+
+def with_block_variables(tables: list[Table]) -> list[Table]:
+    """A column that keeps one value in each block, but not the same in all, is a variable."""
+    if len(tables) == 1:
+        return tables
+    constants = [_constant_columns(table) for table in tables]
+    values = defaultdict(set)
+    for table, of_table in zip(tables, constants, strict=True):
+        for k, value in of_table.items():
+            values[table.headings[k]].add(value)
+    marked = []
+    for table, of_table in zip(tables, constants, strict=True):
+        swept = [k for k in of_table if len(values[table.headings[k]]) > 1]
+        marked.append(table._replace(variables=(*table.variables, *swept)))
+    return marked
+
+
+def _constant_columns(table: Table) -> dict[int, str]:
+    """The one cell of each column that has no other, and that may be a variable."""
+    others = [
+        k
+        for k, heading in enumerate(map(read_heading, table.headings))
+        if heading.text and not (heading.entry or heading.form) and k not in table.variables
+    ]
+    if not others:
+        return {}
+    lines = table.rows.decode(errors="replace").split("\n")
+    rows = [row_cells(line, table.delimiter) for line in lines if is_row(line)]
+    width = len(table.headings)
+    if len(rows) < 2 or any(len(row) < width or any(row[width:]) for row in rows):
+        return {}
+    return {k: rows[0][k] for k in others if len({row[k] for row in rows}) == 1}
 
 
 def join_blocks(source: Source, noun: str, blocks: dict[int, list[Sheet]]) -> list[Sheet]:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from sfg.basics.errors import FileFormatError
 from sfg.touchstone.spreadsheet.entries import is_complete
 from sfg.touchstone.spreadsheet.headings import Heading
+from sfg.touchstone.spreadsheet.makers import of_other_sweeps
 from sfg.touchstone.spreadsheet.names import read_headings
 from sfg.touchstone.spreadsheet.ports import Place, Port
 from sfg.touchstone.spreadsheet.table import Table
@@ -46,7 +47,9 @@ def assign_columns(source: Source, table: Table) -> Columns:
             table.line,
         )
     for k in table.variables:  # a design's variable may be called "phase" or "f0"
-        headings[k] = Heading(table.headings[k], frozenset({"unknown"}), problem="it is a variable")
+        headings[k] = _left_out(table.headings[k], "it is a variable")
+    for k in of_other_sweeps(table.headings):
+        headings[k] = _left_out(table.headings[k], "it is not swept in frequency")
     columns = Columns(headings, _frequency_columns(source, table, headings))
     owner = None  # the last heading that names an entry, to which a bare "angle" belongs
     seen: dict[object, set[str]] = defaultdict(set)
@@ -67,6 +70,10 @@ def assign_columns(source: Source, table: Table) -> Columns:
         seen[_trace_of(owner)].add(heading.form)
     _check_skipped(source, table, columns)
     return columns
+
+
+def _left_out(text: str, why: str) -> Heading:
+    return Heading(text, frozenset({"unknown"}), problem=why)
 
 
 def _trace_of(heading: Heading) -> object:
@@ -97,9 +104,11 @@ def _check_skipped(source: Source, table: Table, columns: Columns) -> None:
     skipped = [columns.headings[k] for k in columns.skipped]
     for heading in skipped:
         if heading.place:
-            has_form = bool(heading.kinds & FORM_KINDS)
+            is_derived = "derived" in heading.kinds
+            # The U of "S11 SWR(U)" is only the unit of that other quantity.
+            has_form = bool(heading.kinds & FORM_KINDS - ({"ratio"} if is_derived else set()))
             is_inside = all(_is_among(port, ports) for port in heading.place)
-            is_wanted = has_form or (is_inside and "derived" not in heading.kinds)
+            is_wanted = has_form or (is_inside and not is_derived)
             if is_wanted and len(forms.get(heading.place, ())) < 2:
                 raise _refusal(source, table, heading, remedy)
     if not forms:

@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import re
+from itertools import combinations
 
 import numpy as np
 
 from sfg.basics.arrays import Array
-from sfg.touchstone.spreadsheet.entries import Part
+from sfg.touchstone.spreadsheet.columns import Columns
+from sfg.touchstone.spreadsheet.entries import Entries, Part, are_alike
 from sfg.touchstone.spreadsheet.table import Table
 from sfg.touchstone.text.options import Fields
 from sfg.touchstone.text.source import Source
+
+PASS_A_LINE = 'pass the reference of one line, as in options="R 50" for a differential 100 Ω'
 
 _HALF_TURN = 3.15  # π, rounded up as a file may print it
 _MOST_ON_A_SMITH_CHART = 3.0  # the edge of a compressed chart; ohms are mostly far above it
@@ -24,8 +28,12 @@ _REFERENCE = re.compile(
 _OPTION_FORMS = {"re": "ri", "mag": "ma", "squared": "ma", "db": "db", "loss": "db", "match": "db"}
 
 
-def check_reference_columns(source: Source, table: Table, skipped: dict[int, list[str]]) -> None:
+def check_reference_columns(
+    source: Source, table: Table, columns: Columns, skipped: dict[int, list[str]]
+) -> None:
     """Do not assume 50 Ω against a column that gives another reference."""
+    is_mixed = any(port.is_balanced for place in columns.forms() for port in place)
+    remedy = PASS_A_LINE if is_mixed else 'pass the references as in options="R 75"'
     for k, cells in skipped.items():
         if not _REFERENCE.search(table.headings[k]):
             continue
@@ -33,7 +41,7 @@ def check_reference_columns(source: Source, table: Table, skipped: dict[int, lis
         if others:
             raise source.error(
                 f"the column {table.headings[k][:40]!r} gives a reference of {others[0][:20]}; "
-                'pass the references as in options="R 75"',
+                f"{remedy}",
                 table.line,
             )
 
@@ -52,6 +60,44 @@ def check_smith_columns(source: Source, parts: dict[str, Part], line: int) -> No
         raise source.error(
             f"the column {heading.text[:40]!r} seems to hold ohms; export S-parameters, "
             'or take "Smith" out of the heading if it holds them',
+            line,
+        )
+
+
+def check_unnamed_trace(source: Source, entries: Entries, line: int) -> None:
+    """The caller says that it is a reflection, but an analyser saves R + jX in the same way."""
+    for parts in entries.values():
+        sizes = [abs(parts[form].values).max() for form in ("re", "im", "mag") if form in parts]
+        if max(sizes, default=0) > _MOST_ON_A_SMITH_CHART:
+            raise source.error(
+                f"the trace reaches {max(sizes):.3g}, so it seems to hold ohms or decibels; "
+                "if it is a reflection, head it like Freq(Hz),S11(real),S11(imag)",
+                line,
+            )
+
+
+def note_mixed_data(source: Source, entries: Entries, line: int) -> None:
+    """Say if one network is made of a stored trace and a live one, or of differing labels."""
+    headings = {part.heading.data: part.heading for x in entries.values() for part in x.values()}
+    for one, other in combinations(headings.values(), 2):
+        if not are_alike(one, other) or ("memory" in one.data) != ("memory" in other.data):
+            source.note(
+                f"the columns {one.text[:40]!r} and {other.text[:40]!r} seem to be of different "
+                "data, and were read as one network",
+                line,
+            )
+            return
+
+
+def note_bare_units(source: Source, parts: dict[str, Part], line: int) -> None:
+    """An analyser's trace in U, as in Trc1_S11[U], does not say in which format it was shown."""
+    if "mag" not in parts or "re" in parts:
+        return
+    heading = parts["mag"].heading
+    if heading.trace and not heading.kinds & {"mag", "linear"}:
+        source.note(
+            f"took {heading.text[:40]!r} for a linear magnitude; "
+            "an SWR or a real part has the same unit",
             line,
         )
 
@@ -78,6 +124,11 @@ def check_assumed_forms(
         _note_no_effect(source, "parameter", given["parameter"])
     if "form" in given and not (is_useful and given["form"] in headed):
         _note_no_effect(source, "form", given["form"])
+    if "matrix" in given:
+        _note_no_effect(source, "entries", given["matrix"])
+    if "normalised" in given:
+        word = "normalised" if given["normalised"] else "unnormalised"
+        source.note(f"{word} in options= has no effect on a CSV, which is read only for S")
 
 
 def _needs_bare_angle(forms: dict[str, Part]) -> bool:

@@ -73,11 +73,15 @@ def read_entry(source: Source, name: str, columns: dict[str, Part], line: int) -
     return values
 
 
+def are_alike(one: Heading, other: Heading) -> bool:
+    """Whether the labels of two columns let them be of the same data."""
+    return one.origins <= other.origins or other.origins <= one.origins
+
+
 def _check_origins(source: Source, headings: list[Heading], line: int) -> None:
     """Do not join a measured magnitude to a simulated phase."""
     for one, other in combinations(headings, 2):
-        are_alike = one.origins <= other.origins or other.origins <= one.origins
-        if not are_alike:
+        if not are_alike(one, other):
             raise source.error(
                 f"the columns {one.text[:40]!r} and {other.text[:40]!r} are of different "
                 "data; export one set at a time, or label them alike",

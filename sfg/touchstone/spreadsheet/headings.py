@@ -52,6 +52,7 @@ _REPEAT_NUMBER = re.compile(  # angle.1 or dB(S(1,1))_1
 )
 # The unit that such a function names is only a default: a unit in brackets overrules it.
 _ANGLE_FUNCTION = re.compile(r"^(c?ang)_(?:deg|rad)(?=\(.*\[m?(?:deg|rad)\])")
+_BARE_VALUE = re.compile(r"^(c?ang_deg)_val(?=\()")  # the same degrees, as a number with no unit
 _SIZE_OF_DECIBELS = re.compile(r"(?:abs\(|mag\(|^\|) ?db[0-9]* ?\(", re.IGNORECASE)
 _LOGARITHM_OF = re.compile(r"(?<![0-9*·])(?<![0-9*·] )log ?(?:[(\[{|]|abs)", re.IGNORECASE)
 
@@ -174,7 +175,7 @@ def _without_names(text: str) -> tuple[str, _Names]:
         trace, text = match["name"], f"{match['form'] or ''}:{text[match.end() :]}"
     elif match := _TRACE_NUMBER.search(text):
         trace = match[0]
-    text = _ANGLE_FUNCTION.sub(r"\1", text)
+    text = _BARE_VALUE.sub(r"\1", _ANGLE_FUNCTION.sub(r"\1", text))
     return _REPEAT_NUMBER.sub("", _DATA_SET.sub("", text)), _Names(title, data_set, trace)
 
 

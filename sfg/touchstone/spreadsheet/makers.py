@@ -6,19 +6,28 @@ Each function puts one maker's headings into the plain words that `headings` rea
 from __future__ import annotations
 
 import re
+from itertools import pairwise
 from typing import NamedTuple
 
 from sfg.touchstone.text.cells import cells, delimiter_of, names_entry, row_cells
 from sfg.touchstone.text.source import Line
 
 # An ADS list has a quoted heading of several lines for each column.
-ADS_LIST = re.compile(rb'^"[^"\n]*\nReferences ?:[^"]*"(?:[,;\t]"[^"]*")*[^"\n]*\n', re.MULTILINE)
+ADS_MARK = re.compile(rb"\nReferences ?:", re.IGNORECASE)
+ADS_LIST = re.compile(
+    rb'^"[^"\n]*' + ADS_MARK.pattern + rb'[^"]*"(?:[,;\t]"[^"]*")*[^"\n]*\n',
+    re.MULTILINE | re.IGNORECASE,
+)
+# The line of headings of a FieldFox, a Copper Mountain or an Anritsu analyser.
+OWN_HEADINGS = re.compile(r'"?(?:! ?DATA Freq|! ?Stimulus ?[(\[]\w+[)\]]|PNT)"? ?[,;\t]')
 
 _FIELDFOX = re.compile(r'"?! ?(DATA UNIT|[XY]DATA UNIT|FREQ UNIT|DATA) (.*)')
 _ANRITSU_COLUMN = re.compile(r"(?P<what>[A-Z][A-Z.]*?)(?P<trace>[0-9]{1,2})(?:\.(?P<unit>\w+))?")
 _ANRITSU_OHMS = re.compile(r"imp|adm|^[zy]|[rg] ?\+ ?j", re.IGNORECASE)
 _STIMULUS = re.compile(r"! ?Stimulus ?[(\[]")
-_ROHDE_TRACE = re.compile(r"(?:re|im|db|mag|ang)(?::\S+|(?:Trc|Mem)[0-9]\S*)_\S+")
+_ROHDE_TRACE = re.compile(r"(?:re|im|db|mag|ang)(?::|(?=(?:Trc|Mem)[0-9]))\S{1,200}_\S{1,200}")
+_ROHDE_AXIS = re.compile(r"(freq|power|time|trigger)(?:\[\w*\])?")
+_ROHDE_PAIR = re.compile(r"(re|db|mag)(\w{1,99}_S\w{2,9});(im|ang)\2")
 _HFSS_TRACE = re.compile(r"\) \[\w*\]")
 _HFSS_FREQUENCY = re.compile(r"F(?:req)? \[\w+\]")
 _HFSS_VARIABLE = re.compile(r"\$?\w+ \[\w*\]")
@@ -47,6 +56,19 @@ def completed(header: Header) -> Header:
     return _hfss(_rohde_schwarz(header))
 
 
+def of_other_sweeps(headings: list[str]) -> list[int]:
+    """The R&S traces that follow a column of powers or times, beside others against frequency."""
+    if not _is_rohde_schwarz(headings):
+        return []
+    found, axis = [], "freq"
+    for k, text in enumerate(headings):
+        if not (match := _ROHDE_AXIS.fullmatch(text)):
+            found += [k] if axis != "freq" else []
+        elif k == 0 or match[1] == "freq" or not _ROHDE_AXIS.fullmatch(headings[k - 1]):
+            axis = match[1]  # right after the frequency, it would only be a logged value
+    return found
+
+
 def ads_list(text: str, line: int) -> Header:
     """``text`` is what `ADS_LIST` matches."""
     names, headings, swept = [], [], set()
@@ -54,20 +76,20 @@ def ads_list(text: str, line: int) -> Header:
     added = cells(text.rpartition('"')[2].strip("\n").removeprefix(delimiter))  # in a spreadsheet
     for cell in [*re.findall(r'"([^"]*)"', text), *added]:
         name, *rest = (part.strip() for part in cell.split("\n"))
-        facts = {key.strip(): value for key, _, value in (fact.partition(":") for fact in rest)}
-        swept.update(re.findall(r"[\w.]+", facts.get("Dependency", "")))
+        facts = {key.strip().lower(): value for key, _, value in (x.partition(":") for x in rest)}
+        swept.update(re.findall(r"[\w.]+", facts.get("dependency", "")))
         names.append(name)
         if _is_ads_frequency(name):
             name = "freq (Hz)"
-        elif re.match(r"(?:unwrap\()?phase\(", name):
+        elif re.match(r"(?:unwrap\()?phase\(", name, re.IGNORECASE):
             name += " (deg)"
-        headings.append(f"{name} {facts.get('Complex Format', '').strip()}".strip())
+        headings.append(f"{name} {facts.get('complex format', '').strip()}".strip())
     variables = [k for k, name in enumerate(names) if name in swept and not _is_ads_frequency(name)]
     return Header(headings, delimiter, line, tuple(variables))
 
 
 def _is_ads_frequency(name: str) -> bool:
-    return name.rpartition(".")[2] == "freq"
+    return name.rpartition(".")[2].lower() == "freq"
 
 
 def _fieldfox(lines: list[Line], first_row: str) -> Header | None:
@@ -76,7 +98,7 @@ def _fieldfox(lines: list[Line], first_row: str) -> Header | None:
     for number, text in lines:
         if match := _FIELDFOX.match(text):
             said[match[1]] = Line(number, match[2].replace('"', "").strip(",; \t"))
-    if "DATA" not in said or not any(line.text.strip('",; \t') == "BEGIN" for line in lines):
+    if "DATA" not in said or not any(re.match(r'"?BEGIN\b', line.text) for line in lines):
         return None
     words = {key: line.text for key, line in said.items()}
     axis, *traces = cells(words["DATA"]) or [""]
@@ -139,6 +161,7 @@ def _copper_mountain(lines: list[Line], first_row: str) -> Header | None:
         return None
     axis, *traces = [cell.lstrip("! ") for cell in cells(filled[-1].text)] or [""]
     traces = [re.sub(r"(?i)(db ?- ?)angle", r"\1deg", trace) for trace in traces]
+    traces = [re.sub(r" ?([(\[]s[)\]])", r" delay\1", trace) for trace in traces]
     values = [cell for cell in row_cells(first_row, delimiter) if cell][1:]
     are_zeros = not any(re.match(r"[^eE]*[1-9]", cell) for cell in values[1::2])
     is_padded = len(values) == 2 * len(traces) and are_zeros
@@ -154,17 +177,32 @@ def _delimiter_of_row(row: str) -> str:
 
 def _rohde_schwarz(header: Header) -> Header:
     """An older analyser heads its hertz "freq", and each heads its degrees "ang"."""
-    traces = [text for text in header.headings if not re.fullmatch(r"freq(\[\w+\])?", text)]
-    if not all(map(_ROHDE_TRACE.fullmatch, traces)):
+    texts = _with_colons(header.headings)
+    if not _is_rohde_schwarz(texts):
         return header
     headings = []
-    for text in header.headings:
+    for text in texts:
         if text == "freq":
             text += "[Hz]"
         elif text.startswith("ang") and not text.endswith("]"):
             text += "[deg]"
         headings.append(text)
     return header._replace(headings=headings)
+
+
+def _is_rohde_schwarz(headings: list[str]) -> bool:
+    return all(_ROHDE_AXIS.fullmatch(text) or _ROHDE_TRACE.fullmatch(text) for text in headings)
+
+
+def _with_colons(headings: list[str]) -> list[str]:
+    """In "reGain_S21;imGain_S21", only the pair shows where the trace's name starts."""
+    texts = headings.copy()
+    for k, pair in enumerate(pairwise(headings)):
+        match = _ROHDE_PAIR.fullmatch(";".join(pair))
+        if match and not _ROHDE_TRACE.fullmatch(pair[0]):
+            first, name, second = match.groups()
+            texts[k : k + 2] = f"{first}:{name}", f"{second}:{name}"
+    return texts
 
 
 def _hfss(header: Header) -> Header:

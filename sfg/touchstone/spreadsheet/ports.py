@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import re
+from collections import defaultdict
 from collections.abc import Collection
+from itertools import product
 from typing import NamedTuple, TypeAlias
 
 from sfg.basics.errors import listing
@@ -34,6 +36,7 @@ class Port(NamedTuple):
 
 
 Place: TypeAlias = tuple[Port, Port]  # an entry's row and column
+Lines: TypeAlias = dict[int | str, list[int]]  # the single-ended ports of each connector
 
 
 class Arrangement(NamedTuple):
@@ -99,17 +102,21 @@ def arrange(source: Source, places: Collection[Place], count: int | None, line: 
     if not has_names and not is_mixed:
         return _by_number(source, ports, count, line)
 
+    if not has_names:
+        ports += _unmentioned(ports)
     connectors = _in_order(list(dict.fromkeys(port.connector for port in ports)))
-    # As `Network.mixed_mode` has them, with the common modes last.
     position = {connector: k for k, connector in enumerate(connectors)}
-    ports.sort(key=lambda port: (port.mode == "c", position[port.connector]))
+    is_in_place = not has_names and _is_matrix_in_place(list(places), ports)
+    if not is_in_place:
+        ports.sort(key=lambda port: (port.mode == "c", position[port.connector]))
     names = tuple(str(port.label) for port in ports) if has_names else ()
     if len(names) > 1:
         order = listing(f"{k} is {name[:40]!r}" for k, name in enumerate(names, start=1))
         source.note(f"it names its ports, so their order was chosen: {order}; select() changes it")
     arrangement = Arrangement(ports, len(ports), names)
     if is_mixed:
-        arrangement = _with_modes(source, arrangement, connectors)
+        lines = _lines_in_place(ports) if is_in_place else _plus_lines_first(ports, connectors)
+        arrangement = _with_modes(source, arrangement, lines)
     if count not in (None, len(ports), arrangement.lines):
         raise source.error(f"the headings name {len(ports)} ports; leave out ports={count}", line)
     return arrangement
@@ -118,6 +125,15 @@ def arrange(source: Source, places: Collection[Place], count: int | None, line: 
 def _ports_of(places: Collection[Place]) -> list[Port]:
     """In the order of their first mention. An entry's source comes first, so S(Out,In) is S21."""
     return list(dict.fromkeys(port for row, column in places for port in (column, row)))
+
+
+def _unmentioned(ports: list[Port]) -> list[Port]:
+    """The mixed-mode ports below the last that no entry names, lest Sdd31 become Sdd21."""
+    numbers = {int(port.label) for port in ports}
+    if len(numbers) == 1:  # a lone Sdd22 is a one-port
+        return []
+    mode = "d" if all(port.is_balanced for port in ports) else "s"
+    return [Port(mode, number) for number in range(1, max(numbers)) if number not in numbers]
 
 
 def _in_order(connectors: list[int | str]) -> list[int | str]:
@@ -139,24 +155,44 @@ def _by_number(source: Source, ports: list[Port], count: int | None, line: int) 
     return Arrangement([Port(ports[0].mode, number) for number in range(1, count + 1)], count)
 
 
-def _with_modes(
-    source: Source, arrangement: Arrangement, connectors: list[int | str]
-) -> Arrangement:
-    """The plus lines are numbered first, so that Sdd21 stands where S21 would."""
-    balanced = {port.connector for port in arrangement.ports if port.is_balanced}
-    lines_of: dict[int | str, str] = {}
-    last_line = len(connectors)
-    for plus, connector in enumerate(connectors, start=1):
-        lines_of[connector] = str(plus)
-        if connector in balanced:
-            last_line += 1
-            lines_of[connector] += f",{last_line}"
-    modes = tuple(
-        (port.mode or "s").upper() + lines_of[port.connector] for port in arrangement.ports
-    )
-    taken = listing(f"({lines}) for its port {name}" for name, lines in lines_of.items())
+def _is_matrix_in_place(places: list[Place], ports: list[Port]) -> bool:
+    """Whether it is a whole matrix, row by row, in an order that `Network.mixed_mode` gives.
+
+    There, a pair's differential mode takes the place of its lower line, and its common mode that
+    of the higher.
+    """
+    if len(places) != len(ports) ** 2 or places != list(product(ports, ports)):
+        return False
+    modes_of: dict[int | str, str] = defaultdict(str)
+    for port in ports:
+        modes_of[port.label] += port.mode
+    is_rising = list(modes_of) == list(range(1, len(modes_of) + 1))
+    return is_rising and set(modes_of.values()) <= {"s", "dc"}
+
+
+def _lines_in_place(ports: list[Port]) -> Lines:
+    lines: Lines = defaultdict(list)
+    for line, port in enumerate(ports, start=1):
+        lines[port.connector].append(line)
+    return lines
+
+
+def _plus_lines_first(ports: list[Port], connectors: list[int | str]) -> Lines:
+    """This puts Sdd21 where S21 would stand."""
+    balanced = {port.connector for port in ports if port.is_balanced}
+    lines = {connector: [plus] for plus, connector in enumerate(connectors, start=1)}
+    pairs = [connector for connector in connectors if connector in balanced]
+    for minus, connector in enumerate(pairs, start=len(connectors) + 1):
+        lines[connector].append(minus)
+    return lines
+
+
+def _with_modes(source: Source, arrangement: Arrangement, lines: Lines) -> Arrangement:
+    texts = {connector: ",".join(map(str, numbers)) for connector, numbers in lines.items()}
+    modes = tuple((port.mode or "s").upper() + texts[port.connector] for port in arrangement.ports)
+    taken = listing(f"({text}) for its port {name}" for name, text in texts.items())
     source.note(
         f"it is mixed-mode, and does not say which lines were paired; took the lines {taken}, "
         f"so the network's ports are {' '.join(modes)}"
     )
-    return arrangement._replace(lines=last_line, modes=modes)
+    return arrangement._replace(lines=sum(map(len, lines.values())), modes=modes)

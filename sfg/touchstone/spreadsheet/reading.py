@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 
 from sfg.basics.arrays import Complexes
-from sfg.basics.errors import listing
+from sfg.basics.errors import FileFormatError, listing
 from sfg.basics.resources import require_memory
 from sfg.network import Network, mixed_mode
 from sfg.network.building import derive
@@ -15,7 +15,7 @@ from sfg.touchstone.comments.legends import split_off_legends
 from sfg.touchstone.comments.precedence import follow_statements
 from sfg.touchstone.comments.references import Statement, split_off_statements
 from sfg.touchstone.spreadsheet import doubts
-from sfg.touchstone.spreadsheet.channels import block_numbers, join_blocks
+from sfg.touchstone.spreadsheet.channels import block_numbers, join_blocks, with_block_variables
 from sfg.touchstone.spreadsheet.contents import derived_contents, other_contents, with_named_entry
 from sfg.touchstone.spreadsheet.entries import read_entry
 from sfg.touchstone.spreadsheet.ports import Arrangement, arrange, place_name
@@ -32,15 +32,26 @@ _USUAL_REFERENCE = 50
 
 def networks_from_table(source: Source, table: Table, request: Request) -> list[Network]:
     """Every network of a CSV, each with the variables that tell it from the others."""
+    try:
+        return _networks(source, table, request)
+    except FileFormatError as error:
+        if not request.options or 'pass options="' not in str(error):
+            raise
+        # Replacing one word by another would only bring the last refusal back.
+        message = f"{error} (together with the words that you gave)"
+        raise FileFormatError(message, error.line) from None
+
+
+def _networks(source: Source, table: Table, request: Request) -> list[Network]:
     if request.order:
         source.note("order= has no effect on a CSV, whose headings name each column")
-    tables = [table, *table.further]
+    tables = with_block_variables([table, *table.further])
     noun, numbers = block_numbers(tables)
     blocks: dict[int, list[Sheet]] = {}
     others = []
     has_settled = False
-    for number, block in zip(numbers, tables, strict=True):
-        block, has_used_form = with_named_entry(block, request)
+    for number, as_written in zip(numbers, tables, strict=True):
+        block, has_used_form = with_named_entry(as_written, request)
         contents = other_contents(block)
         if table.further and not contents:  # on its own, such a table is refused more exactly
             contents = derived_contents(block)
@@ -49,6 +60,9 @@ def networks_from_table(source: Source, table: Table, request: Request) -> list[
             continue
         blocks[number], has_settled_block = read_sheets(source, block, request)
         has_settled |= has_used_form or has_settled_block
+        if block.headings != as_written.headings:
+            for sheet in blocks[number]:
+                doubts.check_unnamed_trace(source, sheet.entries, block.line)
     for number, contents, line in others:
         if not blocks:
             refuse_by_hints(source)
@@ -101,6 +115,8 @@ def _matrices(source: Source, sheet: Sheet, arrangement: Arrangement) -> Complex
     for (row, column), parts in sheet.entries.items():
         s[:, index[row], index[column]] = read_entry(source, place_name((row, column)), parts, line)
         doubts.check_smith_columns(source, parts, line)
+        doubts.note_bare_units(source, parts, line)
+    doubts.note_mixed_data(source, sheet.entries, line)
     missing = [place_name(one) for one in product(ports, ports) if one not in sheet.entries]
     if missing:
         source.note(f"it has no {listing(missing)}; set to zero, as unmeasured")
@@ -118,7 +134,7 @@ def _stated_references(
     if arrangement.modes and references != usual:
         raise source.error(
             "a comment gives a reference, which in mixed mode may be a line's or a mode's; "
-            'pass that of one line, as in options="R 50" for a differential 100 Ω',
+            f"{doubts.PASS_A_LINE}",
             statements[0].line.number,
         )
     if is_complete:

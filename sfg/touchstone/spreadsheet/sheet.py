@@ -67,7 +67,7 @@ def read_sheets(source: Source, table: Table, request: Request) -> Sheets:
         check_text_among_rows(source, remarks, columns, set(grid.lines.tolist()))
     sweeps = read_sweeps(source, table, columns, grid, cell_units, given.get("unit"))
     if "references" not in given:
-        doubts.check_reference_columns(source, table, grid.texts)
+        doubts.check_reference_columns(source, table, columns, grid.texts)
 
     sheets, every_swept = [], set()
     for number, sweep in enumerate(sweeps, start=1):

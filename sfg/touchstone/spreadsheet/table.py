@@ -55,7 +55,7 @@ class _Top(NamedTuple):
 def find_table(source: Source) -> Table | None:
     """The file's headings, if it has them and no option line that makes it a Touchstone file."""
     whole = Block(source.content, 1)
-    if b"\nReferences" in whole.text[:_ADS_HEAD] and makers.ADS_LIST.search(whole.text):
+    if makers.ADS_MARK.search(whole.text, 0, _ADS_HEAD) and makers.ADS_LIST.search(whole.text):
         first, *further = _ads_lists(source, whole)
         return first._replace(further=tuple(further))
     top = _top_of(source, whole)
@@ -150,6 +150,8 @@ def _table(source: Source, block: Block, top: _Top) -> Table | None:
     comments = top.lines[:above]
     if comments and _is_row_of_units(cells(comments[-1].text), len(headings)):
         headings = _joined(headings, cells(comments.pop().text))
+    elif comments and _is_row_of_entries(cells(comments[-1].text), headings):
+        headings = _joined(cells(comments.pop().text), headings)
     taken = above + 1
     for below in top.lines[taken:]:
         row = cells(below.text)
@@ -199,7 +201,7 @@ def _with_header(header: makers.Header, above: list[Line], rows: Block) -> Table
 
 
 def _comments(lines: list[Line]) -> list[Line]:
-    kept = [line for line in lines if line.text.strip(',;" \t') not in ("", "BEGIN")]
+    kept = [line for line in lines if line.text.strip(',;" \t') not in ("", "BEGIN", "END")]
     return [Line(line.number, line.text.strip().lstrip("!#% ")) for line in kept]
 
 
@@ -208,6 +210,16 @@ def _is_row_of_units(row: list[str], width: int) -> bool:
         return False
     kinds = {word.kind for cell in row for word in tokens(cell[:_LONGEST_REMARK])}
     return bool(kinds) and kinds <= FORM_KINDS | {"hertz"}
+
+
+def _is_row_of_entries(row: list[str], headings: list[str]) -> bool:
+    """Whether a row such as ",S11,,S21," names the entries of headings that have only forms."""
+    named = [k for k, cell in enumerate(row) if cell]
+    if not named or len(row) > len(headings) or any(map(names_entry, headings)):
+        return False
+    # A name over the second column of a pair would be joined to the first of the next.
+    starts_with_the_values = named[0] == 1 and bool(FREQUENCY.search(headings[0]))
+    return starts_with_the_values and all(names_entry(row[k]) for k in named)
 
 
 def _continues_headings(

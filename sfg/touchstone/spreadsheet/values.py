@@ -26,13 +26,13 @@ _LONGEST_CELL = 200  # characters
 _UNSIGNED = r"(?:[0-9][0-9.,]*|[.,][0-9]+)(?:[eE][-+]?[0-9]+)?"
 _NUMBER = rf"[-+]?{_UNSIGNED}"
 _WITH_UNIT = re.compile(rf"({_NUMBER}) ?([^\W\d_]+|°|%)")
-_PAIR = re.compile(rf"(?P<first>{_NUMBER}) ?[/∠] ?(?P<second>{_NUMBER})")
+_PAIR = re.compile(rf"(?P<first>{_NUMBER}) ?[/∠] ?(?P<second>{_NUMBER})°?")
 _COMPLEX = re.compile(
     rf"\(?(?P<real>{_NUMBER}) ?(?P<sign>[-+]) ?"
     rf"(?:[ij] ?(?P<after>{_UNSIGNED})|(?P<before>{_UNSIGNED}) ?[ij])\)?"
 )
 _TWO_FORMS = re.compile(  # Real-Imag, Mag/Deg or dB-Angle
-    r"(?<![a-z])(re(?:al)?|mag(?:nitude)?|lin(?:ear)?|db) ?[-/] ?"
+    r"(?<![a-z])(re(?:al)?|(?:log ?|lin ?)?mag(?:nitude)?|lin(?:ear)?|db) ?[-/] ?"
     r"(im(?:ag(?:inary)?)?|deg(?:rees)?|rad(?:ians)?|ang(?:le)?|phase)(?![a-z])",
     re.IGNORECASE,
 )

@@ -14,6 +14,8 @@ _ENTRY = re.compile(ENTRY, re.IGNORECASE)
 # The comma in S(2,1) does not end a cell, so another character holds its place meanwhile.
 _INNER_COMMA = re.compile(r"([(\[]\d{1,4} ?),( ?\d{1,4}[)\]])")
 _HELD_COMMA = "\x01"
+# Quotes hold a cell together, and a unit in brackets belongs to the word before it.
+_WORD = re.compile(r'"[^"]*"|\S+(?:(?<![)\]]) [(\[]\S*|(?<=\)) \[(?:deg|rad)?\])?')
 # Where spaces separate the cells, these do not: "1 GHz", "0.3 / 26" and "0.1 + j0.2".
 _GAP_IN_A_VALUE = re.compile(r"(?<=[0-9.]) (?=[kMGT]?Hz|dB|deg|rad|[°/∠]|[-+] )|(?<=[-+/∠]) ")
 
@@ -24,8 +26,7 @@ def cells(line: str) -> list[str]:
     line = NAMED_ENTRY.sub(lambda entry: entry[0].replace(",", _HELD_COMMA), line)
     delimiter = delimiter_of(line)
     if delimiter == " ":
-        # Quotes hold a cell together, and a unit in brackets belongs to the word before it.
-        words = re.findall(r'"[^"]*"|\S+(?:(?<![)\]]) [(\[]\S*)?', line)
+        words = _WORD.findall(line)
         return [word.strip('"').replace(_HELD_COMMA, ",") for word in words]
     try:
         found = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])

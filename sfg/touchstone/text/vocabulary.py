@@ -52,7 +52,7 @@ _MEANINGS = [
     ("deg", 1e-3, "mdeg"),
     ("rad", _RADIAN, "rad radian"),
     ("rad", _RADIAN / 1000, "mrad"),
-    ("unwrapped", 1, "unwrap unwrapped wrapped continuous expanded extended"),
+    ("unwrapped", 1, "unwrap unwrapped wrapped continuous expanded extended positive"),
     ("loss", 1, "loss returnloss insertionloss attenuation isolation rejection coupling match"),
     ("power", 1, "power gain"),
     ("squared", 1, "squared ^2 **2 ²"),
