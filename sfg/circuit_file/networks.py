@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,8 +11,10 @@ from sfg.basics.errors import SfgError, without_warnings
 from sfg.basics.storage import path_from
 from sfg.network import Network
 from sfg.network.noise.history import noise_kind
-from sfg.network.sets import NetworkSet
 from sfg.touchstone import choice_of, read_networks
+
+if TYPE_CHECKING:
+    from sfg.network.sets import NetworkSet
 
 _DIGITS_OF_HASH = 12
 
@@ -29,7 +32,9 @@ class OwnFiles:
             return None
         if network.path not in self._read:
             self._read[network.path] = _members_of(network.path)
-        members = self._read[network.path] or NetworkSet([])
+        members = self._read[network.path]
+        if members is None:
+            return None
         entry: dict[str, object] = {"file": path_from(self._circuit_file, network.path)}
         if len(members) == 1:
             return entry if _content(members[0]) == _content(network) else None

@@ -6,7 +6,7 @@ A value with a unit arrives as text. The library reads it, under the name of its
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
 import typer
@@ -21,8 +21,10 @@ from sfg.circuit.termination import impedance_at_each
 from sfg.circuit_file.load import load_circuit
 from sfg.circuit_file.schema import MAX_POINTS, READER_KEYS
 from sfg.network import Network
-from sfg.network.sets import NetworkSet
 from sfg.touchstone import read_networks, read_touchstone, selected
+
+if TYPE_CHECKING:
+    from sfg.network.sets import NetworkSet
 
 _HERTZ = Range("Hz")
 _TOLERANCE = Range("", 0)

@@ -6,7 +6,7 @@ import sys
 from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import numpy as np
 import typer
@@ -38,8 +38,10 @@ from sfg.network import Network
 from sfg.network.labels import port_label
 from sfg.network.network import reference_text
 from sfg.network.selection import value_text
-from sfg.network.sets import NetworkSet
 from sfg.touchstone import telling_names
+
+if TYPE_CHECKING:
+    from sfg.network.sets import NetworkSet
 
 _LONG_SOLVE = 1e8  # entries of the blocks' S-matrices, over the whole sweep
 _HEADING_WIDTH = 12
@@ -48,7 +50,7 @@ _HEADING_WIDTH = 12
 def info(file: File, read: Read = None, json: Json = False) -> None:
     """Describe a file's ports, band, references and noise, or list the networks of a set."""
     part = opened(file, read) if is_circuit_file(file) else opened_set(file, read)
-    if isinstance(part, NetworkSet):
+    if not isinstance(part, Network | Circuit):
         if len(part) > 1 or (file.is_dir() and not read):
             print(as_json(_set_facts(part)) if json else _set_table(part))
             return

@@ -6,17 +6,17 @@ import os
 import re
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Literal, SupportsIndex
+from typing import TYPE_CHECKING, Literal, SupportsIndex
 
 from sfg.basics.errors import FileFormatError, SfgError, listing, warn
 from sfg.network import Network
-from sfg.network.sets import NetworkSet
-from sfg.touchstone.contents import hints_in, name_of, networks_in, with_hints, with_variables
-from sfg.touchstone.sets.choosing import conditions_in, the_one, told_apart
-from sfg.touchstone.sets.folders import data_files
-from sfg.touchstone.sets.sweeps import check_count
+from sfg.touchstone.contents import name_of, networks_in
+from sfg.touchstone.sets.choosing import check_count, conditions_in, the_one, told_apart
 from sfg.touchstone.text.request import Request, checked_request
 from sfg.touchstone.text.source import Readable, Source, open_source
+
+if TYPE_CHECKING:  # what concerns sets loads when it is needed, which most programs never do
+    from sfg.network.sets import NetworkSet
 
 _MOST_WARNINGS = 12
 
@@ -61,7 +61,7 @@ def read_touchstone(
         The code page of the comments, such as "cp1251". Unicode needs none.
     where : str or mapping, optional
         Which network, of a file that holds several: "Vds=3, Id=10mA", or ``{"Vds": 3}``. The
-        values match as in `NetworkSet.where`. "member=2" is the second network of any file.
+        values match as in `NetworkSet.where`. "member=0" is the first network of any file.
 
     Returns
     -------
@@ -106,9 +106,11 @@ def read_touchstone(
     file = open_source(source, encoding)
     networks = networks_in(file, request)
     if conditions is not None:
+        from sfg.touchstone.sets.hints import with_hints
+
         networks = with_hints(networks, file)
     try:
-        network = the_one(NetworkSet(networks, name=name_of(file) or "the file"), conditions)
+        network = the_one(networks, name_of(file) or "the file", conditions)
     except SfgError as error:
         raise SfgError(f"{file.name}: {error}") from None
     _give_warnings(file.name, file.notes if len(networks) == 1 else _each_once([file]))
@@ -145,7 +147,7 @@ def read_networks(
     -------
     NetworkSet
         In the file's order, with noise data where there is any. If no variable tells two
-        networks apart, all are numbered from 1 by the variable "member".
+        networks apart, each has its index as the variable "member".
 
     Raises
     ------
@@ -186,9 +188,12 @@ def read_networks(
     >>> abs(varactor.where(Vr="8 V")[0].s).round(2).item()
     0.95
     """
+    from sfg.network.sets import NetworkSet
+    from sfg.touchstone.sets.hints import with_hints
+
     request = checked_request(ports, options, order, decimal, repeated)
     if folder := _as_folder(source):
-        return _read_folder(folder, request, encoding)
+        return NetworkSet(_read_folder(folder, request, encoding), name=folder.resolve().name)
     file = open_source(source, encoding)
     networks = with_hints(networks_in(file, request), file)
     _give_warnings(file.name, file.notes if len(networks) == 1 else _each_once([file]))
@@ -200,7 +205,10 @@ def _as_folder(source: Readable) -> Path | None:
     return Path(source) if is_folder else None  # type: ignore[arg-type]
 
 
-def _read_folder(folder: Path, request: Request, encoding: str | None) -> NetworkSet:
+def _read_folder(folder: Path, request: Request, encoding: str | None) -> list[Network]:
+    from sfg.touchstone.sets.folders import data_files
+    from sfg.touchstone.sets.hints import hints_in, with_variables
+
     networks: list[Network] = []
     files: list[Source] = []
     failures: dict[str, FileFormatError] = {}
@@ -227,7 +235,7 @@ def _read_folder(folder: Path, request: Request, encoding: str | None) -> Networ
     if more := list(failures)[_MOST_WARNINGS:]:
         warn(f"{folder}: also left out {listing(more, len(more))}, which cannot be read")
     _give_warnings(str(folder), _each_once(files))
-    return NetworkSet(told_apart(networks), name=folder.resolve().name)
+    return told_apart(networks)
 
 
 def _each_once(files: list[Source]) -> list[str]:

@@ -37,7 +37,7 @@ def test_info_lists_the_members(run):
     assert [row.split()[0] for row in rows] == ["0.01", "0.02", "0.03"]
     members = json.loads(run(f"info {SWEEP} --json")[1])["networks"]
     assert members[5]["variables"] == {"Vds": 3, "Id": 0.03}
-    assert "variables   Vds = 2" in run(f"info {SWEEP} --read where=member=1")[1]
+    assert "variables   Vds = 3" in run(f"info {SWEEP} --read where=member=3")[1]
     assert re.search(r"^circulator +3 ", run("info touchstone_samples")[1], re.M)
 
 

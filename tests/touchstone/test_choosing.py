@@ -13,7 +13,7 @@ from pytest import approx
 
 import sfg
 from sfg import FileFormatError, SfgError, SfgWarning
-from tests.helpers import ROOT
+from tests.helpers import ROOT, python
 
 SWEEP = ROOT / "examples" / "bias_sweep.mdf"
 
@@ -36,9 +36,9 @@ def loads(*variables):
         "Vds=3, Id=20mA",
         " Id = 0.02 ; Vds = 3 V ",
         "Vds=3,Id='20 mA',",
-        "member=5",
+        "member=4",
         {"Vds": 3, "Id": "20 mA"},
-        {"member": 5, "Vds": 3},
+        {"member": 4, "Vds": 3},
     ],
 )
 def test_where(where):
@@ -54,7 +54,7 @@ def test_where(where):
         ("Vds=3", '3 networks match.*where="Vds=3, Id=0.01"'),
         ("Vds=4", "Vds is 2, 3"),
         ("Vgs=3", "no variable 'Vgs'"),
-        ("member=7", "member is 1, 2, 3, 4, 5, 6"),
+        ("member=7", "member is 0, 1, 2, 3, 4, 5"),
         ("Vds=2, Vds=3", "two values"),
         ("Vds=3 Id=0.01", "cannot read the choice"),
         (3, "cannot read the choice"),
@@ -87,8 +87,8 @@ def test_the_argument_in_the_error_works(variables):
 
 def test_networks_that_nothing_tells_apart_are_numbered():
     found = sfg.read_networks(loads("VAR a=1", "VAR a=1", "VAR a=2"))
-    assert found.where(member=2)[0].s.item() == 2
-    assert found[1].name == "a=1, member=2"
+    assert found.where(member=1)[0] is found[1]
+    assert found[1].name == "a=1, member=1"
 
 
 def test_where_is_checked_on_a_file_of_one_network():
@@ -233,3 +233,13 @@ def test_damage_gives_finite_networks_or_a_plain_error(text, changes):
     except FileFormatError:
         return
     assert all(np.isfinite(net.s).all() and (np.diff(net.f) > 0).all() for net in found)
+
+
+def test_a_plain_file_loads_nothing_that_only_sets_need():
+    code = """
+    import sys
+    from sfg.cli import main
+    main(["gain", "touchstone_samples/fpd6836p70.s2p", "--at", "10GHz"])
+    print(sorted(name for name in sys.modules if name.startswith("sfg") and ".sets" in name))
+    """
+    assert python(code).endswith("['sfg.touchstone.sets', 'sfg.touchstone.sets.choosing']")

@@ -1,19 +1,26 @@
-"""Telling a file's networks apart, and choosing one of them by ``where=``."""
+"""Telling a file's networks apart, and choosing one of them by ``where=``.
+
+Every reading passes through here, so `NetworkSet` loads only where a choice is made.
+"""
 
 from __future__ import annotations
 
 import json
 import re
 from collections.abc import Mapping, Sequence
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
-from sfg.basics.errors import SfgError
+from sfg.basics.errors import SfgError, TooLargeError, without_warnings
 from sfg.network import Network
 from sfg.network.building import derive
 from sfg.network.conditions import Conditions
-from sfg.network.sets import NetworkSet, describe_variables
+
+if TYPE_CHECKING:
+    from sfg.network.sets import NetworkSet
 
 Where: TypeAlias = str | Mapping[str, float | str]
+
+MAX_NETWORKS = 100_000
 
 _PLACE = "member"
 _NAME = r"[^=,;\"']+"
@@ -25,6 +32,11 @@ _CONDITION = re.compile(
 )
 _PLAIN_TEXT = re.compile(r"[\w.+/-]+")
 _LONGEST = 2000  # characters
+
+
+def check_count(name: str, networks: int) -> None:
+    if networks > MAX_NETWORKS:
+        raise TooLargeError(f"{name}: past the limit of {MAX_NETWORKS:,} networks; split it")
 
 
 def conditions_in(where: Where) -> Mapping[str, float | str]:
@@ -52,7 +64,7 @@ def conditions_in(where: Where) -> Mapping[str, float | str]:
 
 
 def told_apart(networks: list[Network]) -> list[Network]:
-    """The networks, numbered by the variable "member" if the others do not settle each one."""
+    """Each gets its index as the variable "member", if the others do not settle each one."""
     names = {frozenset(network.variables) for network in networks}
     values = {frozenset(network.variables.items()) for network in networks}
     if len(values) == len(networks) and (len(names) == 1 or _has_own_value_each(networks)):
@@ -60,7 +72,7 @@ def told_apart(networks: list[Network]) -> list[Network]:
     place = _name_of_place(networks)
     return [
         derive(network, variables=Conditions({**network.variables, place: k}), path=network.path)
-        for k, network in enumerate(networks, start=1)
+        for k, network in enumerate(networks)
     ]
 
 
@@ -84,26 +96,50 @@ def telling_names(networks: Sequence[Network]) -> list[str]:
     return [name for name in names if len({net.variables.get(name) for net in networks}) > 1]
 
 
+def names_of(networks: list[Network], stem: str) -> list[str]:
+    """Their own if each has one, or else as in "fet (Vds=3, Id=0.01)"."""
+    if len(networks) == 1:
+        return [stem]
+    from sfg.network.selection import value_text
+
+    own = [network.name for network in networks]
+    if all(own) and len(set(own)) == len(own):
+        return own
+    telling = telling_names(networks)
+    labels = [
+        ", ".join(f"{x}={value_text(net.variables[x])}" for x in telling if x in net.variables)
+        for net in networks
+    ]
+    return [f"{stem} ({label})" if stem else label for label in labels]
+
+
 def selected(members: NetworkSet, where: Where | None) -> NetworkSet:
-    """Those that meet the conditions. "member" counts from 1, unless it is a variable."""
+    """Those that meet the conditions. "member" is the index in the set, unless it is a variable."""
     if where is None:
         return members
+    from sfg.network.sets import NetworkSet
+
     conditions = dict(conditions_in(where))
     place = _name_of_place(members)
     if place in conditions:
-        wanted = {place: conditions.pop(place)}
         numbered = NetworkSet(
-            (derive(net, variables=Conditions({place: k})) for k, net in enumerate(members, 1)),
+            (derive(net, variables=Conditions({place: k})) for k, net in enumerate(members)),
             name=members.name,
         )
-        places = (int(network.variables[place]) for network in numbered.where(wanted))
-        members = NetworkSet((members[k - 1] for k in places), name=members.name)
+        wanted = numbered.where({place: conditions.pop(place)})
+        members = members[[int(network.variables[place]) for network in wanted]]
     return members.where(conditions)
 
 
-def the_one(members: NetworkSet, where: Where | None) -> Network:
+def the_one(networks: list[Network], name: str, where: Where | None) -> Network:
     """The member that is asked for. An error says how to ask."""
-    left = selected(members, where)
+    if where is None and len(networks) == 1:
+        return networks[0]
+    from sfg.network.sets import NetworkSet, describe_variables
+
+    members = NetworkSet(networks, name=name)
+    with without_warnings():  # of those that lack a variable; only one is wanted
+        left = selected(members, where)
     if len(left) == 1:
         return left[0]
     count = f"it holds {len(left):,} networks" if where is None else f"{len(left):,} networks match"
@@ -119,12 +155,13 @@ def choice_of(member: Network, members: NetworkSet) -> str:
     names = [name for name in telling_names(members) if name in member.variables]
     text = ", ".join(f"{name}={_written(member.variables[name])}" for name in names)
     try:
-        found = selected(members, text)
+        with without_warnings():
+            found = selected(members, text)
         if len(found) == 1 and found[0] is member:
             return text
     except SfgError:  # a name or a value that the text cannot hold
         pass
-    place = next(k for k, network in enumerate(members, start=1) if network is member)
+    place = next(k for k, network in enumerate(members) if network is member)
     return f"{_name_of_place(members)}={place}"
 
 

@@ -10,8 +10,9 @@ import numpy as np
 
 from sfg.basics.arrays import Array, Indices, Reals
 from sfg.basics.errors import listing
+from sfg.touchstone.sets.choosing import check_count
 from sfg.touchstone.sets.citi_packages import Declared, Listed, Package, split_packages
-from sfg.touchstone.sets.sweeps import Contents, Sweep, check_count, from_pairs, is_frequency
+from sfg.touchstone.sets.sweeps import Contents, Sweep, from_pairs, is_frequency
 from sfg.touchstone.sets.traces import is_entry, roles_of
 from sfg.touchstone.text.numbers import Rows, read_rows
 from sfg.touchstone.text.options import to_hertz

@@ -6,7 +6,7 @@ import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from sfg.touchstone.sets.sweeps import check_count
+from sfg.touchstone.sets.choosing import check_count
 from sfg.touchstone.sets.variables import Variables, read_value
 from sfg.touchstone.text.numbers import is_numeric_row
 from sfg.touchstone.text.source import Line, Source, end_of_line

@@ -10,7 +10,7 @@ from pathlib import Path
 from sfg.basics.errors import SfgError, listing, warn
 from sfg.basics.storage import reason
 from sfg.touchstone.file_names import is_data_name, stem_of
-from sfg.touchstone.sets.sweeps import check_count
+from sfg.touchstone.sets.choosing import check_count
 
 _NUMBER = re.compile(r"([0-9]+(?:\.[0-9]+)?)")
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from sfg.basics.errors import listing
-from sfg.touchstone.sets.sweeps import check_count
+from sfg.touchstone.sets.choosing import check_count
 from sfg.touchstone.sets.variables import Variables, read_value
 from sfg.touchstone.text.numbers import is_numeric_row
 from sfg.touchstone.text.options import is_option_line

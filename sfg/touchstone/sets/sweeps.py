@@ -7,12 +7,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from sfg.basics.arrays import Array, Complexes, Indices, Reals
-from sfg.basics.errors import TooLargeError
 from sfg.touchstone.sets.variables import Variables
 from sfg.touchstone.text.options import FLOOR_DB, to_complex
 from sfg.touchstone.text.source import Line, Source
-
-MAX_NETWORKS = 100_000
 
 _FREQUENCY = re.compile(r"f|freq|frequency", re.IGNORECASE)
 
@@ -43,11 +40,6 @@ class Contents(NamedTuple):
 
 def is_frequency(name: str) -> bool:
     return bool(_FREQUENCY.fullmatch(name))
-
-
-def check_count(name: str, networks: int) -> None:
-    if networks > MAX_NETWORKS:
-        raise TooLargeError(f"{name}: past the limit of {MAX_NETWORKS:,} networks; split it")
 
 
 def from_pairs(
