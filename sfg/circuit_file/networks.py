@@ -51,7 +51,8 @@ def new_file(network: Network, circuit_file: Path) -> Path:
     """A name beside the circuit's. It comes from the content, so it is no other network's."""
     import hashlib
 
-    digest = hashlib.sha256(_content(network)).hexdigest()[:_DIGITS_OF_HASH]
+    variables = repr(network.variables).encode(errors="replace") if network.variables else b""
+    digest = hashlib.sha256(_content(network) + variables).hexdigest()[:_DIGITS_OF_HASH]
     return circuit_file.with_name(f"{circuit_file.stem}-{digest}.s{network.nports}p")
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, overload
 import numpy as np
 
 from sfg.basics.arrays import Array
-from sfg.basics.errors import SfgError, listing, suggest
+from sfg.basics.errors import SfgError, listing, suggest, warn
 from sfg.basics.kinds import Frequencies
 from sfg.basics.text import Printable, printable, spread, table
 from sfg.basics.units import band
@@ -110,6 +110,11 @@ class NetworkSet(Printable, Sequence[Network]):
         SfgError
             If no member has a variable or a value. The message lists those that exist.
 
+        Warns
+        -----
+        SfgWarning
+            If a member is left out only because it lacks one of the variables.
+
         Examples
         --------
         >>> import sfg
@@ -127,11 +132,20 @@ class NetworkSet(Printable, Sequence[Network]):
             raise SfgError("where takes names and values, as in where(Vds=3)")
         kept = list(self)
         met: list[str] = []
+        undecided = kept  # those that no condition rules out
         for name, wanted in [*(conditions or {}).items(), *values.items()]:
             options = selection.alternatives(name, wanted)
             allowed = self._allowed(name, options, kept, met)
             kept = [network for network in kept if network.variables.get(name) in allowed]
+            possible = {None, *allowed}
+            undecided = [x for x in undecided if x.variables.get(name) in possible]
             met.append(f"{name} = {' or '.join(map(selection.value_text, options))}")
+        if len(undecided) > len(kept):
+            unknown = set(map(id, undecided)) - set(map(id, kept))
+            labels = [member_label(k, x) for k, x in enumerate(self) if id(x) in unknown]
+            warn(
+                f"left out {listing(labels, 3)}, for lack of a value to tell if {' and '.join(met)}"
+            )
         return NetworkSet(kept, name=self.name)
 
     def mean(self, f: Frequencies | None = None, *, polar: bool = False) -> Network:

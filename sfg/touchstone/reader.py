@@ -192,12 +192,22 @@ def read_networks(
     from sfg.touchstone.sets.hints import with_hints
 
     request = checked_request(ports, options, order, decimal, repeated)
+    if isinstance(source, list | tuple) or _is_a_pattern(source):
+        raise SfgError(
+            "read_networks takes one file or one folder; for some files of a folder, use "
+            "where(file=[...]) on its set, or sfg.NetworkSet(map(sfg.read_touchstone, paths))"
+        )
     if folder := _as_folder(source):
         return NetworkSet(_read_folder(folder, request, encoding), name=folder.resolve().name)
     file = open_source(source, encoding)
     networks = with_hints(networks_in(file, request), file)
     _give_warnings(file.name, file.notes if len(networks) == 1 else _each_once([file]))
     return NetworkSet(networks, name=name_of(file))
+
+
+def _is_a_pattern(source: object) -> bool:
+    is_path = isinstance(source, str | os.PathLike)
+    return is_path and "*" in str(source) and not os.path.exists(str(source))
 
 
 def _as_folder(source: Readable) -> Path | None:
@@ -207,7 +217,7 @@ def _as_folder(source: Readable) -> Path | None:
 
 def _read_folder(folder: Path, request: Request, encoding: str | None) -> list[Network]:
     from sfg.touchstone.sets.folders import data_files
-    from sfg.touchstone.sets.hints import hints_in, with_variables
+    from sfg.touchstone.sets.hints import as_members_of_folder
 
     networks: list[Network] = []
     files: list[Source] = []
@@ -223,8 +233,7 @@ def _read_folder(folder: Path, request: Request, encoding: str | None) -> list[N
             continue
         file.content = b""  # to free its memory
         files.append(file)
-        hints = {"file": label, **hints_in(file, found)}
-        networks += [with_variables(network, hints) for network in found]
+        networks += as_members_of_folder(found, file, label)
         check_count(str(folder), len(networks))
     if not networks:
         first = next(iter(failures.values()))

@@ -115,6 +115,17 @@ def test_where_is_checked_on_a_file_of_one_network():
         ("fet_3V_5V", {}),
         ("ATC_100C_10A_250V", {}),
         ("1V5_2N3904", {}),
+        ("fet_3_3V", {}),
+        ("fet_1,5V_10mA", {"current": 0.01}),
+        ("fet_Vd1_5V_Id_0_5mA", {}),
+        ("fet_Vgs=-0,5V", {}),
+        ("BFP420_2V_5mA", {"voltage": 2, "current": 0.005}),
+        ("amp_Vdd_5V_Idq_90mA", {"Vdd": 5, "Idq": 0.09}),
+        ("amp_25_5degC", {}),
+        ("unit7_85C", {"temperature": 358.15}),
+        ("amp_m_40degC", {}),
+        ("amp_min_40degC", {}),
+        ("amp - 40degC", {}),
     ],
 )
 def test_variables_in_a_name(tmp_path, stem, expected):
@@ -134,6 +145,12 @@ def test_variables_in_a_name(tmp_path, stem, expected):
         ("Date: 2013\n! Serial: 71256\n! Port[1] = 1\n! PORT2 = 2", {}),
         ("Vds = 2 V\n! Vds = 3 V", {}),
         ("Vds = 2,5 V\n! Id = 10 to 20 mA", {}),
+        ("VCE=8V IC=10MA IB=50 UA", {"VCE": 8, "IC": 0.01, "IB": 5e-5}),
+        ("Vds = 3, 4, 5\n! Id = 10, 20 mA\n! Vgs = -1 V, -2 V", {}),
+        ("Vds = 3 V, 10 mA", {"Vds": 3}),
+        ("Maximum ratings: Vds = 5 V", {}),
+        ("Temp=-40C, TA = 300K, C = 1 F", {"Temp": 233.15, "TA": 300, "C": 1}),
+        ("Temp = 77 F", {}),
     ],
 )
 def test_variables_in_comments(comment, expected):
@@ -143,6 +160,7 @@ def test_variables_in_comments(comment, expected):
 
 def test_a_member_that_is_written_keeps_its_values(tmp_path):
     sfg.write_touchstone(sfg.read_networks(SWEEP)[4], tmp_path / "one.s2p")
+    assert (tmp_path / "one.s2p").read_text().count("Vds = 3") == 1
     assert sfg.read_networks(tmp_path / "one.s2p")[0].variables == {"Vds": 3, "Id": 0.02}
 
 
@@ -243,3 +261,49 @@ def test_a_plain_file_loads_nothing_that_only_sets_need():
     print(sorted(name for name in sys.modules if name.startswith("sfg") and ".sets" in name))
     """
     assert python(code).endswith("['sfg.touchstone.sets', 'sfg.touchstone.sets.choosing']")
+
+
+def test_declared_values_keep_their_meaning():
+    serials = ["12345678901234567890", "12345678901234567891"]
+    found = sfg.read_networks(loads(*(f"VAR sn={x}\nVAR Ic=10MA\nVAR T=25C" for x in serials)))
+    assert found.where(sn=serials[1], Ic="10 mA", T="25 °C")[0].s.item() == 2
+
+
+def test_a_name_and_a_comment_that_disagree(tmp_path):
+    path = tmp_path / "fet_Vds_3V_Id_10mA.s1p"
+    path.write_text(load(comment="Vds = 2.98 V, Id = 10"))
+    assert sfg.read_networks(path)[0].variables == {"Vds": 3, "Id": 0.01}
+    path.write_text(load(comment="Vds = 2 V"))
+    with pytest.warns(SfgWarning, match="name gives Vds = 3 and a comment gives 2"):
+        sfg.read_networks(path)
+
+
+def test_a_member_whose_name_gave_no_value_is_not_dropped_in_silence(tmp_path):
+    for stem in ("amp_25C_3V", "amp_70C_3V", "amp_85C_3V", "amp_70C_5V"):
+        (tmp_path / f"{stem}.s1p").write_text(load())
+    found = sfg.read_networks(tmp_path)
+    with pytest.warns(SfgWarning, match=r"left out member \[1\] \(file = amp_70C_3V[^)]*\), for"):
+        assert len(found.where(temperature="0 to 100 °C", voltage=3)) == 2
+
+
+def test_a_member_is_named_after_its_present_file(tmp_path):
+    stale = sfg.Network("1 GHz", 0.1, variables={"file": "old", "a": 1})
+    sfg.write_touchstone(stale, tmp_path / "new.s1p")
+    assert sfg.read_networks(tmp_path)[0].variables == {"file": "new", "a": 1}
+
+
+def test_no_part_counts_twice_in_silence(tmp_path):
+    for name in ("a.s1p", "a.s1p.bak", "a.s1p~", "b.s1p.txt"):
+        (tmp_path / name).write_text(load())
+    with pytest.warns(SfgWarning, match=r"left out a\.s1p\.bak, a\.s1p~"):
+        assert sfg.read_networks(tmp_path).variables == {"file": ("a", "b")}
+    (tmp_path / "b.s1p").write_text(load())
+    with pytest.warns(SfgWarning) as caught:
+        assert len(sfg.read_networks(tmp_path)) == 3
+    assert "even b.s1p and b.s1p.txt" in str(caught[1].message)
+
+
+@pytest.mark.parametrize("source", [["a.s2p", "b.s2p"], "lot/*.s2p"])
+def test_several_paths_are_told_what_to_do(source):
+    with pytest.raises(SfgError, match="one file or one folder"):
+        sfg.read_networks(source)

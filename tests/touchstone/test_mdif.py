@@ -132,7 +132,7 @@ def test_a_variable_that_is_not_given_again_holds():
 
 def test_comments_stay_with_their_block():
     text = "! lot 7\n" + "".join(f"REM Id = {k} mA\nVAR V={k}\n{block()}" for k in (1, 2))
-    assert read(text)[1].comments == ("lot 7", "Id = 2 mA", "VAR V = 2")
+    assert read(text)[1].comments == ("lot 7", "Id = 2 mA")
 
 
 def test_generalised_references_and_noise():

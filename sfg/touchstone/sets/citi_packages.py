@@ -116,7 +116,7 @@ def _declare(source: Source, package: Package, keyword: str, line: Line) -> None
     elif keyword == "CONSTANT":
         name, _, value = line.text.partition(" ")
         if value and name.upper() not in _ABOUT_THE_FILE:
-            package.constants[name] = read_value(value)
+            package.constants[name] = read_value(value, name)
         else:
             package.comments.append(line)
     elif is_numeric_row(f"{keyword} {line.text}"):

@@ -105,11 +105,11 @@ class _Reader:
             raise self.source.error("a VAR line needs a name, = and a value", line.number)
         if self.block is not None and any(table.rows for table in self.block.tables):
             raise self.source.error("END is missing above this line", line.number)
-        name, value = found["name"].strip(), read_value(found["value"])
-        if typed := _TYPED.fullmatch(name):
-            name = typed["name"].strip()
-            if typed["type"].lower() in ("2", "string") and isinstance(value, float):
-                value = found["value"].strip()
+        typed = _TYPED.fullmatch(found["name"].strip())
+        name = (typed or found)["name"].strip()
+        value = read_value(found["value"], name)
+        if typed and typed["type"].lower() in ("2", "string") and isinstance(value, float):
+            value = found["value"].strip()
         if self.block is None and self.variables.get(name, value) != value:
             self.source.note(f"{name} is set again with no block between", line.number)
         (self.variables if self.block is None else self.block.variables)[name] = value

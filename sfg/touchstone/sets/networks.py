@@ -22,7 +22,6 @@ from sfg.touchstone.comments.solvers import Remarks, read_remarks
 from sfg.touchstone.sets.noise import noise_of
 from sfg.touchstone.sets.sweeps import Contents, Sweep
 from sfg.touchstone.sets.traces import Matrix, Roles, is_entry, roles_of
-from sfg.touchstone.sets.variables import as_comments
 from sfg.touchstone.text import records
 from sfg.touchstone.text.request import Request
 from sfg.touchstone.text.source import MAX_PORTS, Source
@@ -129,7 +128,7 @@ def _network(
         z0,
         s_def=s_def,
         name=own_names[-1].removeprefix(_OWN_NAME).strip() if own_names else "",
-        comments=(*comments, *as_comments(sweep.variables)),
+        comments=tuple(comments),
         port_names=remarks.port_names,
     )
 

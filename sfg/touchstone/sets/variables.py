@@ -17,6 +17,12 @@ _NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _QUANTITY = re.compile(rf"(?P<number>{_NUMBER})\s*(?P<unit>[^\s0-9.,;+@-]*)")
 _CELSIUS = re.compile(r"(?:°|deg(?:rees)?\.?)\s*C\b|\bcel\b|(?<=[0-9])cel\b", re.IGNORECASE)
 _DETACHED_SIGN = re.compile(r"^([-+])\s+")
+_OF_TEMPERATURE = re.compile(r"t|t_?(?:a|amb|c|case|j)|temp\w*", re.IGNORECASE)
+_DEGREES = re.compile(r"(?<=[0-9.])\s*[oº]?(?P<scale>[CKF])$")
+_SCALES = {"C": " °C", "K": " K", "F": " °F"}
+# Old files are all in capitals, and no bias is in megavolts.
+_SMALL_UNIT = re.compile(r"(?<=[0-9.\s])[mu][av]$", re.IGNORECASE)
+_LONG_SERIAL = re.compile(r"[1-9][0-9]{15,}")  # more digits than a float keeps
 
 _LONGEST_COMMENT = 300
 _CLAUSE_END = re.compile(r"[;@\t]|,(?![0-9])|\s+(?=\$?[A-Za-z_]\w*\s*=)")
@@ -25,13 +31,15 @@ _ASSIGNMENT = re.compile(r"(?:.*:\s*)?(?P<name>\$?[A-Za-z_]\w*)\s*=\s*(?P<value>
 _USUAL_NAME = re.compile(r"[VI][bcdegs]{1,2}|temp|temperature", re.IGNORECASE)
 _LABEL = re.compile(rf"(?P<name>{_USUAL_NAME.pattern})\s*:\s*(?P<value>.+)", re.IGNORECASE)
 _NO_CONDITION = re.compile(r"file|port\w*|z0|zo|zref|r", re.IGNORECASE)
+_NO_MEASUREMENT = re.compile(r"\b(?:max|min)(?:imum)?\b|\brat(?:ed|ings?)\b|\bnot\b", re.IGNORECASE)
+_NEXT_IN_LIST = re.compile(rf"[,;]\s*{_NUMBER}\s*(?P<unit>[^\s,;]*)")
 # The words of a longer name, as in "INPUT POWER = 0 dBm", are no names by themselves.
 _LONGER_NAME = re.compile(r"(?:^|\s)(?!VAR$|at$|and$|bias$)[A-Za-z]+$", re.IGNORECASE)
 
 _DIGITS = r"[0-9]+(?:[.p][0-9]+)?"
 _START, _END = r"(?<![^_ ,(])", r"(?![^_ ,)])"
 _BIAS = re.compile(
-    rf"{_START}(?:(?P<name>[VI][bcdegs]{{1,2}})[_ =]?)?"
+    rf"{_START}(?:(?P<name>[VI][bcdegs]{{1,2}}q?)[_ =]?)?"
     rf"(?:(?P<number>-?{_DIGITS})(?P<unit>(?-i:[mu]?[VA]|v|ma))|(?P<whole>[0-9]+)V(?P<part>[0-9]+))"
     rf"{_END}",
     re.IGNORECASE,
@@ -42,18 +50,28 @@ _TEMPERATURE = re.compile(
     re.IGNORECASE,
 )
 _USUAL_CELSIUS = ("25", "85", "105", "125")
-_SIGN_IN_WORDS = re.compile(r"(?:minus|neg|(?<![a-z])[mn])[_ ]$", re.IGNORECASE)
+# What stands before a number, and may be its sign or its whole part, as in "3_3V" for 3.3 V.
+_MAYBE_A_SIGN = re.compile(
+    r"(?:minus|neg|negative|below|cold|(?<![a-z])(?:min|m|n)|[-–−])[_ ]+$", re.IGNORECASE
+)
+_MAYBE_A_WHOLE_PART = re.compile(r"(?<![0-9.])(?<![0-9][pV])[0-9]{1,2}[_, ]$")
 _LARGEST_BIAS = {"V": 100.0, "A": 1.0}  # beyond these, it is more likely a part's number
 
 
-def read_value(text: str) -> float | str:
-    """A number, in SI units if it has a unit. Anything else is text, as all in quotes is."""
+def read_value(text: str, name: str = "") -> float | str:
+    """A number, in SI units if it has a unit. Anything else is text, as all in quotes is.
+
+    The variable's ``name`` tells a temperature, whose C and F are not coulombs and farads.
+    """
     text = text.strip()
     if len(text) > 1 and text[0] == text[-1] and text[0] in "\"'":
         return text[1:-1]
     plain = _CELSIUS.sub("°C", _DETACHED_SIGN.sub(r"\1", plain_characters(text)))
+    plain = _SMALL_UNIT.sub(lambda unit: unit[0].capitalize().swapcase(), plain)
+    if _OF_TEMPERATURE.fullmatch(name):
+        plain = _DEGREES.sub(lambda degrees: _SCALES[degrees["scale"]], plain)
     quantity = _QUANTITY.fullmatch(plain)
-    if not quantity:
+    if not quantity or _LONG_SERIAL.fullmatch(plain):
         return text
     try:
         number = read_with_unit(plain)[0] if quantity["unit"] else float(plain)
@@ -68,22 +86,31 @@ def in_comments(comments: Iterable[str]) -> Variables:
 
 
 def _assignments(comment: str) -> Iterator[tuple[str, float]]:
-    if len(comment) > _LONGEST_COMMENT:
+    if len(comment) > _LONGEST_COMMENT or _NO_MEASUREMENT.search(comment):
         return
     start, before = 0, ""
     for end in [*_CLAUSE_END.finditer(comment), None]:
         clause = comment[start : end.start() if end else None].strip()
         found = _ASSIGNMENT.fullmatch(clause) or _LABEL.fullmatch(clause)
         if found and not _NO_CONDITION.fullmatch(found["name"]):
-            value = read_value(found["value"])
+            value = read_value(found["value"], found["name"])
             is_part_of_name = _LONGER_NAME.search(before) and not _USUAL_NAME.fullmatch(
                 found["name"]
             )
-            if isinstance(value, float) and not is_part_of_name:
+            is_listed = end and _starts_a_list(found["value"], comment[end.start() :])
+            if isinstance(value, float) and not is_part_of_name and not is_listed:
                 yield found["name"], value
         if end:
             start = end.end()
             before = clause if end[0].isspace() and not found else ""
+
+
+def _starts_a_list(value: str, rest: str) -> bool:
+    """As in "Id = 10, 20 mA" and "Vds = 3 V, 5 V", but not in "Vds = 3 V, 10 mA"."""
+    following = _NEXT_IN_LIST.match(rest)
+    if not following:
+        return False
+    return value[-1].isdigit() or value[-1] == following["unit"][-1:]
 
 
 def in_name(stem: str) -> Variables:
@@ -99,7 +126,9 @@ def _biases(stem: str) -> Iterator[tuple[str, float]]:
             number = found["number"].lower().replace("p", ".")
             unit = found["unit"][:-1] + found["unit"][-1].upper()
         value = read_value(f"{number} {unit}")
-        if not isinstance(value, float) or _SIGN_IN_WORDS.search(stem[: found.start()]):
+        before = stem[: found.start("whole" if found["whole"] else "number")]
+        is_a_fraction = number.isdigit() and _MAYBE_A_WHOLE_PART.search(before)
+        if not isinstance(value, float) or is_a_fraction or _MAYBE_A_SIGN.search(before):
             continue
         if found["name"]:
             if found["name"][0].upper() == ("V" if unit.endswith("V") else "I"):
@@ -113,6 +142,11 @@ def _temperatures(stem: str) -> Iterator[tuple[str, float]]:
         is_plain = found["minus"] or found["plus"] or found["number"] in _USUAL_CELSIUS
         if found["unit"] == "C" and not is_plain:  # as often a part's grade or its case
             continue
+        before = stem[: found.start()]
+        is_a_fraction = len(found["number"]) == 1 and _MAYBE_A_WHOLE_PART.search(before)
+        is_signed = found["minus"] or found["plus"]
+        if not is_signed and (is_a_fraction or _MAYBE_A_SIGN.search(before)):
+            continue
         minus = "-" if found["minus"] else ""
         value = read_value(f"{minus}{found['number'].lower().replace('p', '.')} °C")
         if isinstance(value, float):
@@ -124,11 +158,3 @@ def _undisputed(pairs: Iterable[tuple[str, float]]) -> Variables:
     for name, value in pairs:
         values.setdefault(name, set()).add(value)
     return {name: found.pop() for name, found in values.items() if len(found) == 1}
-
-
-def as_comments(variables: Variables) -> list[str]:
-    """So that a member which is written as Touchstone still says what it is."""
-    return [
-        f'VAR {name} = "{value}"' if isinstance(value, str) else f"VAR {name} = {value:.15g}"
-        for name, value in variables.items()
-    ]
