@@ -31,7 +31,7 @@ def at_one_frequency(arrays, **details):
     return package({name: [value] for name, value in arrays.items()}, {"freq": [1e9]}, **details)
 
 
-def read(text, options="R 50", **arguments):
+def read(text, options="Hz R 50", **arguments):
     return sfg.read_networks(text.encode(), options=options, **arguments)
 
 
@@ -163,3 +163,43 @@ def test_too_many_networks_are_refused():
     variables = {"a": range(400), "b": range(251), "freq": [1]}
     with pytest.raises(TooLargeError, match="100,000 networks"):
         read(package({"S RI": ["0,0"] * 400 * 251}, variables))
+
+
+def test_a_sweep_that_is_too_low_for_hertz():
+    text = package(variables={"FREQ": [1, 2.4]})
+    with pytest.warns(SfgWarning, match='end at 2.4 Hz.*"GHz"'):
+        read(text, "R 50")
+    assert read(text, "GHz R 50")[0].f.tolist() == [1e9, 2.4e9]
+
+
+def test_a_triangle_is_mirrored_when_the_caller_says_so():
+    text = at_one_frequency({"S11 RI": ".1,0", "S21 RI": "0,.9", "S22 RI": ".2,0"})
+    assert read(text, "Lower R 50")[0].s[0].tolist() == [[0.1, 0.9j], [0.9j, 0.2]]
+    with pytest.warns(SfgWarning, match="Upper.*no effect"), pytest.warns(match="no S12"):
+        read(text, "Upper R 50")
+
+
+def test_mixed_mode_entries_give_back_the_single_ended_part():
+    rng = np.random.default_rng(2)
+    s = rng.normal(size=(4, 4)) + 1j * rng.normal(size=(4, 4))
+    # The waves of d1, d2, c1 and c2, from those of the lines; the pairs are (1, 3) and (2, 4).
+    waves = np.array([[1, 0, -1, 0], [0, 1, 0, -1], [1, 0, 1, 0], [0, 1, 0, 1]]) / np.sqrt(2)
+    mixed, ports = waves @ s @ waves.T, ["d1", "d2", "c1", "c2"]
+    arrays = {
+        f"S{ports[i][0]}{ports[j][0]}[{ports[i][1]},{ports[j][1]}] RI": f"{x.real},{x.imag}"
+        for (i, j), x in reversed(list(np.ndenumerate(mixed)))
+    }
+    with pytest.warns(SfgWarning, match="named D1,3 D2,4 C1,3 C2,4"):
+        (found,) = read(at_one_frequency(arrays), "R 40")
+    assert found.z0[0].tolist() == [80, 80, 20, 20]
+    assert found.single_ended().s[0] == approx(s)
+
+
+def test_some_differential_entries():
+    arrays = {"Sdd11 RI": ".1,0", "SDD21 RI": "0,.9"}
+    with pytest.warns(SfgWarning) as caught:
+        (found,) = read(at_one_frequency(arrays), None)
+    assert (found.s[0].tolist(), found.z0[0].tolist()) == ([[0.1, 0], [0.9j, 0]], [100, 100])
+    assert "no Sdd12, Sdd22" in str(caught[0].message) and "100 Ω" in str(caught[2].message)
+    with pytest.raises(FileFormatError, match="a line's or a mode's"):
+        read(at_one_frequency(arrays | {"PortZ[1] RI": "100,0"}), None)

@@ -156,9 +156,67 @@ def test_generalised_z_and_y_are_in_ohms_and_siemens(letter, values):
 def test_acdata_z_and_y_are_normalised():
     for letter, ohms in (("Z", 100), ("Y", 25)):
         text = block(options=f"# GHz {letter} RI R 50", heading="% F n11x n11y", rows="1 2 0")
-        with pytest.warns(SfgWarning, match='normalised.*options="R 1"'):
+        with pytest.warns(SfgWarning, match='as normalised.*"unnormalised"'):
             assert sfg.z_in(read(text)[0]) == approx(ohms)
-    assert sfg.z_in(read(text, options="R 1")[0]) == approx(0.5)
+        assert sfg.z_in(read(text, options="normalised")[0]) == approx(ohms)
+    (found,) = read(text, options="unnormalised")
+    assert (sfg.z_in(found), found.z0.item()) == (approx(0.5), 50)
+
+
+def test_named_z_below_an_option_line_is_in_doubt():
+    text = block(options="# GHz Z RI R 50", heading="% F Z[1,1](complex)", rows="1 2 0")
+    with pytest.warns(SfgWarning, match="taken as in ohms"):
+        assert sfg.z_in(read(text)[0]) == approx(2)
+    assert sfg.z_in(read(text, options="normalised")[0]) == approx(100)
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "remark"),
+    [
+        (block(), "unnormalised", "S-parameters have no unit"),
+        (block(), "Lower", "Lower in options= has no effect"),
+        (block(heading=TYPED), "Z", "named as S-parameters.*options say Z"),
+        (block(options="# GHz Y RI R 50", heading=TYPED), None, "options say Y"),
+        (block(options="# GHz S R 50", heading=TYPED), None, "RI was assumed"),
+        (block(options="", heading=TYPED), "R 50", "end at 1 Hz"),
+        (block(heading=""), None, "no heading, so % F n11x n11y n21x"),
+    ],
+)
+def test_nothing_is_assumed_or_ignored_in_silence(text, options, remark):
+    with pytest.warns(SfgWarning, match=remark):
+        assert read(text, options=options)[0].s[0] == approx(FET)
+
+
+def test_a_wrapped_four_port_with_no_heading_is_not_taken_for_a_two_port():
+    rows = "\n".join(f"{k}" + " .1 .2 .3 .4 .5 .6 .7 .8\n" * 4 for k in (1, 2, 3))
+    with pytest.raises(FileFormatError):
+        read(block(heading="", rows=rows))
+
+
+def test_a_reference_is_never_in_decibels():
+    text = block("SP", "", "% freq(real) S[1,1](complex) PortZ[1](complex)", "1e9 -20 90 75 0")
+    (found,) = read(text, options="DB")
+    assert (found.s.item(), found.z0.item()) == (approx(0.1j), 75)
+
+
+@pytest.mark.parametrize(
+    ("columns", "values"),
+    [
+        ("S11I S11R", "0.1 0"),
+        ("s11_db(real) s11_deg(real)", "-20 90"),
+        ("S[1,1]_mag S[1,1]_deg", ".1 90"),
+    ],
+)
+def test_an_entry_in_two_real_columns(columns, values):
+    text = block(options="# GHz S R 50", heading=f"% F {columns}", rows=f"1 {values}")
+    assert read(text)[0].s.item() == approx(0.1j)
+
+
+def test_the_callers_reference_overrules_one_that_the_noise_shares():
+    shared = read(block() + noise(), options="R 75")[0].noise
+    assert (shared.z0, shared.rn[0]) == (75, 15)
+    own = read(block() + noise("# GHz S MA R 25"), options="R 75")[0].noise
+    assert (own.z0, own.rn[0]) == (25, 5)
 
 
 def test_noise_has_its_own_unit_form_and_reference():
@@ -223,7 +281,7 @@ def test_measured_and_simulated_matrices_are_two_members():
         (block(options=""), 'no unit and no form.*options="GHz MA"', 1),
         (block(options="# S RI R 50", rows="2000" + ROW[1:]), "no unit", 1),
         (block(options="# GHz S MA R 50", rows="1 -20" + ROW[4:]), "magnitude is negative", 4),
-        (block(heading=""), "heading such as", 4),
+        (block(heading="", rows="1 2 3 4"), "heading such as", 4),
         (block(heading=HEADING.replace("n12x", "n21x")), "names n21x twice", 3),
         (block(heading=HEADING.removesuffix(" n22y")), "both n22x and n22y", 3),
         (block(heading=HEADING.replace("F", "Vds")), "a sweep in Vds, not in frequency", None),

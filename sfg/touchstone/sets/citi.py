@@ -12,7 +12,7 @@ from sfg.basics.arrays import Array, Indices, Reals
 from sfg.basics.errors import listing
 from sfg.touchstone.sets.choosing import check_count
 from sfg.touchstone.sets.citi_packages import Declared, Listed, Package, split_packages
-from sfg.touchstone.sets.sweeps import Contents, Sweep, from_pairs, is_frequency
+from sfg.touchstone.sets.sweeps import Contents, Sweep, doubt_hertz, from_pairs, is_frequency
 from sfg.touchstone.sets.traces import is_entry, roles_of
 from sfg.touchstone.text.numbers import Rows, read_rows
 from sfg.touchstone.text.options import to_hertz
@@ -110,6 +110,8 @@ def _sweeps(source: Source, package: Package, request: Request) -> list[Sweep]:
     swept = list(zip(package.variables, package.variable_lists, strict=True))
     column, lines = _numbers(source, *swept.pop(axis), request.decimal)
     f = to_hertz(column, request.options.get("unit", 1.0))
+    if "unit" not in request.options:
+        doubt_hertz(source, f)
     names = [variable.name for variable, _ in swept]
     values = [_values(source, *pair, request.decimal) for pair in swept]
 

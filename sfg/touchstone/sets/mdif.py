@@ -11,8 +11,8 @@ import numpy as np
 from sfg.basics.arrays import Array, Indices, Reals
 from sfg.basics.errors import SfgError, listing
 from sfg.touchstone.sets.mdif_blocks import Block, Table, split_blocks
-from sfg.touchstone.sets.sweeps import Contents, Sweep, from_pairs, is_frequency
-from sfg.touchstone.sets.traces import is_entry, roles_of
+from sfg.touchstone.sets.sweeps import Contents, Sweep, doubt_hertz, from_pairs, is_frequency
+from sfg.touchstone.sets.traces import is_entry, is_reference, roles_of
 from sfg.touchstone.sets.variables import read_value
 from sfg.touchstone.text import records
 from sfg.touchstone.text.numbers import Rows, read_rows
@@ -25,6 +25,17 @@ _TYPED = re.compile(
     r"(?P<name>.+)\((?P<type>[0-4]|int|integer|real|double|string|complex|boolean)\)", re.I
 )
 _HALF = re.compile(r"n(?P<entry>[1-9][1-9]|[0-9]+_[0-9]+)(?P<part>[xy])", re.IGNORECASE)
+# One real column of an entry, as in S21R or s21_db.
+_PART = re.compile(
+    r"(?P<entry>.+[0-9\])])_?(?P<part>r|re|real|i|im|imag|mag|db|deg)", re.IGNORECASE
+)
+_FORMS_OF_PARTS = {
+    ("r", "i"): "ri",
+    ("re", "im"): "ri",
+    ("real", "imag"): "ri",
+    ("mag", "deg"): "ma",
+    ("db", "deg"): "db",
+}
 _WITH_UNIT = re.compile(r"(?P<name>\w+)[\[(](?P<unit>[kmgt]?hz)[\])]", re.IGNORECASE)
 _WRAPPING = re.compile(r"\bAC\b|[()]", re.IGNORECASE)
 _CONVERSION = re.compile(r"\bFC\s+(\S+)\s+(\S+)", re.IGNORECASE)
@@ -43,6 +54,7 @@ class _Heading(NamedTuple):
     single: dict[str, int]
     pairs: dict[str, tuple[int, int]]
     halves: dict[str, tuple[int, int]]  # n21x and n21y, under "21"
+    forms: dict[str, str]  # of the pairs whose names state one
     has_text: bool
     first: str
 
@@ -73,8 +85,8 @@ def read_mdif(source: Source, request: Request) -> Contents:
                 source.note("dropped a block that has no rows", block.line)
             elif heading.width > 1:  # in a P2D file, a lone frequency heads each power sweep
                 stated = _stated_options(source, block, request)
-                if heading.is_of_ndata and "unit" in above:
-                    stated.setdefault("unit", above["unit"])
+                if heading.is_of_ndata:
+                    stated = _for_noise(stated, above, request)
                 sweep = _sweep(source, block, table, heading, stated, request)
                 sweep.comments = shared_comments + block.comments
                 contents.sweeps.append(sweep)
@@ -82,6 +94,16 @@ def read_mdif(source: Source, request: Request) -> Contents:
         if not block.tables:
             source.note("dropped a block that has no rows", block.line)
     return contents
+
+
+def _for_noise(stated: Fields, above: Fields, request: Request) -> Fields:
+    """It has the network's unit by default, and an R that it shares is overruled for both."""
+    fields = stated.copy()
+    if "unit" in above:
+        fields.setdefault("unit", above["unit"])
+    if "references" in request.options and fields.get("references") == above.get("references"):
+        fields.pop("references", None)
+    return fields
 
 
 def _take_file_comments(blocks: list[Block]) -> list[Line]:
@@ -131,7 +153,24 @@ def _heading(text: str) -> _Heading:
             raise SfgError(f"the heading needs both n{entry}x and n{entry}y")
     halves = {entry: (places["x"], places["y"]) for entry, places in parts.items()}
     first = next(iter(names.values()), "nothing")
-    return _Heading(width, frequency, unit, single, pairs, halves, has_text, first)
+    # Beside complex entries, real columns only restate them.
+    forms = {} if halves or any(map(is_entry, pairs)) else _join_parts(single, pairs)
+    return _Heading(width, frequency, unit, single, pairs, halves, forms, has_text, first)
+
+
+def _join_parts(single: dict[str, int], pairs: dict[str, tuple[int, int]]) -> dict[str, str]:
+    """Move each two columns such as s21_db and s21_deg to ``pairs``, and give their forms."""
+    columns: dict[str, dict[str, str]] = {}
+    for name in single:
+        if (found := _PART.fullmatch(name)) and is_entry(found["entry"]):
+            columns.setdefault(found["entry"], {})[found["part"].lower()] = name
+    forms = {}
+    for entry, names in columns.items():
+        for (first, second), form in _FORMS_OF_PARTS.items():
+            if first in names and second in names and entry not in pairs:
+                pairs[entry] = single.pop(names[first]), single.pop(names[second])
+                forms[entry] = form
+    return forms
 
 
 def _what_else(block: Block, heading: _Heading) -> str | None:
@@ -190,9 +229,14 @@ def _sweep(
         if is_noise:
             name = "Sopt" if name == "S11" else name.replace("11", "opt")
             traces[name] = to_complex(values[:, x], values[:, y], options.form)
+        elif is_reference(name):
+            if stated.get("form", "ri") != "ri":
+                source.note(f"{name[:40]} was read as real and imaginary, whatever the option line")
+            traces[name] = to_complex(values[:, x], values[:, y], "ri")
         else:
+            form = given.get("form") or heading.forms.get(name, options.form)
             traces[name] = from_pairs(
-                source, values[:, x], values[:, y], options.form, lines, trust_form="form" in given
+                source, values[:, x], values[:, y], form, lines, trust_form="form" in given
             )
     return Sweep(
         title=block.title,
@@ -204,6 +248,8 @@ def _sweep(
         comments=[],
         references=fields.get("references"),
         is_normalised=bool(heading.halves),
+        has_option_line=block.option_line is not None,
+        parameter=fields.get("parameter"),
     )
 
 
@@ -240,8 +286,14 @@ def _with_defaults(
 ) -> Options:
     """Generalised MDIF is in hertz, with real and imaginary parts. ACDATA is as Touchstone."""
     if not heading.halves and block.option_line is None:
+        if "unit" not in fields:
+            doubt_hertz(source, f)
         return Options(**(Fields(unit=1.0, form="ri") | fields))
     if not heading.halves:
+        if "form" not in fields and heading.pairs.keys() - heading.forms.keys():
+            source.note(
+                'the option line gives no form, so RI was assumed; to set it, pass options="MA"'
+            )
         fields = Fields(form="ri") | fields
     missing = [name for name in ("unit", "form") if name not in fields]
     remedy = 'pass them, as in options="GHz MA"'

@@ -24,6 +24,11 @@ _ATTRIBUTE = re.compile(r"#\s*(?![Rr]\s*=)[\w.]+\s*(?:\(\w+\))?\s*=")
 _BLOCKS_FOR_A_NETWORK = 10  # its S-parameters, its noise, and a few on compression
 # The blocks of one device, which share the VAR lines above the first.
 _OF_ONE_DEVICE = re.compile(r"ACDATA|NDATA|GCOMP[0-9]|IMTDATA", re.IGNORECASE)
+_USUAL_HEADINGS = {
+    ("ACDATA", 3): "F n11x n11y",
+    ("ACDATA", 9): "F n11x n11y n21x n21y n12x n12y n22x n22y",
+    ("NDATA", 5): "F nfmin n11x n11y rn",
+}
 
 
 @dataclass
@@ -165,13 +170,22 @@ class _Reader:
                 block.tables.append(table)
             table.heading += " " + line.text[1:]
         elif table is None:
-            raise self.source.error(
-                "a heading such as % F n11x n11y is missing above this line", line.number
-            )
+            block.tables.append(Table(line.number, self.usual_heading(block, line)))
+            self.take_rows(block, block.tables[-1])
         elif not table.rows and line.text[0].isalpha() and not is_numeric_row(line.text):
             table.heading += " " + line.text
         else:
             self.take_rows(block, table)
+
+    def usual_heading(self, block: Block, row: Line) -> str:
+        """For rows that have none, and are as long as those of a Touchstone file."""
+        heading = _USUAL_HEADINGS.get((block.title.upper(), len(row.text.split())))
+        if heading is None or not is_numeric_row(row.text):
+            raise self.source.error(
+                "a heading such as % F n11x n11y is missing above this line", row.number
+            )
+        self.source.note(f"a block has no heading, so % {heading} was assumed", row.number)
+        return heading
 
     def take_rows(self, block: Block, table: Table) -> None:
         content = self.source.content

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import math
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -11,15 +12,15 @@ import numpy as np
 from sfg.basics.arrays import Complexes
 from sfg.basics.errors import SfgError, listing
 from sfg.basics.resources import require_memory
-from sfg.basics.text import entry_name
-from sfg.network import Network, parameters, waves
+from sfg.network import Network, waves
 from sfg.network.building import adopt, derive
 from sfg.network.conditions import Conditions
+from sfg.network.labels import Entry
 from sfg.touchstone.comments.legends import split_off_legends
-from sfg.touchstone.comments.precedence import follow_statements
 from sfg.touchstone.comments.references import split_off_statements
-from sfg.touchstone.comments.solvers import Remarks, read_remarks
+from sfg.touchstone.comments.solvers import read_remarks
 from sfg.touchstone.sets.noise import noise_of
+from sfg.touchstone.sets.references import as_scattering, references_of
 from sfg.touchstone.sets.sweeps import Contents, Sweep
 from sfg.touchstone.sets.traces import Matrix, Roles, is_entry, roles_of
 from sfg.touchstone.text import records
@@ -104,16 +105,23 @@ def _network(
         raise source.error(f"{roles.repeated[0]} is given twice, under two names", sweep.line)
     if roles.unused:
         source.note(f"dropped what is no part of a network: {listing(roles.unused, 6)[:200]}")
+    if sweep.parameter not in (None, matrix.parameter):
+        source.note(
+            f"its columns are named as {matrix.parameter.upper()}-parameters, and were read so, "
+            f"though the options say {str(sweep.parameter).upper()}"
+        )
+    if triangle := request.options.get("matrix"):
+        matrix = _mirrored(source, matrix, triangle)
     ports = _ports(source, sweep, matrix, request.ports)
     values = _values(source, sweep, matrix, ports)
     is_overruled = "references" in request.options
     remarks = read_remarks(
         source, sweep.comments, len(ports), sweep.lines, "", is_overruled=is_overruled
     )
-    z0, s_def = _references(source, sweep, roles, matrix, ports, remarks, request)
+    z0, s_def = references_of(source, sweep, roles, matrix, ports, remarks, request)
     try:
         waves.check_references(z0, s_def)
-        s = _as_scattering(source, sweep, matrix.parameter, values, z0, s_def)
+        s = as_scattering(source, sweep, matrix.parameter, values, z0, s_def, request)
     except SfgError as error:
         raise source.error(str(error), sweep.line) from None
     f, (s, z0) = records.in_order(source, sweep.f, sweep.lines, [s, z0], request.repeated)
@@ -130,12 +138,27 @@ def _network(
         name=own_names[-1].removeprefix(_OWN_NAME).strip() if own_names else "",
         comments=tuple(comments),
         port_names=remarks.port_names,
+        modes=matrix.modes,
     )
+
+
+def _mirrored(source: Source, matrix: Matrix, triangle: str) -> Matrix:
+    """The caller's "Lower" or "Upper" says that the other half is the same."""
+    sides = {
+        "lower" if row > column else "upper" for row, column in matrix.entries if row != column
+    }
+    if sides != {triangle}:
+        source.note(f"{triangle.title()} in options= has no effect, as the file names each entry")
+        return matrix
+    mirror = {(column, row): name for (row, column), name in matrix.entries.items()}
+    return replace(matrix, entries=mirror | matrix.entries)
 
 
 def _ports(source: Source, sweep: Sweep, matrix: Matrix, given: int | None) -> range:
     """The file's numbers for the network's ports."""
     last = matrix.last_port
+    if matrix.modes and given not in (None, last):
+        raise source.error(f"it names {last} mixed-mode ports; leave out ports={given}", sweep.line)
     if list(matrix.entries) == [(last, last)] and given in (None, 1):
         if last > 1:
             source.note(f"{matrix.entries[last, last]} stands alone, and was read as a one-port")
@@ -162,73 +185,9 @@ def _values(source: Source, sweep: Sweep, matrix: Matrix, ports: range) -> Compl
 
     if len(matrix.entries) < len(ports) ** 2:
         absent = (entry for entry in product(ports, repeat=2) if entry not in matrix.entries)
-        missing = listing(matrix.parameter.upper() + entry_name(*entry)[1:] for entry in absent)
+        names = (Entry(row - 1, column - 1, matrix.modes).name for row, column in absent)
+        missing = listing(matrix.parameter.upper() + name[1:] for name in names)
         if matrix.parameter != "s":
             raise source.error(f"it has no {missing}, so S cannot be found", sweep.line)
         source.note(f"it has no {missing}; set to zero, as unmeasured")
     return values
-
-
-def _references(
-    source: Source,
-    sweep: Sweep,
-    roles: Roles,
-    matrix: Matrix,
-    ports: range,
-    remarks: Remarks,
-    request: Request,
-) -> tuple[Complexes, str]:
-    """Shaped (frequencies, ports), with the kind of wave. A field solver's are traveling waves."""
-    is_overruled = "references" in request.options
-    if roles.references and not is_overruled:
-        s_def = "power" if roles.reference_kind == "portz" else "traveling"
-        return _traced_references(source, sweep, roles, ports), s_def
-    if remarks.z0 is not None and not is_overruled:
-        return remarks.z0, remarks.s_def or "traveling"
-    stated = sweep.references
-    if stated is None:
-        statements, _ = split_off_statements(remarks.comments, len(ports))
-        stated, is_complete = follow_statements(
-            source, statements, (50,) * len(ports), "nothing", tuple(ports)
-        )
-        if not is_complete and (matrix.parameter == "s" or sweep.is_normalised):
-            source.note('it has no reference, so 50 Ω was assumed; to set it, pass options="R 50"')
-    if len(stated) not in (1, len(ports)):
-        raise source.error(f"{len(stated)} references for {len(ports)} ports", sweep.line)
-    shape = len(sweep.f), len(ports)
-    return np.broadcast_to(np.array(stated, dtype=complex), shape), remarks.s_def or "power"
-
-
-def _traced_references(source: Source, sweep: Sweep, roles: Roles, ports: range) -> Complexes:
-    for port in ports:
-        if port not in roles.references:
-            raise source.error(
-                f"it gives the reference of some ports, but not of port {port}; "
-                'pass options="R 50", with one value or one for each port',
-                sweep.line,
-            )
-    z0 = np.stack([sweep.traces[roles.references[port]] for port in ports], axis=1)
-    if not np.isfinite(z0).all():
-        raise source.error("a port's reference is not a finite number", sweep.line)
-    if roles.reference_kind == "zpi":
-        source.note(
-            "each port's Zpi was taken as its reference; "
-            'if the solver renormalised the data, pass options="R 50"'
-        )
-    return z0.astype(complex)
-
-
-def _as_scattering(
-    source: Source, sweep: Sweep, parameter: str, values: Complexes, z0: Complexes, s_def: str
-) -> Complexes:
-    if parameter == "s" or not sweep.is_normalised:
-        return parameters.to_s(parameter, values, z0, s_def, sweep.f)
-    if z0.imag.any():
-        raise SfgError("values cannot be normalised to a complex reference")
-    if (z0 != 1).any():
-        source.note(
-            f"its {parameter.upper()} data was taken as normalised to the reference; "
-            'if it is in ohms and siemens, pass options="R 1"'
-        )
-    # Normalised values are those of the same network scaled to references of 1 Ω.
-    return parameters.to_s(parameter, values, np.ones(z0.shape), "power", sweep.f)

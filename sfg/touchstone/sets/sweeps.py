@@ -11,6 +11,7 @@ from sfg.touchstone.sets.variables import Variables
 from sfg.touchstone.text.options import FLOOR_DB, to_complex
 from sfg.touchstone.text.source import Line, Source
 
+_LOWEST_USUAL_STOP = 1e5  # hertz; a sweep that ends below it is more likely in MHz or GHz
 _FREQUENCY = re.compile(r"f|freq|frequency", re.IGNORECASE)
 
 
@@ -27,6 +28,8 @@ class Sweep:
     comments: list[Line]
     references: tuple[complex, ...] | None = None  # of an option line
     is_normalised: bool = False  # Y, Z, H, G and Rn, as in Touchstone version 1
+    has_option_line: bool = False
+    parameter: str | None = None  # by the option line or the caller, whatever the traces' names
 
 
 class Contents(NamedTuple):
@@ -40,6 +43,15 @@ class Contents(NamedTuple):
 
 def is_frequency(name: str) -> bool:
     return bool(_FREQUENCY.fullmatch(name))
+
+
+def doubt_hertz(source: Source, f: Reals) -> None:
+    """For frequencies with no unit, which both formats have in hertz."""
+    if 0 < f.max() < _LOWEST_USUAL_STOP:
+        source.note(
+            f"it gives no unit of frequency, so its sweep was taken to end at {f.max():g} Hz; "
+            'to settle it, pass options="Hz", "MHz" or "GHz"'
+        )
 
 
 def from_pairs(

@@ -17,6 +17,10 @@ _ENTRY = re.compile(
     rf"(?:[\[(]{_INDEX},{_INDEX}[\])]|([1-9])([1-9])|{_INDEX}_{_INDEX})|(?P<bare>[syz])",
     re.IGNORECASE,
 )
+# Sdd21 and SDC[2,1], where a number stands for a pair of lines.
+_MIXED_ENTRY = re.compile(
+    rf"s([dc])([dc])(?:[\[(]{_INDEX},{_INDEX}[\])]|([1-9])([1-9]))", re.IGNORECASE
+)
 _REFERENCE = re.compile(rf"(?:[\w.]+\.)?(portz|z[o0]|zpi)(?:[\[(]{_INDEX}[\])])?", re.IGNORECASE)
 _NOISE = re.compile(rf"(?:[\w.]+\.)?({'|'.join(NOISE)})", re.IGNORECASE)
 # A field solver's notes on its ports, which a network has no use for.
@@ -32,6 +36,7 @@ class Matrix:
     name: str
     parameter: str
     entries: dict[tuple[int, int], str] = field(default_factory=dict)
+    modes: tuple[str, ...] = ()
 
     @property
     def last_port(self) -> int:
@@ -55,7 +60,11 @@ class Roles:
 
 
 def is_entry(name: str) -> bool:
-    return bool(_ENTRY.fullmatch(name))
+    return bool(_ENTRY.fullmatch(name) or _MIXED_ENTRY.fullmatch(name))
+
+
+def is_reference(name: str) -> bool:
+    return bool(_REFERENCE.fullmatch(name))
 
 
 def roles_of(real: Iterable[str], complex_valued: Iterable[str]) -> Roles:
@@ -79,6 +88,10 @@ def roles_of(real: Iterable[str], complex_valued: Iterable[str]) -> Roles:
             roles.unused.append(name)
 
     roles.matrices = _best(list(matrices.values()))
+    mixed = [name for name in complex_names if _MIXED_ENTRY.fullmatch(name)]
+    if mixed and not roles.matrices:
+        roles.matrices = [_mixed_matrix(mixed, roles.repeated)]
+        roles.unused = [name for name in roles.unused if name not in mixed]
     for kind in ("portz", "zo", "z0", "zpi"):
         if kind in references:
             roles.references, roles.reference_kind = references[kind], kind
@@ -89,6 +102,29 @@ def roles_of(real: Iterable[str], complex_valued: Iterable[str]) -> Roles:
         roles.unused += roles.noise.values()
         roles.noise = {}
     return roles
+
+
+def _mixed_matrix(names: list[str], repeated: list[str]) -> Matrix:
+    """The plus lines are numbered first, and the common modes come last."""
+    places = [_mixed_place(name) for name in names]
+    ports = sorted({port for place in places for port in place})
+    pairs = sorted({pair for _, pair in ports})
+    lines = {pair: f"{plus},{plus + len(pairs)}" for plus, pair in enumerate(pairs, start=1)}
+    modes = tuple(("C" if is_common else "D") + lines[pair] for is_common, pair in ports)
+    numbers = {port: number for number, port in enumerate(ports, start=1)}
+    matrix = Matrix("S", "s", modes=modes)
+    for name, (row, column) in zip(names, places, strict=True):
+        if matrix.entries.setdefault((numbers[row], numbers[column]), name) != name:
+            repeated.append(name)
+    return matrix
+
+
+def _mixed_place(name: str) -> tuple[tuple[bool, int], tuple[bool, int]]:
+    """For its row and its column: whether the mode is common, and the pair's number."""
+    found = _MIXED_ENTRY.fullmatch(name.lower())
+    assert found
+    row_mode, column_mode, row, column = filter(None, found.groups())
+    return (row_mode == "c", int(row)), (column_mode == "c", int(column))
 
 
 def _best(matrices: list[Matrix]) -> list[Matrix]:
