@@ -87,6 +87,7 @@ def test_a_batch_gives_what_the_analyses_give(z0, monkeypatch):
     assert np.array_equal(np.sign(run.margins), np.sign(run.margins_db))
 
 
+@pytest.mark.filterwarnings("ignore:.*each was judged against its own")
 @settings(max_examples=10)
 @given(rng=rngs)
 def test_noise_with_further_ports_and_swapped_parts(rng):

@@ -116,3 +116,20 @@ def test_steps_tell_apart_the_variables_of_two_sets_and_keep_odd_values_as_text(
     first, second = sfg.parameter_sweep(chain, F, vary=vary)
     assert (first.variables["block1.sn"], first.variables["block2.sn"]) == (0, 1)
     assert (first.variables["block3.z"], second.variables["block3.z"]) == ("inf", "(5+1j)")
+
+
+def test_one_part_against_two_references_is_not_judged_two_ways_in_silence():
+    lot = [LOT[0], LOT[0].renormalize(75)]
+    with pytest.warns(SfgWarning, match="each was judged against its own"):
+        sfg.monte_carlo(sfg.cascade(lot[0]), F, vary={"block1": lot}, limits="S22 below -12 dB")
+    fixed = sfg.Circuit()
+    fixed.add("q", lot[0])
+    fixed.expose("q.1", z0=50)
+    fixed.expose("q.2", z0=50)
+    run = sfg.monte_carlo(fixed, F, vary={"q": lot}, limits="S22 below -12 dB", trials=20)
+    np.testing.assert_allclose(run.margins_db, -12 - sfg.db20(0.2), atol=1e-9)
+
+
+def test_a_path_is_no_lot():
+    with pytest.raises(SfgError, match=r"a set from sfg\.read_networks"):
+        sfg.monte_carlo(stage(LOT[0]), F, vary={"q": "lot7/"}, limits=LIMITS)

@@ -6,7 +6,7 @@ import contextlib
 from collections.abc import Iterator, Sequence
 
 from sfg.basics.arrays import Reals
-from sfg.basics.errors import OscillationError, SfgError
+from sfg.basics.errors import OscillationError, SfgError, warn
 from sfg.basics.text import printable
 from sfg.basics.units import quantity_text
 from sfg.circuit import Circuit
@@ -32,9 +32,13 @@ def lists_parts(given: object) -> bool:
 def read_parts(circuit: Circuit, path: str, given: object) -> list[Part]:
     """The parts, each of which the circuit would take in place of the block at ``path``."""
     ports = part_at(circuit, path).nports
-    listed = list(given) if isinstance(given, Sequence) or is_set(given) else []  # type: ignore[call-overload]
+    is_a_list = isinstance(given, Sequence) and not isinstance(given, str)
+    listed = list(given) if is_a_list or is_set(given) else []  # type: ignore[call-overload]
     if not listed:
-        raise SfgError(f"give block {path!r} a list of networks, or name one of its arguments")
+        raise SfgError(
+            f"give block {path!r} a list of networks or a set from sfg.read_networks, "
+            "or name one of its arguments"
+        )
     parts = [as_part(choice) for choice in listed]
     for index, part in enumerate(parts):
         if part.nports != ports:
@@ -62,6 +66,14 @@ def _require_like_modes(path: str, parts: list[Part]) -> None:
         raise SfgError(
             f"for {path!r}, {one} and {other} have ports of different modes; "
             "convert them with mixed_mode() or single_ended()"
+        )
+
+
+def warn_of_moving_references(paths: list[str]) -> None:
+    for path in paths:
+        warn(
+            f"the parts for {path!r} differ in a reference that a port or a matched load takes, so "
+            "each was judged against its own; renormalize them, or fix it with expose(..., z0=50)"
         )
 
 

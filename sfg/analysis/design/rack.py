@@ -88,11 +88,7 @@ class Rack:
         return [k for k in distances.argsort(kind="stable").tolist() if k != pick][:count]
 
     def moving_references(self) -> list[str]:
-        """The blocks whose parts differ in a reference that a port or a matched load takes."""
-        experiment = self._experiment
-        if experiment is None:
-            return []
-        return [path for path in experiment.networks if path not in experiment.matrices]
+        return self._experiment.moving_references() if self._experiment else []
 
     def _first_experiment(self, draws: Draws) -> Experiment | None:
         """Its first trial must have an answer."""

@@ -18,7 +18,7 @@ from sfg.analysis.design.goals.sentences import limits_for
 from sfg.analysis.design.idle import warn_of_idle
 from sfg.analysis.design.knobs import by_name
 from sfg.analysis.design.lot_noise import meter_the_lots
-from sfg.analysis.design.lots import part_label
+from sfg.analysis.design.lots import part_label, warn_of_moving_references
 from sfg.analysis.design.scouting import fine_enough
 from sfg.analysis.design.trials import Batch, Choices, Experiment, extremes
 from sfg.analysis.design.variation import ValuesOrBlocks, common_sweep
@@ -268,7 +268,8 @@ def monte_carlo(
     SfgWarning
         If a parameter changes nothing or loses its imaginary part, or is given a bare pair, which
         is two values here and a range in `tune`. Also if a block of your own breaks its
-        ``takes_arrays`` promise and is run trial by trial. Each kind of warning from the models is
+        ``takes_arrays`` promise and is run trial by trial, or if the parts of a lot give a port
+        unlike references. Each kind of warning from the models is
         given once.
 
     Examples
@@ -312,6 +313,7 @@ def monte_carlo(
             remarks.update(summary.remarks)
             advance(len(summary.margins))
     remarks.give()
+    warn_of_moving_references(experiment.moving_references())
     noise_counts = any(limit.kind in ("NF", "function") for limit in parsed)
     by_argument = {name: draws[name] for name in named if name in draws}
     warn_of_idle(circuit, judge.f, by_argument, noise_counts=noise_counts)

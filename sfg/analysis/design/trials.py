@@ -246,6 +246,10 @@ class Experiment:
                 found[path] = Place(self.first, self._base(), path).alternatives(networks)
         return found
 
+    def moving_references(self) -> list[str]:
+        """The blocks whose parts differ in a reference that a port or a matched load takes."""
+        return [path for path in self.networks if path not in self.matrices]
+
     @functools.cached_property
     def _whole(self) -> Experiment:
         return replace(self, paths=())

@@ -20,6 +20,7 @@ from sfg.analysis.design.knobs import (
     moving_knobs,
     value_text,
 )
+from sfg.analysis.design.lots import warn_of_moving_references
 from sfg.analysis.design.rack import Rack
 from sfg.analysis.design.settling import End, Picked, Search
 from sfg.analysis.design.stocks import Snap, stocked_values
@@ -235,11 +236,7 @@ def tune(
     warn_of_misses_between(tuned, sweep, parsed)
     for name in idle:
         warn(f"varying {name!r} changes no limit's margin; leave it out of vary")
-    for path in choice.moving_references:
-        warn(
-            f"the parts for {path!r} differ in a reference that a port or a matched load takes, so "
-            "each was judged against its own; renormalize them, or fix it with expose(..., z0=50)"
-        )
+    warn_of_moving_references(choice.moving_references)
     if not end.is_settled:
         warn(
             "the search failed to converge, and returns the best point that it saw; "
