@@ -314,3 +314,13 @@ def test_arguments_settle_doubts():
         assert read(block(), order="12_21")[0].s[0] == approx(FET)
     with pytest.raises(FileFormatError, match="names port 2 of 1"):
         read(block(), ports=1)
+
+
+def test_a_heading_that_goes_on_after_a_backslash():
+    assert read(block(heading=HEADING.replace("n12x", "\\\nn12x")))[0].s[0] == approx(FET)
+
+
+def test_an_intermodulation_table_needs_no_heading():
+    with pytest.warns(SfgWarning, match="dropped.*intermodulation"):
+        (found,) = read(block() + "BEGIN IMTDATA\n# -10 7\n99 26 35\n24 0\n73\nEND\n")
+    assert found.s[0] == approx(FET)

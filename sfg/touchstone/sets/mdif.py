@@ -20,7 +20,7 @@ from sfg.touchstone.text.options import Fields, Options, parse_options, to_compl
 from sfg.touchstone.text.request import Request
 from sfg.touchstone.text.source import Line, Source
 
-_WORD = re.compile(r"(?:[^\s,;\[(\"]|\[[^\]\[]*\]|\([^()]*\))+")
+_WORD = re.compile(r"(?:[^\s,;\[(\"\\]|\[[^\]\[]*\]|\([^()]*\))+")
 _TYPED = re.compile(
     r"(?P<name>.+)\((?P<type>[0-4]|int|integer|real|double|string|complex|boolean)\)", re.I
 )

@@ -179,6 +179,8 @@ class _Reader:
 
     def usual_heading(self, block: Block, row: Line) -> str:
         """For rows that have none, and are as long as those of a Touchstone file."""
+        if block.title.upper() == "IMTDATA":  # a mixer's table needs none, and is dropped
+            return ""
         heading = _USUAL_HEADINGS.get((block.title.upper(), len(row.text.split())))
         if heading is None or not is_numeric_row(row.text):
             raise self.source.error(
