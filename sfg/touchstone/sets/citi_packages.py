@@ -6,7 +6,7 @@ import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from sfg.touchstone.sets.sweeps import check_count
+from sfg.touchstone.sets.choosing import check_count
 from sfg.touchstone.sets.variables import Variables, read_value
 from sfg.touchstone.text.numbers import is_numeric_row
 from sfg.touchstone.text.source import Line, Source, end_of_line
@@ -116,7 +116,7 @@ def _declare(source: Source, package: Package, keyword: str, line: Line) -> None
     elif keyword == "CONSTANT":
         name, _, value = line.text.partition(" ")
         if value and name.upper() not in _ABOUT_THE_FILE:
-            package.constants[name] = read_value(value)
+            package.constants[name] = read_value(value, name)
         else:
             package.comments.append(line)
     elif is_numeric_row(f"{keyword} {line.text}"):

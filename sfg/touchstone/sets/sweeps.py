@@ -7,13 +7,11 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from sfg.basics.arrays import Array, Complexes, Indices, Reals
-from sfg.basics.errors import TooLargeError
 from sfg.touchstone.sets.variables import Variables
 from sfg.touchstone.text.options import FLOOR_DB, to_complex
 from sfg.touchstone.text.source import Line, Source
 
-MAX_NETWORKS = 100_000
-
+_LOWEST_USUAL_STOP = 1e5  # hertz; a sweep that ends below it is more likely in MHz or GHz
 _FREQUENCY = re.compile(r"f|freq|frequency", re.IGNORECASE)
 
 
@@ -30,6 +28,8 @@ class Sweep:
     comments: list[Line]
     references: tuple[complex, ...] | None = None  # of an option line
     is_normalised: bool = False  # Y, Z, H, G and Rn, as in Touchstone version 1
+    has_option_line: bool = False
+    parameter: str | None = None  # by the option line or the caller, whatever the traces' names
 
 
 class Contents(NamedTuple):
@@ -45,9 +45,13 @@ def is_frequency(name: str) -> bool:
     return bool(_FREQUENCY.fullmatch(name))
 
 
-def check_count(name: str, networks: int) -> None:
-    if networks > MAX_NETWORKS:
-        raise TooLargeError(f"{name}: past the limit of {MAX_NETWORKS:,} networks; split it")
+def doubt_hertz(source: Source, f: Reals) -> None:
+    """For frequencies with no unit, which both formats have in hertz."""
+    if 0 < f.max() < _LOWEST_USUAL_STOP:
+        source.note(
+            f"it gives no unit of frequency, so its sweep was taken to end at {f.max():g} Hz; "
+            'to settle it, pass options="Hz", "MHz" or "GHz"'
+        )
 
 
 def from_pairs(
