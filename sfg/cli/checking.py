@@ -5,14 +5,14 @@ from __future__ import annotations
 import sys
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from sfg.analysis.checks.causality import check_causal, in_a_word
+from sfg.analysis.checks.causality import Undecided, check_causal, in_a_word
 from sfg.analysis.checks.properties import CHECKS, Verdict
 from sfg.basics.arrays import Reals
 from sfg.basics.errors import SfgError, SfgWarning, one_of, without_warnings
@@ -67,7 +67,11 @@ class _Result:
         return printable(f"{self.file} [{', '.join(values) or self.member}]")
 
     def meets(self, required: list[str]) -> bool:
-        return self.error is None and all(self.verdicts[name] for name in required)
+        return self.error is None and all(_holds(self.verdicts[name]) for name in required)
+
+
+def _holds(verdict: Verdict) -> bool | None:
+    return None if isinstance(verdict, Undecided) else bool(verdict)
 
 
 def check(
@@ -104,7 +108,7 @@ def check(
     results = []
     with progress_bar("checking", len(files), shows_bar) as advance:
         for k, file in enumerate(files, start=1):
-            results += _checked(file, f, read, limit, required)
+            results += _checked(file, f, read, limit)
             advance(1)
             if shows_names:
                 print(f"[{k}/{len(files)}] {printable(str(file))}", file=sys.stderr)
@@ -143,9 +147,7 @@ def _members(file: Path, read: list[str] | None) -> Sequence[Network | Circuit]:
     return [opened(file, read)] if file.suffix.lower() == ".toml" else opened_set(file, read)
 
 
-def _checked(
-    file: Path, f: Reals | None, read: list[str] | None, tol: float, required: list[str]
-) -> list[_Result]:
+def _checked(file: Path, f: Reals | None, read: list[str] | None, tol: float) -> list[_Result]:
     members: Sequence[Network | Circuit] = []
     with _recorded(_Result(file)) as reading:
         members = _members(file, read)
@@ -159,7 +161,12 @@ def _checked(
             if isinstance(member, Network):
                 result.variables = dict(member.variables)
             network = as_network(member, f)
-            result.verdicts = _verdicts(network, tol, required)
+            result.verdicts = {name: judge(network, tol=tol) for name, judge in CHECKS.items()}
+            # A flat model is solved at 0 Hz alone, and only the model shows that this is enough.
+            is_one_point = f is None and len(network.f) == 1
+            with without_warnings():  # a sweep that cannot tell is no fault of the file
+                causal = check_causal(member if is_one_point else network, tol=tol)
+            result.verdicts["causal"] = causal
             result.ports = network.nports
         results.append(result)
     return results
@@ -178,14 +185,6 @@ def _recorded(result: _Result) -> Iterator[_Result]:
     result.warnings = list(dict.fromkeys([*result.warnings, *remarks]))
 
 
-def _verdicts(network: Network, tol: float, required: list[str]) -> dict[str, Verdict]:
-    verdicts = {name: judge(network, tol=tol) for name, judge in CHECKS.items()}
-    # A sweep that cannot show causality is no fault of the file, unless that was the question.
-    with nullcontext() if "causal" in required else without_warnings():
-        verdicts["causal"] = check_causal(network, tol=tol)
-    return verdicts
-
-
 def _record(result: _Result, required: list[str]) -> dict[str, object]:
     return {
         "file": str(result.file),
@@ -201,7 +200,7 @@ def _record(result: _Result, required: list[str]) -> dict[str, object]:
 
 def _verdict_record(verdict: Verdict) -> dict[str, object]:
     return {
-        "holds": bool(verdict),
+        "holds": _holds(verdict),
         "check": verdict.check,
         "worst": verdict.worst,
         "frequency": verdict.frequency,
@@ -221,7 +220,7 @@ def _print_details(result: _Result, required: list[str], is_alone: bool) -> None
     for name, verdict in result.verdicts.items():
         if is_alone:
             print(verdict)
-        elif name in required and not verdict:
+        elif name in required and not _holds(verdict):
             print(f"{result.title}: {verdict}")
 
 
@@ -230,6 +229,8 @@ def _print_summary(results: list[_Result], tol: float, required: list[str]) -> N
     counts = f"{len(results)} checked, {statuses.count('unreadable')} unreadable"
     if required:
         counts += f", {statuses.count('FAILS')} not {' and '.join(required)}"
+    if "UNDECIDED" in statuses:
+        counts += f", {statuses.count('UNDECIDED')} undecided"
     print(f"\ntolerance {tol:g}; {counts}")
     rows = [_row(result, status) for result, status in zip(results, statuses, strict=True)]
     print(table(["file", "status", "ports", *_NAMES], rows, left=2))
@@ -238,8 +239,10 @@ def _print_summary(results: list[_Result], tol: float, required: list[str]) -> N
 def _status(result: _Result, required: list[str]) -> str:
     if result.error:
         return "unreadable"
-    if not result.meets(required):
+    if any(_holds(result.verdicts[name]) is False for name in required):
         return "FAILS"
+    if not result.meets(required):
+        return "UNDECIDED"
     if result.verdicts["passive"].note:
         return "S12, S22 unmeasured"
     return "warnings" if result.warnings else "ok"

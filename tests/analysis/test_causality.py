@@ -154,3 +154,42 @@ def test_the_tolerance():
     assert exact and exact.tol == 0.001
     with pytest.raises(SfgError, match="tol"):
         check(F, slight, tol=-1)
+
+
+def test_a_wrapped_delay_shows_in_its_phase_at_0_hz():
+    f = F - 0.08e9
+    with pytest.warns(SfgWarning, match="leads by about 500 ps"):
+        assert str(check(f, delayed(f, 9.5e-9))).startswith("cannot tell")
+    assert str(check(f, delayed(f, -0.5e-9))).startswith("not causal")
+
+
+def test_a_flat_model_needs_no_frequencies():
+    assert sfg.check_causal(sfg.cascade(blocks.Amplifier(20), blocks.Attenuator(3))).worst == 0
+    shifted = sfg.check_causal(blocks.PhaseShifter(30))
+    assert not shifted and shifted.worst == pytest.approx(0.5)
+    with pytest.raises(SfgError, match="give the frequencies"):
+        sfg.check_causal(blocks.Inductor("1 nH"))
+    for one_point in (sfg.cascade(sfg.Network(0, 0.5)), sfg.Network(0, 0.5)):
+        with pytest.warns(SfgWarning, match="takes 8 frequencies"):
+            sfg.check_causal(one_point)
+
+
+@pytest.mark.parametrize("extra", [[0, 1], [0, 1e-300], [1e-9], F + 1e3], ids=range(4))
+def test_near_repeats_of_a_frequency_do_no_harm(extra):
+    f = np.union1d(F, extra)
+    assert check(f, delayed(f, 2e-10)).worst < 0.005
+    assert not check(f, delayed(f, -2e-10))
+
+
+@pytest.mark.parametrize("spacing", [np.linspace, np.geomspace])
+def test_a_files_rounding_of_the_sweep_is_undone(spacing):
+    f = spacing(0.4e9, 8.5e9, 132)
+    rounded = f.round(-4)
+    values = delayed(f, -1e-10)
+    assert check(rounded, values).worst == pytest.approx(check(f, values).worst, rel=1e-6)
+
+
+def test_data_with_no_form_against_constant_references():
+    z0 = np.where(F < 2e9, 50, 75)[:, None]
+    with pytest.warns(SfgWarning, match="oscillates"):
+        assert sfg.check_causal(sfg.Network(F, 5, z0))  # it is -75 Ω below 2 GHz

@@ -34,8 +34,27 @@ def test_check_can_require_causality(run):
     assert run("check line.s2p --require causal")[0] == 0
     status, printed, _ = run("check early.s2p --require causal --json")
     assert status == 1 and not json.loads(printed)["files"][0]["checks"]["causal"]["holds"]
-    status, _, errors = run("check few.s2p --require causal")
-    assert status == 0 and "it takes 8 frequencies" in errors
+
+
+def test_data_that_cannot_tell_does_not_meet_the_requirement(run):
+    status, printed, _ = run("check few.s2p line.s2p --require causal")
+    assert status == 1 and "0 not causal, 1 undecided" in printed and "UNDECIDED" in printed
+    assert "few.s2p: cannot tell whether it is causal: it takes 8 frequencies" in printed
+    (record,) = json.loads(run("check few.s2p --require causal --json")[1])["files"]
+    assert record["ok"] is False and record["checks"]["causal"]["holds"] is None
+    assert "FAILS" in run("check gain.s2p --at 1GHz --tol 0 --require causal,passive")[1]
+
+
+def test_causality_spoils_no_other_answer(run):
+    z0 = np.where(F < 2e9, 50, 75)[:, None]
+    with pytest.warns(sfg.SfgWarning, match="varying references"):
+        sfg.write_touchstone(sfg.Network(F, 5, z0), "active.s1p")
+    sfg.write_touchstone(sfg.Network(np.r_[1e-9, F], 0.5), "dc.s1p")
+    sfg.write_touchstone(sfg.Network(F, np.exp(-2j * np.pi * F * 8e-9)), "long.s1p")
+    status, printed, _ = run("check active.s1p dc.s1p long.s1p --require reciprocal")
+    rows = [line.split() for line in printed.splitlines()[-3:]]
+    assert status == 0
+    assert [(row[1], row[-1]) for row in rows] == [("ok", "?"), ("ok", "yes"), ("ok", "?")]
 
 
 def test_each_member_of_a_file_gets_a_row(run, monkeypatch):

@@ -27,6 +27,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from sfg.basics.arrays import Array, Complexes, Reals, adjoint
 from sfg.basics.text import spread
+from sfg.network.interpolation import SAME_FREQUENCY, slack
 
 # With fewer samples than this, the fit follows anything.
 FEWEST_SAMPLES = 8
@@ -51,6 +52,10 @@ _ALLOWANCE = 1.4
 _NOISE_PEAK = 4.0
 # A step is judged by the samples whose own steps are this much finer, within so many steps.
 _COARSER, _EVIDENCE_STEPS = 1.4, 24
+# A step below this share of those beside it repeats a sample, as 1 Hz after 0 Hz does.
+_REPEAT = 0.01
+# Rounding moves a frequency by less than this share of its step.
+_MOST_ROUNDING = 0.1
 # Steps that differ by less than this share belong to one linear or logarithmic run.
 _SAME_RUN = 0.2
 # Averaging with these weights multiplies the impulse response by cos⁸(πt/T).
@@ -70,6 +75,33 @@ class Leftover(NamedTuple):
 
     early: Finding
     late: Finding
+
+
+def tidied(f: Reals, samples: Complexes) -> tuple[Reals, Complexes]:
+    """The samples without near repeats, at the frequencies that they had before a file's rounding.
+
+    A repeat would make a gap of each step beside it, and rounding gives each window its own fit.
+    """
+    is_new = np.diff(f, prepend=-np.inf) > SAME_FREQUENCY * f[-1]
+    f, samples = f[is_new], samples[is_new]
+    if len(f) < FEWEST_SAMPLES:
+        return f, samples
+    steps = np.pad(np.diff(f), 1, "reflect")
+    is_new = np.insert(steps[1:-1] > _REPEAT * np.minimum(steps[:-2], steps[2:]), 0, True)
+    f, samples = f[is_new], samples[is_new]
+    for run in _long_runs(f):
+        f[run] = _unrounded(f[run])
+    return f, samples
+
+
+def _unrounded(f: Reals) -> Reals:
+    """The linear or logarithmic sweep that rounds to ``f``, if there is one."""
+    sweeps = [np.linspace(f[0], f[-1], len(f))]
+    if f[0] > 0:
+        sweeps.append(np.geomspace(f[0], f[-1], len(f)))
+    # A file may keep as few decimals at the bottom as at the top, and it rounds the ends too.
+    allowed = np.minimum(2 * slack(f).max(), _MOST_ROUNDING * np.gradient(f))
+    return next((sweep for sweep in sweeps if (abs(sweep - f) <= allowed).all()), f)
 
 
 def leftover(f: Reals, samples: Complexes, penalty: float) -> Leftover:
@@ -155,7 +187,7 @@ def _parts(f: Reals, samples: Complexes, penalty: float) -> tuple[Reals, Reals]:
     x, count = f, len(f)
     # A real response has the conjugate values at negative frequencies. Far from 0 they add nothing.
     if f[0] < f[-1] - f[0]:
-        is_mirrored = f > 0
+        is_mirrored = f > _REPEAT * (f[1] - f[0])
         x = np.concatenate([-f[is_mirrored][::-1], f])
         values = np.concatenate([values[is_mirrored][::-1].conj(), values])
     # Rounded so that the windows of a linear sweep share one fit.

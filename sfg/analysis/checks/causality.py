@@ -8,12 +8,13 @@ from sfg.analysis.checks import causal_fit
 from sfg.analysis.checks.properties import Verdict
 from sfg.analysis.inputs import one_number
 from sfg.basics.arrays import Complexes, Reals
-from sfg.basics.errors import warn
+from sfg.basics.errors import SfgError, warn
 from sfg.basics.kinds import Frequencies, Quantity
 from sfg.basics.quantities import Range
 from sfg.basics.units import hertz, si
-from sfg.circuit.adapt import as_network
-from sfg.circuit.circuit import BlockLike
+from sfg.circuit.adapt import as_circuit, as_network
+from sfg.circuit.band import measured_data
+from sfg.circuit.circuit import BlockLike, as_part, flat_view
 from sfg.network import Network
 from sfg.network.building import without_noise
 from sfg.network.labels import Entry
@@ -37,6 +38,18 @@ _DOUBTFUL_GAIN = np.pi / 4
 _EVEN = 0.01
 # An entry turns steadily if the mean of its turns is at least this share of their sizes.
 _STEADY = 0.9
+# A sweep that starts within so many steps of 0 Hz shows the phase there.
+_NEAR_DC = 2
+# A phase at 0 Hz with a sine above this is not that of a real number.
+_NOT_REAL = 0.3
+
+
+class Undecided(Verdict):
+    """A verdict that the data does not settle. It is true if no fault shows."""
+
+    def __str__(self) -> str:
+        text = f"cannot tell whether it is causal: {self.note}"
+        return text if self else f"{text}; {self.reason} at {hertz(self.frequency)}"
 
 
 def check_causal(
@@ -54,7 +67,8 @@ def check_causal(
     block : Block, Network, Circuit or skrf.Network
         With any number of ports.
     f : frequencies, optional
-        In hertz, or as text. By default the block's own, which is best for data.
+        In hertz, or as text. By default the block's own, which is best for data. A model that is
+        the same at every frequency needs none, and is causal if its S is real.
     tol : float or str
         The largest deviation that passes, as a wave ratio. The default suits measured data, and
         anything below 0.001 counts as 0.001.
@@ -81,11 +95,25 @@ def check_causal(
     (True, False)
     """
     limit = max(one_number("tol", tol, _TOLERANCE), _LEAST_TOLERANCE)
-    network = _against_resistors(as_network(block, f))
-    verdict, is_in_doubt = _judged(network, limit)
-    if is_in_doubt:
+    network = as_network(block, f)
+    try:
+        plain = _against_resistors(network)
+    except SfgError:
+        verdict = _not_judged(network, limit, "it oscillates into real and constant references")
+    else:
+        is_flat = f is None and _is_flat_model(block)
+        verdict = _judged_flat(plain, limit) if is_flat else _judged(plain, limit)
+    if isinstance(verdict, Undecided):
         warn(f"{network.name or 'the network'}: {verdict.note}")
     return verdict
+
+
+def _is_flat_model(block: BlockLike) -> bool:
+    """For a block that was solved with no frequencies given: whether it needs none."""
+    if isinstance(as_part(block), Network):
+        return False
+    circuit = as_circuit(block)
+    return circuit.default_sweep is None and not measured_data(*flat_view(circuit))
 
 
 def _against_resistors(network: Network) -> Network:
@@ -94,12 +122,25 @@ def _against_resistors(network: Network) -> Network:
     return without_noise(network).renormalize(middle, "power")
 
 
-def _judged(network: Network, tol: float) -> tuple[Verdict, bool]:
-    """The verdict, and whether its note is a doubt that calls for a warning."""
-    f, samples = network.f, network.s.reshape(len(network.f), -1)
+def _not_judged(network: Network, tol: float, note: str) -> Verdict:
+    return Undecided("causal", 0.0, float(network.f[0]), (1, 1), tol, "nothing was judged", note)
+
+
+def _judged_flat(network: Network, tol: float) -> Verdict:
+    """A constant's real part is an impulse at time 0. Its imaginary part spreads to both sides."""
+    s = network.s[0]
+    sizes = abs(s.imag) / np.maximum(abs(s), 1)
+    row, column = divmod(int(sizes.argmax()), network.nports)
+    label = Entry(row, column, network.modes).name
+    reason = f"{label} has a phase of {np.angle(s[row, column], deg=True):.3g}° everywhere, even"
+    return Verdict("causal", float(sizes.max()), 0.0, (row + 1, column + 1), tol, reason)
+
+
+def _judged(network: Network, tol: float) -> Verdict:
+    f, samples = causal_fit.tidied(network.f, network.s.reshape(len(network.f), -1))
     if len(f) < causal_fit.FEWEST_SAMPLES:
         note = f"it takes {causal_fit.FEWEST_SAMPLES} frequencies to judge causality, not {len(f)}"
-        return Verdict("causal", 0.0, float(f[0]), (1, 1), tol, "nothing was judged", note), True
+        return _not_judged(network, tol, note)
 
     penalty = min(tol, _LARGEST_PENALTY)
     is_judged = causal_fit.fine_enough(f, samples, tol, penalty)
@@ -114,8 +155,8 @@ def _judged(network: Network, tol: float) -> tuple[Verdict, bool]:
         note = _note_on_sweep(f, f[~is_judged], late, tol)
         note = note or _note_on_band(f, samples, tol, penalty) or _note_on_gaps(f)
         is_in_doubt = bool(note)
-    ports = (row + 1, column + 1)
-    return Verdict("causal", early.size, early.frequency, ports, tol, reason, note), is_in_doubt
+    kind = Undecided if is_in_doubt else Verdict
+    return kind("causal", early.size, early.frequency, (row + 1, column + 1), tol, reason, note)
 
 
 def _note_on_sweep(f: Reals, left_out: Reals, late: causal_fit.Finding, tol: float) -> str:
@@ -170,11 +211,23 @@ def _note_on_lead(f: Reals, entry: Complexes, label: str, place: float) -> tuple
         f"{label} leads by about {si(lead, 's', 2)}, unless the sweep is too coarse for a delay of "
         f"{si(period - lead, 's', 3)} or more"
     )
-    return note, gain > _DOUBTFUL_GAIN
+    return note, gain > _DOUBTFUL_GAIN or _is_complex_at_dc(f, entry)
+
+
+def _is_complex_at_dc(f: Reals, entry: Complexes) -> bool:
+    """Whether the first two samples point to a value at 0 Hz that is not real.
+
+    A true lead does not. A delay that has wrapped round does, unless 0 Hz is on the sweep's grid.
+    """
+    steps_to_dc = f[0] / (f[1] - f[0])
+    if steps_to_dc > _NEAR_DC or abs(entry[0]) < abs(entry).max() / 2:
+        return False
+    turn = np.angle(entry[1] * entry[0].conj())
+    return bool(abs(np.sin(np.angle(entry[0]) - steps_to_dc * turn)) > _NOT_REAL)
 
 
 def in_a_word(verdict: Verdict) -> str:
     """For a table: "yes", "no", or "?" where the data cannot show whether it is causal."""
-    if not verdict:
-        return "no"
-    return "?" if verdict.check == "causal" and verdict.note else "yes"
+    if isinstance(verdict, Undecided):
+        return "?"
+    return "yes" if verdict else "no"

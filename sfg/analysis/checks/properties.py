@@ -32,7 +32,7 @@ class Verdict(Printable):
     Attributes
     ----------
     check : str
-        "lossless", "reciprocal", "passive" or "matched".
+        "lossless", "reciprocal", "passive", "matched" or "causal".
     worst : float
         The largest deviation, as that check defines it.
     frequency : float

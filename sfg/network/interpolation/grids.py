@@ -40,6 +40,11 @@ def within(f: Reals, low: float, high: float) -> Array:
     return np.asarray((f + allowed >= low) & (f - allowed <= high))
 
 
+def are_among(f: Reals, others: Reals) -> Array:
+    """Which points of a sweep are in another, allowing for a file's rounding."""
+    return _has_twin(f, slack(f), others, slack(others))
+
+
 def locate(known: Reals, f: Reals, what: str) -> tuple[Indices, Indices, Reals]:
     """For each of ``f``: the samples below and above it, and how far it lies between them."""
     if f.min() < known[0] or f.max() > known[-1]:
