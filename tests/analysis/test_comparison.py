@@ -56,7 +56,26 @@ def test_the_finer_sweep_is_interpolated():
     for pair, name in (((coarse, fine), "second"), ((fine, coarse), "first")):
         found = sfg.compare(*pair)
         assert found.largest < 1e-8 and found.f.tolist() == F.tolist()
-        assert found.notes == (f"the {name} was interpolated at 3 of the frequencies",)
+        assert found.notes == (
+            f"the {name} was interpolated at 3 of the frequencies",
+            "96 more frequencies of the finer sweep were left out",
+        )
+
+
+def test_each_sweep_is_interpolated_only_where_it_is_the_finer():
+    even, logarithmic = LINE.at(np.linspace(1e6, 1e10, 100)), LINE.at(np.geomspace(1e6, 1e10, 201))
+    for pair in ((even, logarithmic), (logarithmic, even)):
+        assert sfg.compare(*pair).largest < 1e-6
+
+
+def test_a_notch_between_the_points_of_the_coarser_sweep():
+    fine = LINE.at(np.linspace(1e9, 2e9, 41))
+    s = fine.s.copy()
+    s[15, 1, 0] -= 0.5
+    notched = sfg.Network(fine.f, s)
+    with pytest.warns(SfgWarning, match=r"reaches 0.5, in S21 at 1.375 GHz"):
+        assert sfg.compare(LINE.at(F), notched).largest == 0
+    assert sfg.compare(LINE.at(F), notched, fine.f).largest == pytest.approx(0.5, abs=1e-3)
 
 
 def test_a_sweep_that_a_file_rounded_is_the_same_sweep():
@@ -102,6 +121,8 @@ def test_modes():
         sfg.compare(differential, mixed.select(3, 4))
     with pytest.warns(SfgWarning, match="taken to correspond"):
         assert sfg.compare(differential, sfg.Network(F, differential.s, 100)).largest == 0
+    with pytest.warns(SfgWarning, match="taken to correspond"):
+        assert sfg.compare(mixed, sfg.Network(F, mixed.s, mixed.z0)).largest == 0
 
 
 def test_ports_that_do_not_correspond():

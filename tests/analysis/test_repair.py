@@ -93,3 +93,8 @@ def test_refusals():
         sfg.repair(sfg.Network(F, 1.01), passive="no")
     with pytest.raises(SfgError, match=r"block.at\(f\)"):
         sfg.repair(blocks.Attenuator(3), passive=True)
+
+
+def test_much_gain_is_doubted_though_many_ports_share_it():
+    with pytest.warns(SfgWarning, match="a singular value of 2 is too large"):
+        close(sfg.repair(sfg.Network(1e9, np.full((32, 32), 2 / 32)), passive=True).largest, 1 / 32)

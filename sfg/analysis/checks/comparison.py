@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from sfg.analysis.checks.alignment import aligned
+from sfg.analysis.checks.alignment import aligned, left_out
 from sfg.basics.arrays import Complexes, Reals, frozen, power
+from sfg.basics.errors import warn, without_warnings
 from sfg.basics.kinds import Frequencies
 from sfg.basics.text import Printable, table
 from sfg.basics.units import band, hertz
@@ -19,6 +20,9 @@ from sfg.network.labels import Entry
 
 # The printed table has at most so many entries, the worst first if some are left out.
 _MOST_ROWS = 16
+# A difference between the compared frequencies is a doubt if it is this many times the largest at
+# them, and more than a good interpolation errs.
+_MUCH_LARGER, _INTERPOLATION_ERROR = 2, 0.01
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -107,8 +111,8 @@ def compare(a: BlockLike, b: BlockLike, f: Frequencies | None = None) -> Compari
         With the same number of ports. The comparison is against the references of ``a``.
     f : frequencies, optional
         In hertz, or as text. By default they are those of the data. If both have data, they are
-        those of the coarser sweep that lie within the other, which is interpolated. Between
-        circuits, they are those of their default sweeps.
+        those of whichever sweep is the coarser in each part of the common band, and the other is
+        interpolated. Between circuits, they are those of their default sweeps.
 
     Returns
     -------
@@ -122,7 +126,8 @@ def compare(a: BlockLike, b: BlockLike, f: Frequencies | None = None) -> Compari
     Warns
     -----
     SfgWarning
-        If a part of either's band is left out, or their ports may not correspond.
+        If a part of either's band is left out, their ports may not correspond, or the finer sweep
+        shows a much larger difference between the points of the coarser.
 
     Examples
     --------
@@ -134,7 +139,28 @@ def compare(a: BlockLike, b: BlockLike, f: Frequencies | None = None) -> Compari
     (True, ('the second was renormalised from 75 Ω to 50 Ω',))
     """
     first, second, notes = aligned(a, b, f)
-    return Comparison(**figures_between(first, second), notes=notes)
+    found = Comparison(**figures_between(first, second), notes=notes)
+    if f is None and (note := _note_on_rest(a, b, found)):
+        return replace(found, notes=(*notes, note))
+    return found
+
+
+def _note_on_rest(a: BlockLike, b: BlockLike, found: Comparison) -> str:
+    """What the frequencies that were left out show, such as a notch in the finer sweep alone."""
+    with without_warnings():  # the coarser sweep may interpolate badly, which the note says
+        rest = left_out(a, b, found.f)
+        if not len(rest):
+            return ""
+        there = compare(a, b, rest)
+    if there.largest <= max(_MUCH_LARGER * found.largest, _INTERPOLATION_ERROR):
+        return f"{len(rest)} more frequencies of the finer sweep were left out"
+    note = (
+        f"at {len(rest)} more frequencies of the finer sweep, the difference reaches "
+        f"{there.largest:.3g}, in {there.entry} at {hertz(there.frequency)}; the coarser sweep "
+        "cannot show whether that is real, so it is left out unless you give the frequencies"
+    )
+    warn(note)
+    return note
 
 
 def figures_between(first: Network, second: Network) -> dict[str, Any]:

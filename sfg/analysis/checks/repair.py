@@ -30,6 +30,8 @@ from sfg.network.sampling import in_power_waves
 _ROUNDING = 1e-12
 # A calibrated analyser does not err by more than this.
 _MEASUREMENT_ERROR = 0.05
+# Nor does it show more gain than this, which many ports could share as small changes.
+_MOST_GAIN = 1.1
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -104,8 +106,8 @@ def repair(
     Warns
     -----
     SfgWarning
-        If an entry changes by more than 0.05, which is too much for an error of measurement, or if
-        a two-port's S12 and S22 look unmeasured.
+        If an entry changes by more than 0.05 or a singular value was above 1.1, which is too much
+        for an error of measurement, or if a two-port's S12 and S22 look unmeasured.
 
     Examples
     --------
@@ -127,12 +129,13 @@ def repair(
 
     before = without_noise(in_power_waves(original))
     after = derive(before, s=_nearest(before.s, passive, reciprocal))
-    change = Comparison(**figures_between(before, after), notes=())
-    notes = _doubts(original, change, aim)
+    figures = figures_between(before, after)
+    change = Comparison(**figures, notes=())
+    notes = _doubts(original, change, aim, float(largest_gain(before.s).max()) if passive else 1)
     for note in notes:
         warn(f"{original.name or 'the network'}: {note}")
     result = _like(original, after, change, aim) if change.largest else original
-    return Repaired(**figures_between(before, after), notes=notes, network=result)
+    return Repaired(**figures, notes=notes, network=result)
 
 
 def _nearest(given: Complexes, passive: bool, reciprocal: bool) -> Complexes:
@@ -162,14 +165,18 @@ def _like(original: Network, after: Network, change: Comparison, aim: str) -> Ne
     return without_noise(result) if noise_kind(original) == "thermal" else result
 
 
-def _doubts(original: Network, change: Comparison, aim: str) -> tuple[str, ...]:
+def _doubts(original: Network, change: Comparison, aim: str, gain: float) -> tuple[str, ...]:
     with without_warnings():
         is_half_measured = bool(check_reciprocal(original).note)
     if is_half_measured and change.largest:
         return ("S12 and S22 look unmeasured, and the repair takes their filler for data",)
     if change.largest > _MEASUREMENT_ERROR:
-        return (
-            f"a change of {change.largest:.3g} in {change.entry} is too large for an error of "
-            f"measurement; the part may not be {aim}, or its calibration is wrong",
-        )
-    return ()
+        fault = f"a change of {change.largest:.3g} in {change.entry}"
+    elif gain > _MOST_GAIN:
+        fault = f"a singular value of {gain:.3g}"
+    else:
+        return ()
+    return (
+        f"{fault} is too large for an error of measurement; the part may not be {aim}, or its "
+        "calibration is wrong",
+    )
