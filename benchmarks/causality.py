@@ -17,7 +17,7 @@ from sfg.basics.text import table
 
 TOP = 10e9
 NOISES = (0, 1e-3, 5e-3)  # rms in each entry
-FIRST_SEED = 1000  # the lower ones were used to choose the constants of the fit
+FIRST_SEED = 50_000  # none from here on was used to choose the constants of the fit
 
 
 def count(rng):
@@ -106,6 +106,15 @@ CAUSAL = [cable, long_cable, skin_loss, resonator, ladder, transistor]
 FAULTY = [conjugated, overextended, overdeembedded, loss_without_phase, glitch]
 
 
+def outcome(network, is_causal):
+    with warnings.catch_warnings(record=True) as doubts:
+        warnings.simplefilter("always", sfg.SfgWarning)
+        verdict = sfg.check_causal(network)
+    if doubts:
+        return "undecided"
+    return "right" if bool(verdict) == is_causal else "wrong"
+
+
 def trial(seeds):
     rows = []
     for kind in CAUSAL + FAULTY:
@@ -116,12 +125,11 @@ def trial(seeds):
                 rng = np.random.default_rng(seed)
                 f = sweep(rng)
                 real, imaginary = rng.normal(size=(2, len(f), 2, 2)) * rng.choice(NOISES) / 2**0.5
-                verdict = sfg.check_causal(sfg.Network(f, kind(rng, f).s + real + 1j * imaginary))
-                if bool(verdict) != (kind in CAUSAL):
-                    found["noted" if verdict.note else "silent"] += 1
-            row.append(f"{found['silent']} + {found['noted']}")
+                network = sfg.Network(f, kind(rng, f).s + real + 1j * imaginary)
+                found[outcome(network, kind in CAUSAL)] += 1
+            row.append(f"{found['wrong']} ({found['undecided']})")
         rows.append(row)
-    print(f"wrong verdicts in {seeds} cases: with no note + with one")
+    print(f"wrong verdicts in {seeds} cases, and in brackets those that it cannot tell")
     print(table(["part", *SWEEPS], rows))
 
 
@@ -145,4 +153,4 @@ if __name__ == "__main__":
     speed()
     for name in sys.argv[2:]:
         print(f"{Path(name).name}: {sfg.check_causal(sfg.read_touchstone(name))}")
-    trial(int(sys.argv[1]) if len(sys.argv) > 1 else 30)
+    trial(int(sys.argv[1]) if len(sys.argv) > 1 else 50)

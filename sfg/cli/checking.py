@@ -26,6 +26,7 @@ from sfg.cli.arguments import (
     Read,
     Sweep,
     chosen_frequencies,
+    is_circuit_file,
     opened,
     opened_set,
     reader_options,
@@ -144,7 +145,7 @@ def _files_in(path: Path) -> list[Path]:
 
 def _members(file: Path, read: list[str] | None) -> Sequence[Network | Circuit]:
     """What a file holds. Each member gets a row of its own."""
-    return [opened(file, read)] if file.suffix.lower() == ".toml" else opened_set(file, read)
+    return [opened(file, read)] if is_circuit_file(file) else opened_set(file, read)
 
 
 def _checked(file: Path, f: Reals | None, read: list[str] | None, tol: float) -> list[_Result]:

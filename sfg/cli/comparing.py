@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 import sfg
-from sfg.basics.errors import SfgError
+from sfg.basics.errors import SfgError, without_warnings
 from sfg.circuit.adapt import as_network
 from sfg.cli.arguments import (
     At,
@@ -19,7 +19,9 @@ from sfg.cli.arguments import (
     Read,
     Sweep,
     chosen_frequencies,
+    is_circuit_file,
     opened,
+    opened_set,
     tolerance,
 )
 from sfg.cli.output import as_json, attributes, write_network
@@ -42,10 +44,8 @@ def compare(
 ) -> int:
     """Give the largest and the rms difference between two files' S-parameters, and where."""
     limit = math.inf if tol is None else tolerance(tol)
-    # --read is for whichever is data. With two circuits, `opened` refuses it.
-    has_data = not all(map(_is_circuit, (a, b)))
-    parts = [opened(file, None if _is_circuit(file) and has_data else read) for file in (a, b)]
-    found = sfg.compare(parts[0], parts[1], chosen_frequencies(at, sweep))
+    first, second = opened(a, _options_for(a, b, read)), opened(b, _options_for(b, a, read))
+    found = sfg.compare(first, second, chosen_frequencies(at, sweep))
     is_within = found.largest <= limit
     if json:
         print(as_json({**_record(found), "tolerance": limit, "ok": is_within}))
@@ -74,8 +74,21 @@ def repair(
     print(as_json(_record(fixed)) if json else fixed)
 
 
-def _is_circuit(file: Path) -> bool:
-    return file.suffix.lower() == ".toml"
+def _options_for(file: Path, other: Path, read: list[str] | None) -> list[str] | None:
+    """--read is for whichever is data, and its where= for whichever holds several networks.
+
+    An option that suits neither file is kept, so that `opened` refuses it.
+    """
+    if not read or is_circuit_file(other):
+        return read
+    if is_circuit_file(file):
+        return None
+    rest = [option for option in read if not option.startswith("where=")]
+    if rest == read:
+        return read
+    with without_warnings():  # `opened` gives them
+        is_for_other = len(opened_set(file, rest)) == 1 and len(opened_set(other, rest)) > 1
+    return rest if is_for_other else read
 
 
 def _record(found: sfg.Comparison) -> dict[str, object]:

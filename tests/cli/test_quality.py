@@ -1,6 +1,8 @@
 """The commands that judge, compare and repair data. The data is synthetic."""
 
 import json
+import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -82,6 +84,17 @@ def test_compare_a_circuit_with_its_solution(run):
     run("solve AMP -o solved.s2p")
     assert run("compare AMP solved.s2p --tol 1e-9 --read ports=2")[0] == 0
     assert run("compare AMP AMP --read ports=2")[0] == 2
+
+
+def test_compare_one_member_of_a_set_with_a_plain_file(run):
+    lot = Path(__file__).parents[2] / "examples" / "bias_sweep.mdf"
+    shutil.copy(lot, "lot.mdf")
+    member = sfg.read_touchstone(lot, where="Vds=2, Id=0.02")
+    sfg.write_touchstone(sfg.Network(member.f, member.s), "plain.s2p")
+    for files in ("lot.mdf plain.s2p", "plain.s2p lot.mdf"):
+        command = f"compare {files} --tol 1e-9 --read where=Vds=2 --read where=Id="
+        assert [run(command + current)[0] for current in ("0.02", "0.03")] == [0, 1]
+    assert run("compare line.s2p plain.s2p --read where=Vds=2")[0] == 2
 
 
 def test_repair(run):
