@@ -1,6 +1,8 @@
 """The commands that judge, compare and repair data. The data is synthetic."""
 
 import json
+import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -34,8 +36,27 @@ def test_check_can_require_causality(run):
     assert run("check line.s2p --require causal")[0] == 0
     status, printed, _ = run("check early.s2p --require causal --json")
     assert status == 1 and not json.loads(printed)["files"][0]["checks"]["causal"]["holds"]
-    status, _, errors = run("check few.s2p --require causal")
-    assert status == 0 and "it takes 8 frequencies" in errors
+
+
+def test_data_that_cannot_tell_does_not_meet_the_requirement(run):
+    status, printed, _ = run("check few.s2p line.s2p --require causal")
+    assert status == 1 and "0 not causal, 1 undecided" in printed and "UNDECIDED" in printed
+    assert "few.s2p: cannot tell whether it is causal: it takes 8 frequencies" in printed
+    (record,) = json.loads(run("check few.s2p --require causal --json")[1])["files"]
+    assert record["ok"] is False and record["checks"]["causal"]["holds"] is None
+    assert "FAILS" in run("check gain.s2p --at 1GHz --tol 0 --require causal,passive")[1]
+
+
+def test_causality_spoils_no_other_answer(run):
+    z0 = np.where(F < 2e9, 50, 75)[:, None]
+    with pytest.warns(sfg.SfgWarning, match="varying references"):
+        sfg.write_touchstone(sfg.Network(F, 5, z0), "active.s1p")
+    sfg.write_touchstone(sfg.Network(np.r_[1e-9, F], 0.5), "dc.s1p")
+    sfg.write_touchstone(sfg.Network(F, np.exp(-2j * np.pi * F * 8e-9)), "long.s1p")
+    status, printed, _ = run("check active.s1p dc.s1p long.s1p --require reciprocal")
+    rows = [line.split() for line in printed.splitlines()[-3:]]
+    assert status == 0
+    assert [(row[1], row[-1]) for row in rows] == [("ok", "?"), ("ok", "yes"), ("ok", "?")]
 
 
 def test_each_member_of_a_file_gets_a_row(run, monkeypatch):
@@ -63,6 +84,17 @@ def test_compare_a_circuit_with_its_solution(run):
     run("solve AMP -o solved.s2p")
     assert run("compare AMP solved.s2p --tol 1e-9 --read ports=2")[0] == 0
     assert run("compare AMP AMP --read ports=2")[0] == 2
+
+
+def test_compare_one_member_of_a_set_with_a_plain_file(run):
+    lot = Path(__file__).parents[2] / "examples" / "bias_sweep.mdf"
+    shutil.copy(lot, "lot.mdf")
+    member = sfg.read_touchstone(lot, where="Vds=2, Id=0.02")
+    sfg.write_touchstone(sfg.Network(member.f, member.s), "plain.s2p")
+    for files in ("lot.mdf plain.s2p", "plain.s2p lot.mdf"):
+        command = f"compare {files} --tol 1e-9 --read where=Vds=2 --read where=Id="
+        assert [run(command + current)[0] for current in ("0.02", "0.03")] == [0, 1]
+    assert run("compare line.s2p plain.s2p --read where=Vds=2")[0] == 2
 
 
 def test_repair(run):
