@@ -37,6 +37,11 @@ _IN_ASCII = {
     "²": "^2",
     "³": "^3",
     "¼": "1/4",
+    "½": "1/2",
+    "℃": "degC",
+    "₀": "0",
+    "₁": "1",
+    "₂": "2",
     "\N{MICRO SIGN}": "u",
     "\N{OHM SIGN}": "ohm",
     "Ω": "ohm",
@@ -60,6 +65,7 @@ _IN_ASCII = {
     "ω": "omega",
 }
 _GREEK_WORD_OR_CHARACTER = re.compile(r"[\u0370-\u03ff\u1f00-\u1fff]{2,}|[^\x00-\x7f]")
+_GREEK_MU_AS_MICRO = re.compile("μ(?=(?:[msAFHSVWΩ\N{OHM SIGN}]|in)\\b)")
 _KEEP_UNICODE = ContextVar("keep_unicode", default=False)
 
 
@@ -79,12 +85,19 @@ def spelled(text: str, stream: object) -> str:
 
 def in_ascii(text: str) -> str:
     """`spelled`, for a file that must be ASCII."""
+    text = _with_micro_signs(text)
     return _GREEK_WORD_OR_CHARACTER.sub(lambda found: _respelled(found, "ascii"), text)
 
 
 def has_ascii_spelling(text: str) -> bool:
     """Whether `in_ascii` does without escapes."""
-    return all(found in _IN_ASCII for found in _GREEK_WORD_OR_CHARACTER.findall(text))
+    symbols = _GREEK_WORD_OR_CHARACTER.findall(_with_micro_signs(text))
+    return all(symbol in _IN_ASCII for symbol in symbols)
+
+
+def _with_micro_signs(text: str) -> str:
+    """People type the Greek letter in "35 μm" too, where "mu" would be the wrong spelling."""
+    return _GREEK_MU_AS_MICRO.sub("\N{MICRO SIGN}", text)
 
 
 def for_stdout(text: str) -> str:

@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 
 from sfg.basics.arrays import Array, Complexes, Reals
-from sfg.basics.errors import SfgError, listing, one_of, warn
+from sfg.basics.errors import SfgError, one_of, warn
 from sfg.basics.spelling import has_ascii_spelling, in_ascii
 from sfg.basics.storage import PathLike, as_path, write_atomically
 from sfg.basics.text import printable
@@ -18,6 +18,8 @@ from sfg.basics.units import db20
 from sfg.network import Network, NoiseParameters, mixed_mode, parameters
 from sfg.network.noise.export import exported_comments
 from sfg.network.noise_parameters import optimum_against
+from sfg.network.sets import NetworkSet, is_set, only_member
+from sfg.touchstone.comments.port_names import port_name_comments
 from sfg.touchstone.comments.precedence import contradicting
 from sfg.touchstone.comments.solvers import DEFINITION
 from sfg.touchstone.comments.variables import variable_comments
@@ -47,7 +49,7 @@ class _Format:
 
 
 def write_touchstone(
-    network: Network,
+    network: Network | NetworkSet,
     path: PathLike,
     *,
     version: Literal[1, 2] | None = None,
@@ -59,12 +61,13 @@ def write_touchstone(
     """Write a network in full precision, with its references, noise, comments and port names.
 
     The file is ASCII, with symbols spelled out ("Ω" as "ohm"), and is written whole or not at all.
-    The network's variables go in comments, from which `read_touchstone` restores them.
+    Comments hold the network's variables and exact port names, which `read_touchstone` restores.
 
     Parameters
     ----------
     network : Network
-        Get one from ``circuit.solve()``, ``block.at(f)`` or `Network.from_skrf`.
+        Get one from ``circuit.solve()``, ``block.at(f)`` or `Network.from_skrf`. A set serves if it
+        holds just one.
     path : str or path
         A name that ends in ".sNp" must have the network's number of ports as its N.
     version : {1, 2}, optional
@@ -93,8 +96,8 @@ def write_touchstone(
     SfgWarning
         If references are complex or depend on frequency. They go in "Port Impedance" comments,
         which some programs ignore. Also if noise that the format cannot hold, a comment that
-        gives other references, or the modes of reordered ports are left out, and if a port's name
-        or a comment's letters are not ASCII.
+        gives other references, or the modes of reordered ports are left out, and if a comment has
+        letters that ASCII cannot spell.
 
     Examples
     --------
@@ -107,6 +110,8 @@ def write_touchstone(
     # GHz S MA R 50
     2 0.5 90
     """
+    if is_set(network):
+        network = only_member(network)
     if not isinstance(network, Network):
         raise SfgError(
             f"write_touchstone takes a Network and then a path, not {type(network).__name__}; "
@@ -145,7 +150,7 @@ def write_touchstone(
         lists_impedances=lists_impedances,
     )
     values = _matrices(network, style)
-    comments = _comments(network, _true_comments(network, file), _port_names(network, file), style)
+    comments = _comments(network, _true_comments(network, file), style)
     lines = _lines(network, values, comments, style)
     write_atomically(file, (line + "\n" for line in lines))
 
@@ -276,18 +281,7 @@ def _true_comments(network: Network, file: Path) -> tuple[str, ...]:
     return tuple(text for number, text in enumerate(texts) if number not in untrue)
 
 
-def _port_names(network: Network, file: Path) -> list[str]:
-    """The names in ASCII. A circuit finds a port by its name, so any change is told."""
-    names = [in_ascii(printable(name)) for name in network.port_names]
-    changed = [new for new, old in zip(names, network.port_names, strict=True) if new != old]
-    if changed:
-        warn(f"{file}: a port's name must be a line of ASCII, so it has {listing(changed, most=4)}")
-    return names
-
-
-def _comments(
-    network: Network, comments: tuple[str, ...], port_names: list[str], style: _Format
-) -> Iterator[str]:
+def _comments(network: Network, comments: tuple[str, ...], style: _Format) -> Iterator[str]:
     yield from comments
     if style.modes:
         yield mixed_mode.COMMENT + " ".join(style.modes)
@@ -295,8 +289,7 @@ def _comments(
         yield DEFINITION.format(network.s_def)
     if style.version == 1 and style.parameter != "s":
         yield NORMALISED
-    for port, name in enumerate(port_names, start=1):
-        yield f"Port[{port}] = {name}"
+    yield from port_name_comments(network.port_names)
     yield from variable_comments(network.variables)
 
 

@@ -2,13 +2,20 @@
 
 from __future__ import annotations
 
+import json
 import re
+from collections.abc import Iterator
 
+from sfg.basics.spelling import in_ascii
+from sfg.basics.text import printable
+from sfg.touchstone.comments.variables import QUOTED
 from sfg.touchstone.text.source import Line
 
 _PORT = r"(?P<port>[0-9]{1,6})"
 # HFSS, SIwave, scikit-rf and this library: Port[1] = in
 _BRACKETED = re.compile(rf"Port ?\[{_PORT}\]\s*=\s*(?P<name>.*)", re.IGNORECASE)
+# This library, where the line above cannot hold the name: Exact name[1] = "\u03a3"
+_EXACT = re.compile(rf"Exact name\[{_PORT}\] = (?P<name>{QUOTED})$")
 # CST: Touchstone port 1 = CST MWS port 2 ("in") mode 1
 _CST = re.compile(
     rf"Touchstone port\s*{_PORT}\s*=.{{0,40}}?port\s*(?P<own>[0-9]{{1,6}})"
@@ -17,9 +24,24 @@ _CST = re.compile(
 )
 _CST_PREAMBLE = ("Port assignment regex:", "Touchstone port assignment:")
 # Sigrity: Port1_BGA::VDD, a port and its net. The lines are in the order of the ports.
-_SIGRITY = re.compile(r"[^\s:]+::[^\s:]*")
+_SIGRITY = re.compile(r"Port[0-9][^:]*::[^:]*|Port[0-9]+_[^\s:=]+")
+# A port that its user has renamed. Such a line may as well be a remark, so it stays a comment.
+_RENAMED_SIGRITY = re.compile(rf"{_SIGRITY.pattern}|[^\s:]+::[^\s:]*")
 # Helic, and Sigrity's list of pins: Port 1 : P01
 _NUMBERED = re.compile(rf"Port\s*{_PORT}\s*(?:=|::?)\s*(?P<name>.+)", re.IGNORECASE)
+
+
+def port_name_comments(names: tuple[str, ...]) -> Iterator[str]:
+    """Each name in ASCII for any program, and then exactly, if that differs."""
+    for port, name in enumerate(names, start=1):
+        yield f"Port[{port}] = {_spelled(name)}"
+    for port, name in enumerate(names, start=1):
+        if _spelled(name) != name:
+            yield f"Exact name[{port}] = {json.dumps(name)}"
+
+
+def _spelled(name: str) -> str:
+    return in_ascii(printable(name)).strip()
 
 
 def split_off_port_names(comments: list[Line], ports: int) -> tuple[tuple[str, ...], list[Line]]:
@@ -28,18 +50,25 @@ def split_off_port_names(comments: list[Line], ports: int) -> tuple[tuple[str, .
     A program's list of ports is taken out, as it would be untrue of a copy in another order.
     """
     bracketed = _matches(_BRACKETED, comments, ports)
+    exact = _matches(_EXACT, comments, ports) if bracketed else {}
     cst = _matches(_CST, comments, ports)
-    sigrity = _sigrity_list(comments, ports)
-    taken = {*bracketed, *cst, *sigrity}
+    sigrity = _sigrity_lists(comments, ports)
+    taken = {*bracketed, *exact, *cst}
+    taken |= {line for lines in sigrity for line in lines if _SIGRITY.fullmatch(line.text)}
     others = [line for line in comments if line not in taken]
     if cst:
         others = [line for line in others if not line.text.startswith(_CST_PREAMBLE)]
 
     # A later kind overrules an earlier one. Of the loosest kind, the first line counts.
     names = _by_port(list(reversed(_matches(_NUMBERED, others, ports).values())))
-    names |= {port: line.text for port, line in enumerate(sigrity, start=1)}
+    if sigrity:
+        names |= {port: line.text for port, line in enumerate(sigrity[0], start=1)}
     names |= _cst_names(list(cst.values()))
     names |= _by_port(list(bracketed.values()))
+    for port, quoted in _by_port(list(exact.values())).items():
+        name = json.loads(quoted)
+        if _spelled(name) == names.get(port):  # unless another program has changed the ports
+            names[port] = name
     if not names:
         return (), others
     return tuple(names.get(port, "") for port in range(1, ports + 1)), others
@@ -60,11 +89,17 @@ def _by_port(matches: list[re.Match[str]]) -> dict[int, str]:
     return {int(match["port"]): match["name"] for match in matches}
 
 
-def _sigrity_list(comments: list[Line], ports: int) -> list[Line]:
-    """The lines carry no usable number, so they count only as one block with one for each port."""
-    lines = [line for line in comments if "::" in line.text and _SIGRITY.fullmatch(line.text)]
-    is_one_block = len(lines) == ports and lines[-1].number - lines[0].number == ports - 1
-    return lines if is_one_block else []
+def _sigrity_lists(comments: list[Line], ports: int) -> list[list[Line]]:
+    """The lines carry no usable number, so they count only as a block with one for each port."""
+    blocks: list[list[Line]] = []
+    for line in comments:
+        if not _RENAMED_SIGRITY.fullmatch(line.text):
+            continue
+        if not blocks or blocks[-1][-1].number != line.number - 1:
+            blocks.append([])
+        blocks[-1].append(line)
+    lists = [block for block in blocks if len(block) == ports]
+    return sorted(lists, key=lambda block: not _SIGRITY.fullmatch(block[0].text))
 
 
 def _cst_names(matches: list[re.Match[str]]) -> dict[int, str]:

@@ -14,9 +14,9 @@ from sfg.touchstone.text.source import Line
 
 _TITLE = "Variables of the network:"
 _PLAIN_NAME = r"[A-Za-z_$][A-Za-z0-9_$.]*"
-_TEXT = r'"(?:[^"\\\x00-\x1f]|\\["\\/bfnrt]|\\u[0-9a-fA-F]{4})*"'
+QUOTED = r'"(?:[^"\\\x00-\x1f]|\\["\\/bfnrt]|\\u[0-9a-fA-F]{4})*"'  # a string of JSON
 _NUMBER = r"-?[0-9]+(?:\.[0-9]+)?(?:e[-+]?[0-9]+)?"
-_ASSIGNMENT = re.compile(rf'({_PLAIN_NAME}|(?!""){_TEXT}) = (?:({_TEXT})|({_NUMBER}))')
+_ASSIGNMENT = re.compile(rf'({_PLAIN_NAME}|(?!""){QUOTED}) = (?:({QUOTED})|({_NUMBER}))')
 
 
 def variable_comments(variables: Mapping[str, float | str]) -> Iterator[str]:
