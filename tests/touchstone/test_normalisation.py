@@ -34,7 +34,14 @@ def test_the_numbers_show_it_only_above_nine_ohms():
 
 
 @pytest.mark.parametrize(
-    "comment", ["Impedance in ohms", "Values are not normalized", "f(GHz) ReZ11(ohm) ImZ11(ohm)"]
+    "comment",
+    [
+        "Impedance in ohms",
+        "Un-normalized Z",
+        "Not normalised to Z0",
+        "Values are not normalized",
+        "f(GHz) ReZ11(ohm) ImZ11(ohm)",
+    ],
 )
 def test_a_comment_shows_it_at_any_size(comment):
     with pytest.warns(SfgWarning, match="a comment says"):
@@ -43,7 +50,11 @@ def test_a_comment_shows_it_at_any_size(comment):
 
 @pytest.mark.parametrize(
     ("head", "ohms"),
-    [("# GHz Z RI R 1", 100), ("! Z normalized to 50 ohm\n# GHz Z RI R 50", 5000)],
+    [
+        ("# GHz Z RI R 1", 100),
+        ("! Z normalized to 50 ohm\n# GHz Z RI R 50", 5000),
+        ("! Normalized to the reference\n# GHz Z RI R 50", 5000),
+    ],
 )
 def test_a_file_that_leaves_no_doubt(head, ohms):
     close(sfg.z_in(one_port(100, head)), ohms, 1e-8)
@@ -62,3 +73,9 @@ def test_version_2_can_be_overruled_and_s_cannot():
     close(sfg.z_in(read_touchstone(version_2, options="normalised")), 100)
     with pytest.warns(SfgWarning, match="no effect"):
         one_port(0.5, "# GHz S RI R 50", options="unnormalised")
+
+
+@pytest.mark.parametrize("row", ["Z RI R 50\n1 0 300", "Y MA R 50\n1 0.0033333 -90"])
+def test_the_warning_gives_both_readings_of_a_one_port(row):
+    with pytest.warns(SfgWarning, match="read as 15 kΩ, and unnormalised it is 300 Ω"):
+        read_touchstone(f"# GHz {row}".encode(), ports=1)

@@ -106,3 +106,11 @@ def test_an_empty_r_needs_the_impedances():
     assert (load.z0[0, 0], load.s[0, 0, 0]) == (30 - 10j, 0.2 + 0.1j)
     with pytest.raises(sfg.FileFormatError, match='missing.*options="R 50"'):
         sfg.read_touchstone(text, ports=1)
+
+
+def test_an_older_release_leaves_the_kind_of_wave_in_doubt():
+    text = b"!Created with skrf\n# GHz S RI R\n1 .2 .1\n! Port Impedance 30 -10\n"
+    with pytest.warns(sfg.SfgWarning, match="traveling waves were taken") as caught:
+        sfg.read_touchstone(text, ports=1)
+    remedy = str(caught[0].message).split('"')[1]
+    assert sfg.read_touchstone(f"{remedy}\n".encode() + text, ports=1).s_def == "power"

@@ -59,6 +59,9 @@ def changed(old, new):
         "#MHzSRIR75",
         "# M Hz S RI R 75 ohm 75 ohm",
         "# MHz SRI R 75",
+        "# MHz S RI R 0.075 kΩ",
+        "# Mega Hertz S R I R 75",
+        f"# Hz S-parameters Real Imag\n{OPTIONS}",
         "MHz S RI R 75",
         f"# my own amplifier\n{OPTIONS}",
         f"{OPTIONS}\n# measured on Monday",
@@ -147,6 +150,7 @@ def test_the_order_is_not_needed_up_to_the_sixth_digit(read, keyword):
         ("# MHz S21 RI R 75", "S"),
         ("# G Hz RI R 75", "MHz S"),
         ("# MHz S Y RI R 75", "S"),
+        ("# MHz S RI R 1,000", "R 75"),
         ("# MHz S IR R 75", "RI"),
         ("# MHz S mag R 75", "RI"),
         ("# MHz S MA RI R 75", "RI"),
@@ -157,7 +161,7 @@ def test_the_order_is_not_needed_up_to_the_sixth_digit(read, keyword):
         ("# MHz S RI R 7S", "R 75"),
         ("# MHz S RI R high", "R 75"),
         ("# MHz S RI R 50,75", "R 75"),
-        ("# MHz S RI R 1 kOhm", "R 75"),
+        ("# MHz S RI R 1 mOhm", "R 75"),
         ("# MHz S RI R 50 75 100", "R 75"),
         ("# MHz S RI 2", "R 75"),
         ("# MHz RI Z 75", "S R 75"),
@@ -189,6 +193,9 @@ def test_a_bad_option_is_overruled_by_its_own_field_alone(read, line, options):
         ("Ports] 2", "Ports] 1\n[Number of Ports] 2", {"ports": 2}),
         ("75 75", "0 0", {"options": "R 75"}),
         ("75 75", "50,75", {"options": "R 75"}),
+        ("75 75", "1,000 1,000", {"options": "R 75"}),
+        ("Ports] 2", "Ports] 1", {"ports": 2}),
+        ("Full", "Lower", {"options": "Full"}),
         ("75 75", "50 75 100", {"options": "R 75"}),
         ("75 75", "", {"options": "R 75"}),
         ("75 75", "75 75\n[Reference] 50 50", {"options": "R 75"}),
@@ -271,3 +278,63 @@ def test_noise_needs_the_option_lines_own_reference(read):
     text = changed("[End]", "[Noise Data]\n1 1 .5 0 20\n[End]").replace("R 75", "R 0")
     with pytest.raises(FileFormatError, match="positive resistance"):
         read(text)
+
+
+@pytest.mark.parametrize("line", ["# MHz S DB 20", "# G Hertz RI R 75", "# MHz RI Z 75"])
+def test_words_with_two_meanings(read, line):
+    with pytest.raises(FileFormatError, match="options="):
+        read(f"{line}\n{ROW}")
+    if " Z " in line:
+        with pytest.raises(FileFormatError, match="parameter and references"):
+            read(f"{line}\n{ROW}", options="R 75")
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["Reference 2", "Reference2", "Reference Z1", "Reference Reactance", "Reference Distance"],
+)
+def test_a_keyword_of_another_meaning_is_no_misspelling(read, name):
+    with pytest.raises(FileFormatError, match="unknown keyword"):
+        read(changed("[Reference] 75 75", f"[{name}] 60"))
+
+
+@pytest.mark.filterwarnings("ignore:.*passed over the unknown keyword")
+@pytest.mark.parametrize(
+    "text",
+    [
+        changed("R 75", "R 50\n[Maker] ACME"),
+        f"{OPTIONS} REV\n{ROW}",
+        f"# MHz S RI rectangular R 75\n{ROW}",
+    ],
+)
+def test_the_example_in_an_error_keeps_what_the_file_states(read, text):
+    with pytest.raises(FileFormatError) as caught:
+        read(text)
+    is_the_fet(read(text, options=re.search('options="(.*)"', str(caught.value))[1]))
+
+
+@pytest.mark.parametrize(
+    ("words", "what"),
+    [("GHz S MA(rad)", "radians"), ("rad/s S RI", "per second"), ("GHz ABCD RI", "chain")],
+)
+def test_data_that_no_option_describes_is_named(read, words, what):
+    with pytest.raises(FileFormatError, match=f"{what}.*convert the data"):
+        read(f"# {words} R 50\n{ROW}")
+
+
+def test_a_triangle_without_its_keyword(read):
+    text = changed(ROW, "1 1 0 2 0 3 0\n").replace("[Matrix Format] Full\n", "")
+    with pytest.raises(FileFormatError, match='options="Lower"'):
+        read(text)
+    close(read(text, options="Lower").s[0], [[1, 2], [2, 3]])
+
+
+def test_a_one_ports_rows_do_not_pass_for_a_two_ports(read):
+    text = changed(ROW, "1 .1 0\n2 .2 0\n3 .3 0\n").replace("[Number of Frequencies] 1\n", "")
+    with pytest.raises(FileFormatError, match="pass ports=1"):
+        read(text)
+
+
+@pytest.mark.filterwarnings("ignore:.*(version 2|End)")
+def test_references_right_above_the_rows(read):
+    is_the_fet(read(f"# MHz S RI R 50\n[Reference] 75 75\n{ROW}", order="21_12"))

@@ -55,7 +55,9 @@ _PASS_OPTIONS = 'pass options= like "MHz S RI R 50"'
 def set_aside_remarks(source: Source, structure: Structure, given: Fields) -> None:
     """Take lines that start with a # but are no option line for comments, where that is safe."""
     lines = structure.option_lines
-    proper = [line for line in lines if _states_options(line.text)]
+    proper = [line for line in lines if is_option_line(line.text[:ENOUGH_TO_JUDGE])]
+    # A remark may be in words that could be mended, so they count only if nothing better does.
+    proper = proper or [line for line in lines if is_mendable(line.text)]
     if not any(line.text.strip("# ") for line in lines):
         proper = lines  # a bare # asks for every default
     if not proper and not structure.keywords:
@@ -77,10 +79,6 @@ def set_aside_remarks(source: Source, structure: Structure, given: Fields) -> No
     if proper or needs_no_option_line or (is_other_table and not structure.keywords):
         structure.comments = sorted(structure.comments + remarks)
         structure.option_lines = proper
-
-
-def _states_options(text: str) -> bool:
-    return is_option_line(text[:ENOUGH_TO_JUDGE]) or is_mendable(text)
 
 
 def has_unmarked_option_line(rows: Rows) -> bool:

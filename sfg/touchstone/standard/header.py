@@ -11,7 +11,14 @@ from sfg.touchstone.file_names import ports_in_name
 from sfg.touchstone.standard.structure import Structure
 from sfg.touchstone.text import records
 from sfg.touchstone.text.numbers import Comma, Rows
-from sfg.touchstone.text.options import FIELDS, MATRICES, Fields, Options, check_references
+from sfg.touchstone.text.options import (
+    DOUBTFUL_COMMA,
+    FIELDS,
+    MATRICES,
+    Fields,
+    Options,
+    check_references,
+)
 from sfg.touchstone.text.source import MAX_PORTS, Line, Source
 
 _COUNT = re.compile(r"\+?([0-9]{1,30})(?:[.,]0{0,2})?(?: ?(?:-?ports?|points?|freq\w*))?", re.I)
@@ -160,8 +167,8 @@ def _keyword_references(source: Source, line: Line, comma: Comma) -> tuple[compl
     text = re.sub(r"(?i)ohms?|[\N{OHM SIGN}Ω]|^r\b", " ", line.text)
     if text != line.text:
         _note_slip(source, "Reference", line, " ".join(text.split())[:40])
-    if not comma and re.search(r"[0-9],0*[1-9]", text):
-        cause = f"[Reference] {line.text[:40]!r} may have decimal commas or commas between values"
+    if not comma and DOUBTFUL_COMMA.search(text):
+        cause = f"[Reference] {line.text[:40]!r} has a comma that may mean several things"
         raise source.error(f"{cause}; {_PASS_REFERENCES}", line.number)
     words = text.replace(",", " " if comma == "separator" else ".").split()
     try:
@@ -237,9 +244,12 @@ def _order(source: Source, structure: Structure, version: int) -> str | None:
 
 
 def _is_borne_out(structure: Structure, rows: Rows, ports: int) -> bool:
-    """Version 2 may break its lines anywhere, so only the count of its values can be held to."""
-    is_whole = len(rows.values) % records.record_size(ports) == 0
-    return is_whole and "Number of Ports" in structure.keywords
+    """Version 2 may break its lines anywhere, so its counts outweigh the shape of its rows."""
+    points, rest = divmod(len(rows.values), records.record_size(ports))
+    if rest or "Number of Ports" not in structure.keywords:
+        return False
+    declared = structure.keywords.get("Number of Frequencies")
+    return declared is not None and declared.text == str(points)
 
 
 def _ports_that_fit(source: Source, rows: Rows, stated: int | None) -> int:
@@ -251,18 +261,9 @@ def _ports_that_fit(source: Source, rows: Rows, stated: int | None) -> int:
             )
         source.note(f"the name has no port count; read as a {shown}-port from its rows")
         return shown
-    if shown is not None and shown != stated and _has_records_of(rows, shown):
+    if shown is not None and shown != stated and records.all_of(rows, records.record_size(shown)):
         raise source.error(
             f"the rows are a {shown}-port's, but the name, [Number of Ports] or ports= says "
             f"{stated}; pass ports={shown}"
         )
     return stated
-
-
-def _has_records_of(rows: Rows, ports: int) -> bool:
-    """Whether every record, and not just the first, has the size for so many ports."""
-    size = records.record_size(ports)
-    row_starts = rows.counts.cumsum() - rows.counts
-    record_starts = row_starts[records.has_frequency(rows)]
-    is_whole = len(rows.values) == size * len(record_starts)
-    return is_whole and bool((record_starts % size == 0).all())

@@ -17,7 +17,7 @@ KEYWORDS = {
         "Num Frequencies",
     ),
     "Number of Noise Frequencies": ("Number of Noise Points", "Num Noise Frequencies"),
-    "Reference": ("Reference Impedance", "Reference Resistance"),
+    "Reference": ("Reference Impedance", "Reference Resistance", "Reference Z0"),
     "Matrix Format": ("Matrix", "Matrix Type"),
     "Mixed-Mode Order": ("Mixed Mode", "Mode Order"),
     "Begin Information": ("Begin Info", "Information"),
@@ -27,6 +27,7 @@ KEYWORDS = {
     "End": ("End of File", "EOF"),
 }
 _LEAST_LIKENESS = 0.85  # one wrong letter in seven
+_MOST_CHANGES = 2  # letters added or dropped, in a name that is not the standard one
 _LONGEST_NAME = 60
 # Where the closing bracket is lost or comes late: "[Version 2.0]" or "[Matrix Format Lower".
 _ARGUMENT_WITHIN = re.compile(r"\s(?=[0-9]|full|lower|upper|[dcs][0-9])", re.IGNORECASE)
@@ -58,7 +59,8 @@ def read_keyword(text: str) -> Keyword:
     if name := _STANDARD.get(_squeezed(written)):
         return Keyword(name, written, argument)
     start, *within = _ARGUMENT_WITHIN.split(written, maxsplit=1)
-    if name := _meant(start):
+    is_qualified = bool(within and argument.strip())  # "[Reference 2] 75" is about port 2 alone
+    if not is_qualified and (name := _meant(start)):
         return Keyword(name, written, " ".join([*within, argument]), is_slip=True)
     return Keyword(None, written, argument)
 
@@ -72,5 +74,15 @@ def _meant(written: str) -> str | None:
         return _ANY_SPELLING[squeezed]
     alike = [spelling for spelling in _ANY_SPELLING if spelling[0] == squeezed[:1]]
     near = difflib.get_close_matches(squeezed, alike, cutoff=_LEAST_LIKENESS)
-    names = {_ANY_SPELLING[spelling] for spelling in near}
+    names = {_ANY_SPELLING[spelling] for spelling in near if _is_typo(squeezed, spelling)}
     return names.pop() if len(names) == 1 else None
+
+
+def _is_typo(written: str, spelling: str) -> bool:
+    """Long names are alike even if a word differs, as "Reference Distance" and "Resistance" do."""
+    import difflib
+
+    if re.findall("[0-9]", written) != re.findall("[0-9]", spelling):
+        return False
+    changes = sum(step[0] in "+-" for step in difflib.ndiff(written, spelling))
+    return spelling in _STANDARD or changes <= _MOST_CHANGES

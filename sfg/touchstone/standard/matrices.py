@@ -26,8 +26,14 @@ def read_matrices(
 ) -> tuple[Reals, Complexes, Indices]:
     """The frequencies in hertz, their matrices filled row by row, and the line of each."""
     ports, form = header.ports, header.options.form
-    entries = ports**2 if header.matrix == "full" else ports * (ports + 1) // 2
-    table, lines = records.group(source, rows, 1 + 2 * entries)
+    full, triangle = records.record_size(ports), 1 + ports * (ports + 1)
+    advice = {
+        full: '. If the matrices are whole, pass options="Full"',
+        triangle: '. If each is one triangle of its matrix, pass options="Lower" or "Upper"',
+    }
+    table, lines = records.group(
+        source, rows, full if header.matrix == "full" else triangle, advice
+    )
     if header.version == 1:
         _check_pairs_are_whole(source, rows, table[:, 0], lines)
     first, second = table[:, 1::2], table[:, 2::2]

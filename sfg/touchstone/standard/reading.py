@@ -14,7 +14,7 @@ from sfg.network.building import adopt, derive
 from sfg.network.conditions import Conditions
 from sfg.touchstone.comments.precedence import Stated, follow_statements
 from sfg.touchstone.comments.references import EVERY_PORT, Statement, split_off_statements
-from sfg.touchstone.comments.solvers import Remarks, read_remarks
+from sfg.touchstone.comments.solvers import DEFINITION, Remarks, read_remarks
 from sfg.touchstone.comments.variables import split_off_variables
 from sfg.touchstone.standard import defaults, normalisation
 from sfg.touchstone.standard.header import Header, declared_count, declared_ports, read_header
@@ -34,10 +34,9 @@ from sfg.touchstone.text.source import Source
 
 
 class _References(NamedTuple):
-    """What the values are measured against. The arrays are shaped (frequencies, ports)."""
+    """What the values are measured against. The array is shaped (frequencies, ports)."""
 
-    stated: Complexes  # by the option line and the keywords
-    z0: Complexes  # the same array, unless comments overrule it
+    z0: Complexes
     s_def: str
 
 
@@ -45,7 +44,7 @@ def network_from_touchstone(source: Source, request: Request) -> Network:
     given = request.options
 
     # What the file says of itself.
-    structure = split_file(source, is_overruled=set(given) >= FIELDS)
+    structure = split_file(source, request.ports, is_overruled=set(given) >= FIELDS)
     defaults.set_aside_remarks(source, structure, given)
     source.content = b""  # to free its memory
     variables, structure.comments = split_off_variables(structure.comments)
@@ -83,12 +82,16 @@ def network_from_touchstone(source: Source, request: Request) -> Network:
         _do_without_r(source, structure, bad_reference, has_noise=bool(len(noise_rows.values)))
     if z0 is None and statements and not is_overruled:
         z0 = _followed_references(source, structure, header, statements, port_numbers, len(f))
-    references = _References(stated, stated if z0 is None else z0, _wave_definition(remarks))
+    references = _References(stated if z0 is None else z0, _wave_definition(remarks))
     _check_references(source, references)
+    _doubt_wave_definition(source, remarks, references.z0)
 
     if normalisation.is_normalised(source, header):
-        values = _from_normalised(source, header, f, values, references)
-        normalisation.doubt_normalisation(source, header, values, remarks.comments, legends)
+        values = _from_normalised(source, header, f, values)
+        normalisation.doubt_normalisation(source, header, f, values, remarks.comments, legends)
+        if references.z0 is not stated:
+            voltages, currents = waves.voltages_and_currents(values, stated, "power")
+            values = waves.scattering(voltages, currents, references.z0, references.s_def, f)
     else:
         values = parameters.to_s(
             header.options.parameter, values, references.z0, references.s_def, f
@@ -137,6 +140,19 @@ def _wave_definition(remarks: Remarks) -> str:
     return "power" if remarks.z0 is None else "traveling"
 
 
+def _doubt_wave_definition(source: Source, remarks: Remarks, z0: Complexes) -> None:
+    """Older releases of scikit-rf list a network's impedances, and leave out its kind of wave."""
+    if remarks.s_def or remarks.z0 is None or not z0.imag.any():
+        return
+    texts = " ".join(line.text for line in remarks.comments)
+    if "Created with skrf" in texts and "HFSS" not in texts:
+        source.note(
+            "its references are complex and it names no kind of wave, so traveling waves were "
+            "taken, as scikit-rf reads it. scikit-rf's own networks have power waves by default; "
+            f'for those, add the line "! {DEFINITION.format("power")}"'
+        )
+
+
 def _do_without_r(
     source: Source, structure: Structure, bad_reference: FileFormatError, *, has_noise: bool
 ) -> None:
@@ -153,21 +169,15 @@ def _check_references(source: Source, references: _References) -> None:
         raise source.error(f'{error}; pass the references as in options="R 50"') from None
 
 
-def _from_normalised(
-    source: Source, header: Header, f: Reals, values: Complexes, references: _References
-) -> Complexes:
-    stated, z0, s_def = references
+def _from_normalised(source: Source, header: Header, f: Reals, values: Complexes) -> Complexes:
+    """The S-parameters against the references that the header states."""
     if any(reference.imag for reference in header.references):
         raise source.error(
             "values cannot be normalised to a complex reference; pass a real one, as in "
             'options="R 50", or options="unnormalised" if they are in ohms and siemens'
         )
     # Normalised values are those of the same network scaled to references of 1 Ω.
-    s = parameters.to_s(header.options.parameter, values, np.ones(z0.shape), "power", f)
-    if z0 is stated:
-        return s
-    voltages, currents = waves.voltages_and_currents(s, stated, "power")
-    return waves.scattering(voltages, currents, z0, s_def, f)
+    return parameters.to_s(header.options.parameter, values, np.ones(values.shape[:2]), "power", f)
 
 
 def _at_each_frequency(references: tuple[complex, ...], header: Header, points: int) -> Complexes:

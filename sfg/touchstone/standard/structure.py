@@ -9,8 +9,10 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from sfg.basics.errors import suggest
-from sfg.touchstone.standard.keywords import KEYWORDS, Keyword, read_keyword
+from sfg.touchstone.file_names import ports_in_name
+from sfg.touchstone.standard.keywords import KEYWORDS, read_keyword
 from sfg.touchstone.text.numbers import is_numeric_row, plain_characters
+from sfg.touchstone.text.options import FIELDS, Fields, example_options, scan_options
 from sfg.touchstone.text.source import Line, Source, end_of_line
 
 _STATE_AFTER = {
@@ -61,8 +63,8 @@ class _Mark(NamedTuple):
     below: bytes
 
 
-def split_file(source: Source, *, is_overruled: bool = False) -> Structure:
-    """``is_overruled`` says that the caller has stated every option."""
+def split_file(source: Source, ports: int | None, *, is_overruled: bool) -> Structure:
+    """``ports`` is the caller's count, and ``is_overruled`` says that it stated every option."""
     text, comments = _without_comments(source)
     structure = Structure(comments)
     spans = _marked_spans(text)
@@ -73,6 +75,7 @@ def split_file(source: Source, *, is_overruled: bool = False) -> Structure:
     first_mark, _ = spans[0]
     _keep_title(source, Section(1, text[:first_mark]), structure)
     blocks: dict[str, list[Section]] = {"Network Data": [], "Noise Data": []}
+    unknown: list[Line] = []  # the keywords that are none of the format's
     state = "Network Data"  # the keyword that opened the part of the file that is being read
     for mark in _marks(text, spans):
         line = Line(mark.number, plain_characters(source.decode(mark.text)).strip(_PADDING))
@@ -88,12 +91,12 @@ def split_file(source: Source, *, is_overruled: bool = False) -> Structure:
         if keyword is None:
             structure.option_lines.append(line)
         elif keyword.name is None:
-            _pass_over(source, keyword, line, is_overruled=is_overruled)
+            unknown.append(Line(line.number, keyword.written[:40]))
         else:
             if keyword.is_slip:
                 source.note(f"read [{keyword.written[:40]}] as [{keyword.name}]", line.number)
             argument = Line(line.number, keyword.argument)
-            below = _keep_keyword(source, keyword.name, argument, below, structure)
+            below = _keep_keyword(source, keyword.name, argument, below, structure, ports)
             state = _STATE_AFTER.get(keyword.name, state)
 
         if state == "Begin Information":
@@ -104,6 +107,8 @@ def split_file(source: Source, *, is_overruled: bool = False) -> Structure:
             blocks[state].append(below)
     if state == "Begin Information":
         raise source.error("[End Information] is missing; add it", structure.keywords[state].number)
+    for line in unknown:
+        _pass_over(source, line, structure, is_overruled=is_overruled)
     structure.network = _joined(blocks["Network Data"])
     structure.noise = _joined(blocks["Noise Data"])
     structure.comments.sort()
@@ -152,9 +157,9 @@ def _marks(text: bytes, spans: list[tuple[int, int]]) -> Iterator[_Mark]:
         yield _Mark(number, text[start:stop], text[stop:next_start])
 
 
-def _pass_over(source: Source, keyword: Keyword, line: Line, *, is_overruled: bool) -> None:
+def _pass_over(source: Source, line: Line, structure: Structure, *, is_overruled: bool) -> None:
     """An unknown keyword may change what the numbers mean, so only the caller can dismiss it."""
-    name = keyword.written[:40]
+    name = line.text
     if re.search("(?i)sparse|binary", name):
         raise source.error(
             f"[{name}] marks a sparse or a binary file, which cannot be read; export it as text "
@@ -167,19 +172,28 @@ def _pass_over(source: Source, keyword: Keyword, line: Line, *, is_overruled: bo
             hint = "it may change what the numbers mean."
         raise source.error(
             f"unknown keyword [{name}]; {hint} Correct it, or to "
-            'pass over it, state every option, as in options="GHz S MA R 50"',
+            f'pass over it, state every option, as in options="{_stated_options(structure)}"',
             line.number,
         )
     source.note(f"passed over the unknown keyword [{name}]", line.number)
 
 
+def _stated_options(structure: Structure) -> str:
+    fields = Fields()
+    for line in reversed(structure.option_lines):
+        fields |= scan_options(line.text).fields
+    if references := structure.keywords.get("Reference"):
+        fields |= scan_options(f"R {references.text}").fields
+    return example_options(fields, FIELDS)
+
+
 def _keep_keyword(
-    source: Source, name: str, line: Line, below: Section, structure: Structure
+    source: Source, name: str, line: Line, below: Section, structure: Structure, ports: int | None
 ) -> Section:
     """Note the argument that ``line`` holds. The result is what lies below and is no part of it."""
     argument = line.text
     if name in ("Reference", "Mixed-Mode Order"):
-        argument, below = _continued(source, argument, below, structure)
+        argument, below = _continued(source, argument, below, _port_count(source, structure, ports))
     elif name in _SECTIONS and argument.strip():
         below = Section(line.number, argument.encode() + below.text)
     elif name not in _STATE_AFTER and not argument.strip(_PADDING):
@@ -227,12 +241,17 @@ def _keep_title(source: Source, section: Section, structure: Structure) -> None:
         structure.comments.append(line)
 
 
-def _continued(
-    source: Source, argument: str, below: Section, structure: Structure
-) -> tuple[str, Section]:
+def _port_count(source: Source, structure: Structure, given: int | None) -> float:
+    """As far as it is known yet."""
+    line = structure.keywords.get("Number of Ports")
+    if line is None:
+        return given or ports_in_name(source.name) or math.inf
+    declared = re.match("[0-9]{1,9}", line.text)
+    return given or (int(declared[0]) if declared else math.inf)
+
+
+def _continued(source: Source, argument: str, below: Section, needed: float) -> tuple[str, Section]:
     """Read on into the lines below a keyword, until it has a word for each port."""
-    ports = structure.keywords.get("Number of Ports")
-    needed = int(ports.text) if ports and re.fullmatch("[0-9]{1,9}", ports.text) else math.inf
     words = argument.replace(";", " ").split()
     position, number = 0, below.first_line
     while len(words) < needed and position < len(below.text):

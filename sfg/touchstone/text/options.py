@@ -6,6 +6,7 @@ import cmath
 import functools
 import re
 from collections import deque
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import NamedTuple, TypedDict
 
@@ -27,7 +28,16 @@ FLOOR_DB = -1e4  # stands in for −inf dB, and comes to a magnitude of zero too
 _ROUNDING = 4e-16  # relative; what one multiplication can add to a decimal number
 # Everything that separates words, except a comma between digits.
 _SEPARATOR = re.compile(r"[#;=\"]|,(?![0-9])|(?<![0-9]),")
-_DOUBTFUL_COMMA = re.compile(r"[0-9]{1,20},0*[1-9][0-9]*")  # 50,75 but not 50,0
+# 50,75 and 1,000, but not 50,0 or 50,000
+DOUBTFUL_COMMA = re.compile(r"[0-9]{1,20},0*[1-9][0-9]*|\b[1-9],000\b")
+# Words for data that no option line can describe, so that no other option would be right.
+_BEYOND_THE_FORMAT = {
+    r"\W?rad(?:ians?)?\W?": ("its angles are in radians", "form"),
+    r"rad/s(?:ec)?": ("its sweep is in radians per second", "unit"),
+    r"[nuµ]m": ("its sweep is in wavelength", "unit"),
+    r"abcd|t": ("it holds chain or transfer parameters", "parameter"),
+}
+_USUAL_WORDS = {"unit": "GHz", "parameter": "S", "form": "MA", "references": "R 50"}
 
 
 class Fields(TypedDict, total=False):
@@ -50,6 +60,7 @@ class Flaw(NamedTuple):
     cause: str
     fields: tuple[str, ...]
     is_of_the_resistance: bool = False  # R is there, and no usable number follows
+    is_beyond_the_format: bool = False  # if the word is true, no options can read the data
 
 
 class Scan(NamedTuple):
@@ -70,7 +81,7 @@ _ALL_WORDS: dict[str, Fields] = {
     **dict.fromkeys(("normalised", "normalized"), Fields(normalised=True)),
     **dict.fromkeys(("unnormalised", "unnormalized"), Fields(normalised=False)),
 }
-_FIELD_ORDER = ("unit", "parameter", "form", "references")
+FIELD_ORDER = ("unit", "parameter", "form", "references")
 
 
 @dataclass(frozen=True)
@@ -121,10 +132,33 @@ def scan_options(line: str, comma: Comma = "") -> Scan:
             )
         found.update(stated)
     if len(unknown) > max(len(present), 1):  # more of a remark than an option line
-        return Scan(found, [Flaw(_unknown(unknown[0][0]), _FIELD_ORDER)])
-    missing = tuple(field for field in _FIELD_ORDER if field not in present)
-    bad_words = [Flaw(_unknown(word), _meant(word, missing, before)) for word, before in unknown]
+        return Scan(found, [Flaw(_unknown(unknown[0][0]), FIELD_ORDER)])
+    missing = tuple(field for field in FIELD_ORDER if field not in present)
+    bad_words = [_bad_word(word, missing, before) for word, before in unknown]
     return Scan(found, bad_words + flaws)
+
+
+def example_options(fields: Fields, names: Collection[str]) -> str:
+    """Words for the named fields. People copy an example, so it keeps what the file states."""
+    words = dict(_USUAL_WORDS)
+    if "unit" in fields:
+        words["unit"] = next(name for name, scale in UNITS.items() if scale == fields["unit"])
+    if "parameter" in fields:
+        words["parameter"] = fields["parameter"].upper()
+    if "form" in fields:
+        words["form"] = fields["form"].upper()
+    if "references" in fields:
+        ohms = (f"{z if z.imag else z.real:.12g}" for z in fields["references"])
+        words["references"] = f"R {' '.join(ohms)}"
+    return " ".join(word for name, word in words.items() if name in names)
+
+
+def _bad_word(word: str, missing: tuple[str, ...], before: str) -> Flaw:
+    for pattern, (what, field) in _BEYOND_THE_FORMAT.items():
+        if re.fullmatch(pattern, word, re.IGNORECASE):
+            cause = f"{word!r} says that {what}, which cannot be read; convert the data"
+            return Flaw(cause, (field,), is_beyond_the_format=True)
+    return Flaw(_unknown(word), _meant(word, missing, before))
 
 
 def _unknown(word: str) -> str:
@@ -139,12 +173,17 @@ def _meant(word: str, missing: tuple[str, ...], before: str) -> tuple[str, ...]:
     if re.fullmatch("(?i)[a-z](?:[12][12])?", word):
         likely = ["parameter"]
     elif re.search("[0-9]", word):
+        # In "RI Z 50", the letter may be the parameter or the reference's symbol.
+        if before == "parameter" and "references" in missing:
+            return ("parameter", "references")
         likely = ["references"]
     elif re.search("(?i)hz|^[kmgt][hz]", word):
         likely = ["unit"]
     else:
         likely = ["unit", "parameter", "form"]
     fitting = tuple(field for field in missing if field in likely)
+    if not fitting and re.match("(?i)mag|lin|log|re$|im$|real|imag|ang|phase|deg", word):
+        return ("form",)
     return fitting or (*missing, before if before in FIELDS else "parameter")
 
 
@@ -155,7 +194,7 @@ def conflicts(one: Fields, other: Fields) -> list[str]:
 
 def _words(line: str, comma: Comma) -> list[str]:
     text = _SEPARATOR.sub(" ", plain_characters(line))
-    is_doubtful = bool(_DOUBTFUL_COMMA.search(text))
+    is_doubtful = bool(DOUBTFUL_COMMA.search(text))
     if is_doubtful and comma == "separator":
         text = text.replace(",", " ")
     elif comma or not is_doubtful:
@@ -170,8 +209,8 @@ def _take_references(words: deque[str]) -> tuple[complex, ...]:
         if taken and _number(words[0].replace(",", ".")) is None:
             break
         taken.append(words.popleft())
-    if doubt := _DOUBTFUL_COMMA.search(" ".join(taken)):
-        raise SfgError(f"the reference {doubt[0]!r} may be one value or two")
+    if doubt := DOUBTFUL_COMMA.search(" ".join(taken)):
+        raise SfgError(f"the reference {doubt[0]!r} has a comma that may mean several things")
     return check_references(taken)
 
 

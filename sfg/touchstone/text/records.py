@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from typing import Literal
 
 import numpy as np
@@ -38,6 +39,14 @@ def ports_by_shape(rows: Rows) -> int | None:
     return ports if ports > 0 and record_size(ports) == size else None
 
 
+def all_of(rows: Rows, size: int) -> bool:
+    """Whether every record, and not just the first, has so many values."""
+    row_starts = rows.counts.cumsum() - rows.counts
+    record_starts = row_starts[has_frequency(rows)]
+    is_whole = len(rows.values) == size * len(record_starts)
+    return is_whole and bool((record_starts % size == 0).all())
+
+
 def split_off_noise(source: Source, rows: Rows) -> tuple[Rows, Rows]:
     """Version 1 has no keyword for a two-port's noise data: it is the last rows, of five values."""
     if rows.counts[-1] != NOISE_VALUES:
@@ -66,8 +75,13 @@ def split_off_noise(source: Source, rows: Rows) -> tuple[Rows, Rows]:
     return network, noise
 
 
-def group(source: Source, rows: Rows, size: int) -> tuple[Reals, Indices]:
-    """Records of ``size`` values, and the line on which each starts. Each must start a line."""
+def group(
+    source: Source, rows: Rows, size: int, other_sizes: Mapping[int, str] | None = None
+) -> tuple[Reals, Indices]:
+    """Records of ``size`` values, and the line on which each starts. Each must start a line.
+
+    ``other_sizes`` has the advice to give if every record is of one of these sizes instead.
+    """
     if (rows.counts == size).all():
         return rows.values.reshape(-1, size), rows.lines
     row_ends = rows.counts.cumsum()
@@ -83,9 +97,10 @@ def group(source: Source, rows: Rows, size: int) -> tuple[Reals, Indices]:
         if record > 0:
             first_record = rows.counts[: first_rows[1]]
             wrong_row += _first_difference(rows.counts[first_row:], first_record)
+        advice = "".join(text for other, text in (other_sizes or {}).items() if all_of(rows, other))
         raise source.error(
             f"{found} values where {size} are needed for one frequency; "
-            "the data is damaged or cut short",
+            f"the data is damaged or cut short{advice}",
             rows.lines[wrong_row],
         )
     return rows.values.reshape(-1, size), rows.lines[first_rows]
