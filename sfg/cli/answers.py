@@ -161,7 +161,7 @@ def crosscheck(
     read: Read = None,
     json: Json = False,
 ) -> int:
-    """Compare with scikit-rf: its solver for a circuit, its reader for a Touchstone file."""
+    """Compare with scikit-rf: its solver for a circuit, its reader for a data file."""
     largest_allowed = tolerance(tol)
     part, f = opened(file, read), chosen_frequencies(at, sweep)
     if isinstance(part, sfg.Network) and f is not None:

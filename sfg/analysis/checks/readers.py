@@ -11,17 +11,15 @@ import numpy as np
 from sfg.analysis.checks import peer_faults, scikit_rf
 from sfg.analysis.checks.difference import SAME_ANSWER, Crosscheck, largest_difference
 from sfg.analysis.checks.scikit_rf import Reading
-from sfg.basics.errors import SfgError, warn
+from sfg.basics.errors import SfgError, warn, without_warnings
 from sfg.basics.storage import read_bytes
 from sfg.network import Network, waves
-from sfg.touchstone.text.source import MAX_BYTES
+from sfg.touchstone import ports_in_name, read_networks
+from sfg.touchstone.text.foreign import set_format
+from sfg.touchstone.text.source import MAX_BYTES, Source
 
 _SAME_NUMBER = 1e-12  # relative; two readers differ only in how they round a unit's factor
-_OTHER_FORMATS = {
-    ".csv": "a CSV",
-    **dict.fromkeys((".mdf", ".mdif"), "MDIF"),
-    **dict.fromkeys((".cti", ".citi"), "CITI"),
-}
+_NEEDS_A_NAME = "it needs a version 1 file's port count in its name"
 _WRONG_WAVES = "it turns other parameters into power waves, whatever the file's definition"
 
 
@@ -36,12 +34,14 @@ def compare_readers(ours: Network) -> Crosscheck:
     assert ours.path is not None
     name = ours.path.name
     text = scikit_rf.decoded(read_bytes(ours.path, MAX_BYTES))
+    if kind := set_format(Source(name, text.encode())):
+        return _compare_member(ours, text, kind)
     first: _Comparison | None = None
     try:
         first = _compared(ours, scikit_rf.read(text, name))
     except SfgError as error:
-        kind = _OTHER_FORMATS.get(ours.path.suffix.lower())
-        why = f"it is {kind}, not Touchstone" if kind else str(error)
+        is_table = name.lower().endswith(".csv") and not peer_faults.is_version_1(text)
+        why = "it is a CSV, not Touchstone" if is_table else str(error)
     if first and first.found.max_error <= SAME_ANSWER:
         return first.found
 
@@ -49,12 +49,8 @@ def compare_readers(ours: Network) -> Crosscheck:
     faults, second = _clear_of_faults(ours, text, name)
     last = second or first
     if last is None:
-        return replace(as_read, peer_fault=why, unexplained=None)
-    if last.other_reading:
-        warn(
-            f"{ours.path}: scikit-rf reads {last.other_reading}; "
-            "check the file's option line and comments"
-        )
+        return _unread(ours, why)
+    _tell_other_reading(ours, last)
     if second is None:
         return as_read
     left = second.found.max_error
@@ -64,12 +60,65 @@ def compare_readers(ours: Network) -> Crosscheck:
     )
 
 
+def _compare_member(ours: Network, text: str, kind: str) -> Crosscheck:
+    """A network of an MDIF or a CITI file, against scikit-rf's at the same place."""
+    assert ours.path is not None
+    try:
+        theirs = scikit_rf.read_set(text, ours.path.name, kind)
+    except SfgError as error:
+        return _unread(ours, f"as {kind}: {error}")
+    place, count = _place_in_file(ours, len(theirs))
+    if count == len(theirs):
+        comparison = _compared(ours, theirs[place])
+    else:
+        what = f"{len(theirs)} networks, where sfg has {count}"
+        comparison = _Comparison(_no_comparison(ours, 0, 0), what)
+    _tell_other_reading(ours, comparison)
+    return comparison.found
+
+
+def _place_in_file(ours: Network, their_count: int) -> tuple[int, int]:
+    """Its index among its file's networks, and their number."""
+    assert ours.path is not None
+    try:
+        with without_warnings():
+            members = read_networks(ours.path, repeated="first")
+    except SfgError:  # it needs the options that it was read with, which are not recorded
+        if their_count == 1:
+            return 0, 1
+        raise SfgError(
+            f"{ours.path} holds several networks and cannot be read without options, so this "
+            "one's place among them is unknown; correct the file to cross-check it"
+        ) from None
+    if len(members) == 1:
+        return 0, 1
+    for place, member in enumerate(members):
+        if member.variables.items() <= ours.variables.items():
+            return place, len(members)
+    raise SfgError(f"{ours.path} no longer holds a network with these variables; read it again")
+
+
+def _unread(ours: Network, why: str) -> Crosscheck:
+    return replace(_no_comparison(ours, 0, 0), peer_fault=why, unexplained=None)
+
+
+def _tell_other_reading(ours: Network, comparison: _Comparison) -> None:
+    if comparison.other_reading:
+        warn(
+            f"{ours.path}: scikit-rf reads {comparison.other_reading}; "
+            "check the file's header and comments"
+        )
+
+
 def _clear_of_faults(
     ours: Network, text: str, name: str
 ) -> tuple[tuple[str, ...], _Comparison | None]:
     """The known faults that this file meets, and the comparison without them, if there is one."""
+    naming: tuple[str, ...] = ()
+    if ports_in_name(name) is None and peer_faults.is_version_1(text):
+        name, naming = f"file.s{ours.nports}p", (_NEEDS_A_NAME,)
     file = peer_faults.restated(text, name)
-    faults = file.faults
+    faults = naming + file.faults
     try:
         theirs = scikit_rf.read(file.text, name)
         if file.is_scaled:

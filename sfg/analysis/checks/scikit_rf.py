@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import io
+import textwrap
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -30,7 +33,7 @@ _MATRICES_HELD = 8
 
 
 class Reading(NamedTuple):
-    """A Touchstone file as scikit-rf reads it, with its rows in the file's order."""
+    """A network as scikit-rf reads it, with its rows in the file's order."""
 
     f: Reals
     s: Complexes
@@ -53,19 +56,38 @@ def read(text: str, name: str) -> Reading:
     """``name`` is the file's. The error, if there is one, has scikit-rf's own words."""
     from skrf.io.touchstone import Touchstone  # skrf.Network(path) would try to unpickle it
 
+    with _opened(text, name) as stream:
+        peer: Any = Touchstone(stream)
+        z0 = np.broadcast_to(peer.z0, peer.s.shape[:2]).astype(complex)
+    if not len(peer.f):
+        raise SfgError("it finds no data")
+    stated = np.ravel(peer.resistance).tolist()
+    return Reading(peer.f, peer.s, z0, peer.s_def, peer.parameter, stated)
+
+
+def read_set(text: str, name: str, kind: str) -> list[Reading]:
+    """The networks of a file whose ``kind`` is "MDIF" or "CITI", in the file's order."""
+    from skrf.io import Citi, Mdif
+
+    with _opened(text, name) as stream:
+        peers = (Mdif if kind == "MDIF" else Citi)(stream).networks
+    if not peers:
+        raise SfgError("it finds no data")
+    return [Reading(peer.f, peer.s, peer.z0, None, "s", []) for peer in peers]
+
+
+@contextmanager
+def _opened(text: str, name: str) -> Iterator[io.StringIO]:
+    """A stream for one of its readers, whose every failure becomes an `SfgError`."""
     stream = io.StringIO(text)
     stream.name = name
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            peer: Any = Touchstone(stream)
-            z0 = np.broadcast_to(peer.z0, peer.s.shape[:2]).astype(complex)
+            yield stream
     except Exception as error:
-        raise SfgError(printable(str(error)[:100]).strip()) from None
-    if not len(peer.f):
-        raise SfgError("it finds no data")
-    stated = np.ravel(peer.resistance).tolist()
-    return Reading(peer.f, peer.s, z0, peer.s_def, peer.parameter, stated)
+        words = f"it finds no {error}" if isinstance(error, KeyError) else str(error)
+        raise SfgError(textwrap.shorten(printable(words), 100, placeholder="…")) from None
 
 
 def networks_of(sweep: Sweep) -> list[skrf.Network]:
