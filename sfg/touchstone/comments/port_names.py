@@ -29,6 +29,7 @@ _SIGRITY = re.compile(r"Port[0-9][^:]*::[^:]*|Port[0-9]+_[^\s:=]+")
 _RENAMED_SIGRITY = re.compile(rf"{_SIGRITY.pattern}|[^\s:]+::[^\s:]*")
 # Helic, and Sigrity's list of pins: Port 1 : P01
 _NUMBERED = re.compile(rf"Port\s*{_PORT}\s*(?:=|::?)\s*(?P<name>.+)", re.IGNORECASE)
+_ANY_KIND = re.compile("port|::|^Exact", re.IGNORECASE)  # spares other comments the rest
 
 
 def port_name_comments(names: tuple[str, ...]) -> Iterator[str]:
@@ -49,10 +50,13 @@ def split_off_port_names(comments: list[Line], ports: int) -> tuple[tuple[str, .
 
     A program's list of ports is taken out, as it would be untrue of a copy in another order.
     """
-    bracketed = _matches(_BRACKETED, comments, ports)
-    exact = _matches(_EXACT, comments, ports) if bracketed else {}
-    cst = _matches(_CST, comments, ports)
-    sigrity = _sigrity_lists(comments, ports)
+    likely = [line for line in comments if _ANY_KIND.search(line.text)]
+    if not likely:
+        return (), comments
+    bracketed = _matches(_BRACKETED, likely, ports)
+    exact = _matches(_EXACT, likely, ports) if bracketed else {}
+    cst = _matches(_CST, likely, ports)
+    sigrity = _sigrity_lists(likely, ports)
     taken = {*bracketed, *exact, *cst}
     taken |= {line for lines in sigrity for line in lines if _SIGRITY.fullmatch(line.text)}
     others = [line for line in comments if line not in taken]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import re
 from typing import NamedTuple
 
@@ -53,6 +54,8 @@ _BARE_REFERENCE = re.compile(
     re.IGNORECASE,
 )
 _SPLIT_GIGAHERTZ = re.compile(r"\bG H(?:ert)?z\b", re.IGNORECASE)
+# The files of a lot share their option line. Nothing here changes a result, so it can be shared.
+_scan = functools.lru_cache(maxsize=8)(scan_options)
 
 
 class OptionLine(NamedTuple):
@@ -87,7 +90,7 @@ def is_mendable(text: str) -> bool:
 
 
 def _read(source: Source, line: Line, comma: Comma, given: Fields) -> OptionLine:
-    scan = scan_options(line.text, comma)
+    scan = _scan(line.text, comma)
     if scan.flaws:
         scan = _with_slips_mended(source, line, comma, scan, given)
     if _SPLIT_GIGAHERTZ.search(line.text) and scan.fields.get("parameter") == "g":
