@@ -37,8 +37,8 @@ def cascade(
     names : sequence of str, optional
         One for each block. By default they are "block1", "block2" and so on.
     inputs, outputs : sequence of int or str, optional
-        The ports by number or name: ``inputs[k]`` runs to ``outputs[k]`` in each block. Two-ports
-        need neither, and run from port 1 to port 2.
+        The ports by number, name or mode, such as "d1": ``inputs[k]`` runs to ``outputs[k]`` in
+        each block. Two-ports need neither, and run from port 1 to port 2.
 
     Returns
     -------
@@ -102,10 +102,10 @@ def cascade(
             raise missing_order(chain, name)
         if k > 1:
             chain.connect(f"{names[k - 2]}.2", f"{name}.1")
-            if leaving or mode_at(part, 1):
+            if leaving and mode_at(part, 1):
                 from sfg.circuit.chains import warn_of_joined_modes
 
-                warn_of_joined_modes(chain, [(Port(names[k - 2], 2), Port(name, 1))])
+                warn_of_joined_modes(chain, [(Port(names[k - 2], 2), Port(name, 1))], 1)
         if k < len(blocks):
             leaving = mode_at(part, 2)
     chain.expose(f"{names[0]}.1")

@@ -1,4 +1,4 @@
-"""A cascade of 2N-ports. `cascade` loads this only for an order, or for ports with modes."""
+"""A cascade of 2N-ports, and the checks of its lines. A chain of two-ports does not load this."""
 
 from __future__ import annotations
 
@@ -11,11 +11,13 @@ from sfg.basics.remarks import unheard
 from sfg.circuit.adapt import as_circuit, has_measured_data, mode_at
 from sfg.circuit.circuit import Circuit
 from sfg.circuit.composite import inner_circuit
+from sfg.circuit.modes import modes_of
 from sfg.circuit.netlist import Part, Port
 from sfg.circuit.roles import roles_of
 from sfg.network import Network
 from sfg.network.arguments import Ports
 from sfg.network.joined_modes import ModalPort, warn_of_unlike_modes
+from sfg.network.pair_checks import Pairs, warn_of_numbering, warn_of_paired_ends
 from sfg.network.port_order import Order, StatedOrder
 from sfg.network.through_paths import how_to_state_order, passed_by, warn_of_order
 
@@ -35,7 +37,7 @@ def wire_lines(chain: Circuit, inputs: Ports | None, outputs: Ports | None) -> N
     orders = [
         Order(tuple(range(stated.width)), ())
         if name == names[-1] and part.nports == stated.width
-        else stated.in_part(_title(names, name), part.nports, roles_of(part))
+        else stated.in_part(_title(names, name), part.nports, roles_of(part), modes_of(part))
         for name, part in parts.items()
     ]
     starts = [_ports(name, order.inputs) for name, order in zip(names, orders, strict=True)]
@@ -59,7 +61,7 @@ def wire_lines(chain: Circuit, inputs: Ports | None, outputs: Ports | None) -> N
     if any(roles):
         chain.port_roles = roles
 
-    warn_of_joined_modes(chain, joins)
+    warn_of_joined_modes(chain, joins, stated.width)
     checked = set()
     for (name, part), order in zip(parts.items(), orders, strict=True):
         if len(order.outputs) > 1 and id(part) not in checked:
@@ -68,14 +70,21 @@ def wire_lines(chain: Circuit, inputs: Ports | None, outputs: Ports | None) -> N
                 warn_of_order(data, order, _title(names, name))
 
 
-def warn_of_joined_modes(chain: Circuit, joins: Sequence[tuple[Port, Port]]) -> None:
+def warn_of_joined_modes(chain: Circuit, joins: Sequence[tuple[Port, Port]], lines: int) -> None:
     """Warn if two ports that are joined carry different kinds of mode."""
 
     def modal(port: Port) -> ModalPort:
         part = chain.blocks[port.block]
         return ModalPort(f"port {port}", mode_at(inner_circuit(part) or part, port.number))
 
-    warn_of_unlike_modes((modal(one), modal(other)) for one, other in joins)
+    warn_of_unlike_modes([(modal(one), modal(other)) for one, other in joins], lines)
+
+
+def warn_of_pairs(circuit: Circuit, pairs: Pairs) -> None:
+    """The warnings of `Network.mixed_mode`. Only data has ports whose order may be unknown."""
+    warn_of_numbering(pairs)
+    if len(pairs) > 1 and has_measured_data(circuit) and (data := _data_of(circuit, [])):
+        warn_of_paired_ends(data, pairs)
 
 
 def missing_order(chain: Circuit, name: str) -> SfgError:

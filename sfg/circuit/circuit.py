@@ -394,7 +394,9 @@ class Circuit(Multiport, Printable):
         Warns
         -----
         SfgWarning
-            If it has ``limits`` that name no mixed-mode entry. They are left out.
+            If it has ``limits`` that name no mixed-mode entry. They are left out. If the pairs
+            are not in the order of their lowest ports. If it holds data, and each pair looks like
+            the two ends of one line.
 
         Examples
         --------
@@ -421,6 +423,9 @@ class Circuit(Multiport, Printable):
                 "some ports of the circuit may be modes already, as it holds mixed-mode data; "
                 "build it from network.single_ended()"
             )
+        from sfg.circuit.chains import warn_of_pairs
+
+        warn_of_pairs(self, pairs)
         if roles := roles_of(self):
             mixed.port_roles = naming.of_modes(roles, modes)
         if self.limits:
@@ -637,8 +642,7 @@ class Circuit(Multiport, Printable):
     def _swap(self, name: str, part: Part) -> None:
         is_leaf = inner_circuit(part) is None
         self._require_outside(name, part)
-        if isinstance(part, Network) and part.modes:
-            warn_of_moved_modes(name, self._wiring.part(name), part)
+        warn_of_moved_modes(name, self._wiring.part(name), part)
         self._wiring.swap(name, part, roles_of(self))
         self._note_swap(name, part, is_leaf=is_leaf)
 

@@ -14,7 +14,7 @@ from sfg.basics.units import hertz
 from sfg.circuit.branches import meetings
 from sfg.circuit.modes import modes_of
 from sfg.circuit.sweep import Sweep
-from sfg.network.labels import Entry
+from sfg.network.labels import name_of
 
 if TYPE_CHECKING:
     from networkx import DiGraph
@@ -91,7 +91,7 @@ class _Export:
                 label = "Γ" if row == column else "T"
             else:
                 start = self.entering[layout.offsets[matrix] + column]
-                entry = "Γ" if matrix in layout.faces else Entry(row, column, modes[matrix]).name
+                entry = "Γ" if matrix in layout.faces else name_of(row, column, modes[matrix])
                 label = f"{layout.names[matrix]}.{entry}"
             self.edges.append((start, self.node_names[head]))
             gain = self.sweep.gains.matrices[matrix][0, :, row, column]

@@ -81,7 +81,11 @@ class Layout:
     @cached_property
     def exposed_leaves(self) -> frozenset[int]:
         """Those that have the first member of an external port."""
-        return frozenset(bisect_right(self.offsets, port.members[0]) - 1 for port in self.ports)
+        return frozenset(map(self.leaf_at, range(len(self.ports))))
+
+    def leaf_at(self, port: int) -> int:
+        """The one that has the first member of this external port. Both count from 0."""
+        return bisect_right(self.offsets, self.ports[port].members[0]) - 1
 
     def outdated(self, apart_from: Container[str]) -> Iterator[str]:
         """The parts in which a subcircuit has changed since it was opened out."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from sfg.basics.errors import listing, warn
+from sfg.basics.errors import warn
 from sfg.circuit.arguments import is_from_library
 from sfg.circuit.composite import Composite, inner_circuit
 from sfg.circuit.layout import DEEPEST, Layout, Leaf
@@ -13,7 +13,7 @@ from sfg.circuit.netlist import Netlist, Part, Port
 from sfg.circuit.pairing import ModeConverter
 from sfg.circuit.termination import Termination
 from sfg.network import Network, mixed_mode
-from sfg.network.labels import logical_modes
+from sfg.network.labels import are_unlike, logical_modes, ports_text
 
 # A port of an ordinary block that is wired to a mode may carry that mode, or anything else.
 _UNKNOWN = "?"
@@ -21,6 +21,8 @@ _UNKNOWN = "?"
 
 def modes_of(part: Part | Termination) -> tuple[str, ...]:
     """Each port's mode, as `Network.modes` has them; or none, unless every one is known."""
+    if isinstance(part, Network):
+        return part.modes
     modes = _Tracer().modes(part)
     return modes if all(modes) and _UNKNOWN not in modes else ()
 
@@ -34,14 +36,23 @@ def exposes_a_mode(layout: Layout, leaves: Sequence[Leaf]) -> bool:
     return False
 
 
-def warn_of_moved_modes(name: str, old: Part, new: Network) -> None:
-    """Wires stay with the ports' numbers, so data in another order would cross the modes."""
-    before, after = logical_modes(modes_of(old)), logical_modes(new.modes)
-    if before and before != after:
-        warn(
-            f"the ports of {name!r} are {listing(before)}, and those of its replacement are "
-            f"{listing(after)}; wires stay with the numbers, so reorder it with select"
-        )
+def warn_of_moved_modes(name: str, old: Part, new: Part) -> None:
+    """Wires stay with the ports' numbers, so a part with other modes would cross them."""
+    if not isinstance(old, Network) and not isinstance(new, Network):
+        return  # this spares each change of a value the tracing
+    before, after = modes_of(old), modes_of(new)
+    if not are_unlike(before, after):
+        return
+    if before and after:
+        remedy = "reorder it with select"
+    elif new.nports > 2:
+        remedy = "convert it with mixed_mode" if before else "convert it with single_ended"
+    else:
+        return  # an ordinary two-port may stand for any mode
+    warn(
+        f"the ports of {name!r} are {ports_text(before)}, and those of its replacement are "
+        f"{ports_text(after)}; wires stay with the numbers, so {remedy}"
+    )
 
 
 class _Exposed(NamedTuple):

@@ -18,6 +18,7 @@ from sfg.circuit.block import Block
 from sfg.circuit.block_noise import Watch, block_emission, block_loss, defines_noise, has_own_noise
 from sfg.circuit.cache import reevaluate
 from sfg.circuit.layout import Layout, Leaf
+from sfg.circuit.pairing import ModeConverter
 from sfg.circuit.sweep import Sweep, evaluate
 from sfg.network import Network, interpolation
 from sfg.network.memory import has_origin, memory_of
@@ -88,6 +89,11 @@ class SolvedCircuit(NoiseOrigin):
     def loss(self, f: Reals) -> Emission | None:
         """The parts' losses added up, which does not cancel as I − S·Sᴴ does."""
         return None if self.has_changed else self._at_ports(f, leaf_loss)
+
+    def is_exact_at(self, port: int, part: Network) -> bool:
+        layout, leaves = self._flat
+        leaf = leaves[layout.leaf_at(port)]
+        return not self.sources or leaf is part or not isinstance(leaf, Network | ModeConverter)
 
     def as_solved(self) -> Sweep:
         return _evaluated(self._flat, self.f, None)

@@ -12,9 +12,15 @@ from sfg.network import mixed_mode, naming, waves
 from sfg.network.bridge import is_skrf_network
 from sfg.network.building import derive
 from sfg.network.fixtures import Fixture
-from sfg.network.joined_modes import ModalPort, letter_of, warn_of_unlike_modes
+from sfg.network.joined_modes import (
+    ModalPort,
+    letter_of,
+    warn_of_opposite_polarity,
+    warn_of_unlike_modes,
+)
 from sfg.network.network import Network
 from sfg.network.noise.deembedded import after_deembedding
+from sfg.network.noise.history import origin_of
 from sfg.network.port_order import Order, StatedOrder
 from sfg.network.sampling import sampled
 from sfg.network.through_paths import how_to_state_order, warn_of_order
@@ -25,6 +31,8 @@ if TYPE_CHECKING:
 _WHOLE = "the network"
 # About the least error that a calibrated analyser leaves in a reflection.
 _DATA_ERROR = 1e-3
+# That which rounding leaves in a solved circuit.
+_ROUNDING = 1e-15
 # An error this large in an entry of S leaves nothing of it.
 _SWAMPING = 0.5
 # A wave that a fixture passes with less than this is lost in double precision.
@@ -46,17 +54,19 @@ def deembedded(
     else:
         stated = StatedOrder.of(inputs, outputs)
     fixtures = _placed(whole, sides, stated)
-    warn_of_unlike_modes(
+    same_ports = [
         (_modal_port(whole, place, _WHOLE), _modal_port(fixture.network, outer, fixture.title))
         for fixture in fixtures
         for place, outer in zip(fixture.places, fixture.outer, strict=True)
-    )
+    ]
+    warn_of_unlike_modes(same_ports, stated.width)
+    warn_of_opposite_polarity(same_ports)
 
     v, i = waves.voltages_and_currents(whole.s, whole.z0, whole.s_def)
     z0 = whole.z0.copy()
     for fixture in fixtures:
         on_sweep = sampled(fixture.network, whole.f)
-        _check_conditioning(fixture, on_sweep)
+        _check_conditioning(fixture, on_sweep, _error_in(whole, fixture))
         v, i = fixture.moved_inward(v, i, fixture.transfer(on_sweep))
         z0[:, fixture.places] = on_sweep.z0[:, fixture.inner]
     waves.check_references(z0, whole.s_def)
@@ -70,11 +80,15 @@ def deembedded(
 def _as_network(fixture: object) -> Network:
     if is_skrf_network(fixture):
         return Network.from_skrf(fixture)
-    if not isinstance(fixture, Network):
-        raise SfgError(
-            "a fixture must be a Network; for a block use block.at(f), and for a circuit solve(f)"
-        )
-    return fixture
+    if isinstance(fixture, Network):
+        return fixture
+    from sfg.network.sets import is_set, only_member  # which most programs never load
+
+    if is_set(fixture):
+        return only_member(fixture)
+    raise SfgError(
+        "a fixture must be a Network; for a block use block.at(f), and for a circuit solve(f)"
+    )
 
 
 def _require_two_ports(whole: Network, sides: dict[str, Network]) -> None:
@@ -100,7 +114,7 @@ def _placed(whole: Network, sides: dict[str, Network], stated: StatedOrder) -> l
     checks: dict[int, tuple[Network, Order, str]] = {}
 
     def order_in(network: Network, what: str) -> Order:
-        order = stated.in_part(what, network.nports, network.port_names)
+        order = stated.in_part(what, network.nports, network.port_names, network.modes)
         checks.setdefault(id(network), (network, order, what))
         return order
 
@@ -143,7 +157,14 @@ def _inner_modes(whole: Network, fixtures: list[Fixture]) -> tuple[str, ...]:
     return () if set(inside) == {"S"} else mixed_mode.from_letters("".join(inside))
 
 
-def _check_conditioning(fixture: Fixture, on_sweep: Network) -> None:
+def _error_in(whole: Network, fixture: Fixture) -> float:
+    """How far the whole may be off, unless a circuit has only just put the fixture on."""
+    origin = origin_of(whole)
+    is_exact = all(origin.is_exact_at(port, fixture.network) for port in fixture.places)
+    return _ROUNDING if is_exact else _DATA_ERROR
+
+
+def _check_conditioning(fixture: Fixture, on_sweep: Network, error: float) -> None:
     """What the part reflects is seen after a trip in and out, and errors grow by that loss."""
     f, s = on_sweep.f, on_sweep.s
     inward, outward = (
@@ -159,16 +180,21 @@ def _check_conditioning(fixture: Fixture, on_sweep: Network) -> None:
             f"{_remedy(has_lines)}"
         )
     round_trip = inward * outward
-    is_swamped = _SWAMPING * round_trip < _DATA_ERROR
-    if is_swamped.any():
-        worst = round_trip.argmin()
-        warn(
-            f"{fixture.title} loses {-20 * np.log10(round_trip[worst]):.0f} dB in and out"
-            f"{' in its weakest mode' if has_lines else ''} at {hertz(f[worst])}, so an error of "
-            f"{_DATA_ERROR} in the data can become {_DATA_ERROR / round_trip[worst]:.2g} in the "
-            f"result; errors may swamp it at {is_swamped.sum()} of {len(f)} frequencies "
-            f"({band(f[is_swamped])}); {_remedy(has_lines)}"
-        )
+    is_swamped = _SWAMPING * round_trip < error
+    if not is_swamped.any():
+        return
+    worst = round_trip.argmin()
+    found = (
+        f"{fixture.title} loses {-20 * np.log10(round_trip[worst]):.0f} dB in and out"
+        f"{' in its weakest mode' if has_lines else ''} at {hertz(f[worst])}, so an error of "
+        f"{error} in the data can become {error / round_trip[worst]:.2g} in the reflections behind "
+        f"it; errors may swamp those at {is_swamped.sum()} of {len(f)} frequencies "
+        f"({band(f[is_swamped])})"
+    )
+    if is_swamped.all() and not has_lines:
+        warn(f"{found}; a transmission crosses it only once, and suffers less")
+    else:
+        warn(f"{found}; {_remedy(has_lines)}")
 
 
 def _remedy(has_lines: bool) -> str:

@@ -13,7 +13,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from sfg.basics.errors import SfgError, listing
+from sfg.basics.errors import SfgError, listing, warn
 from sfg.basics.text import entry_name
 from sfg.network import mixed_mode
 from sfg.network.arguments import port_index
@@ -49,12 +49,18 @@ class Entry:
 
     @property
     def name(self) -> str:
-        if not self.modes:
-            return entry_name(self.row + 1, self.column + 1)
-        logical = logical_modes(self.modes)
-        response, stimulus = logical[self.row], logical[self.column]
-        digits = entry_name(response.port, stimulus.port).removeprefix("S")
-        return f"S{response.letter}{stimulus.letter}{digits}"
+        return name_of(self.row, self.column, self.modes)
+
+
+@functools.lru_cache(maxsize=4096)
+def name_of(row: int, column: int, modes: tuple[str, ...]) -> str:
+    """`Entry.name`, for loops over every branch of a graph."""
+    if not modes:
+        return entry_name(row + 1, column + 1)
+    logical = logical_modes(modes)
+    response, stimulus = logical[row], logical[column]
+    digits = entry_name(response.port, stimulus.port).removeprefix("S")
+    return f"S{response.letter}{stimulus.letter}{digits}"
 
 
 @functools.lru_cache(maxsize=64)
@@ -127,6 +133,33 @@ def usual_entry(ports: int, modes: tuple[str, ...] = ()) -> Entry:
     """What is meant if no entry is named: S21 or Sdd21, or the reflection of a lone port."""
     first, *others = signal_ports(ports, modes)
     return Entry(others[0] if others else first, first, modes)
+
+
+def warn_of_path_within_a_pair(row: int, column: int, modes: tuple[str, ...]) -> None:
+    """Ports 1 and 2, which are the default, may be two modes of one pair and no path at all."""
+    if (row, column) != (1, 0) or len(modes) <= 2:
+        return
+    first, second, *_ = logical_modes(modes)
+    if first.port == second.port:
+        usual = usual_entry(len(modes), modes)
+        warn(
+            f"ports 1 and 2 are the two modes of one pair, so this is {name_of(1, 0, modes)}; "
+            f"{usual.name} runs from port {usual.column + 1} to port {usual.row + 1}"
+        )
+
+
+def are_unlike(one: tuple[str, ...], other: tuple[str, ...]) -> bool:
+    """Whether two parts with these modes differ in what their ports carry.
+
+    The ports of a part with no modes may well stand for differential ones.
+    """
+    if one and other:
+        return logical_modes(one) != logical_modes(other)
+    return any(mode.startswith("C") for mode in one + other)
+
+
+def ports_text(modes: tuple[str, ...]) -> str:
+    return listing(logical_modes(modes)) or "single-ended"
 
 
 def _place(name: str, wanted: LogicalMode, modes: tuple[str, ...]) -> int:

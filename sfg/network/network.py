@@ -28,7 +28,7 @@ from sfg.network.arguments import (
 from sfg.network.bridge import SkrfNetwork
 from sfg.network.building import State, derive, state_of
 from sfg.network.conditions import NO_CONDITIONS, Conditions
-from sfg.network.labels import Entry, logical_modes
+from sfg.network.labels import Entry, logical_modes, warn_of_path_within_a_pair
 from sfg.network.memory import Memory, has_origin
 from sfg.network.multiport import Multiport
 from sfg.network.noise import derived as derived_noise
@@ -495,6 +495,7 @@ class Network(Multiport, Printable):
         ----------
         *pairs : tuple of two int
             The ports of the plus and the minus line, counted from 1. Other ports stay as they are.
+            In "Sdd21", port 1 is the pair that has the lowest port.
 
         Returns
         -------
@@ -507,6 +508,12 @@ class Network(Multiport, Printable):
         SfgError
             If the network is in mixed mode already, or a port is in two pairs.
 
+        Warns
+        -----
+        SfgWarning
+            If the pairs are not given in the order of their lowest ports, or each of them looks
+            like the two ends of one line.
+
         Examples
         --------
         A resistor of 100 Ω across a pair matches its differential mode, and is open to the other:
@@ -516,9 +523,13 @@ class Network(Multiport, Printable):
         >>> pair.modes, abs(pair.s[0]).round(9).tolist()
         (('D1,2', 'C1,2'), [[0.0, 0.0], [0.0, 1.0]])
         """
+        from sfg.network.pair_checks import warn_of_numbering, warn_of_paired_ends
+
         if self.modes:
             raise SfgError("the network is in mixed mode already; call single_ended() first")
         modes = mixed_mode.of_pairs(pairs, self.nports)
+        warn_of_numbering(pairs)
+        warn_of_paired_ends(self, pairs)
         z0 = mixed_mode.modal_references(modes, self.z0)
         voltage, current = mixed_mode.transforms(modes)
         names = naming.of_modes(self.port_names, modes)
@@ -579,7 +590,8 @@ class Network(Multiport, Printable):
         Warns
         -----
         SfgWarning
-            If the phase jumps by more than 135° between samples.
+            If the phase jumps by more than 135° between samples, or ports 1 and 2 are the two modes
+            of one pair.
 
         Examples
         --------
@@ -591,6 +603,7 @@ class Network(Multiport, Printable):
         [250.0, 250.0]
         """
         row, column = port_index(to_port, self.nports), port_index(from_port, self.nports)
+        warn_of_path_within_a_pair(row, column, self.modes)
         entry = self.s[:, row, column]
         name = Entry(row, column, self.modes).name
         if len(entry) < 2:
@@ -665,8 +678,9 @@ class Network(Multiport, Printable):
         right : Network or skrf.Network, optional
             The fixture after X, with its inputs toward X.
         inputs, outputs : sequence of int or str, optional
-            The ports by number or name: ``inputs[k]`` runs to ``outputs[k]`` in this network and
-            in each fixture. Two-ports need neither. An N-port's k-th port is on the k-th line.
+            The ports by number, name or mode, such as "d1": ``inputs[k]`` runs to ``outputs[k]`` in
+            this network and in each fixture. Two-ports need neither. An N-port's k-th port is on
+            the k-th line.
 
         Returns
         -------

@@ -9,6 +9,7 @@ import numpy as np
 
 from sfg.basics.errors import SfgError, listing, suggest
 from sfg.network.arguments import Ports, port_index
+from sfg.network.labels import logical_modes
 
 
 class Order(NamedTuple):
@@ -55,14 +56,15 @@ class StatedOrder(NamedTuple):
         """The number of lines."""
         return len(self.inputs)
 
-    def in_part(self, what: str, ports: int, names: Sequence[str]) -> Order:
+    def in_part(self, what: str, ports: int, names: Sequence[str], modes: tuple[str, ...]) -> Order:
         """The order in a part with so many ports, which messages call ``what``."""
         if ports != 2 * self.width:
             raise SfgError(
                 f"{what} has {ports} ports, but inputs and outputs list {2 * self.width}"
             )
+        labels = [str(mode) for mode in logical_modes(modes)]
         try:
-            order = Order(*(tuple(_index(port, ports, names) for port in side) for side in self))
+            order = Order(*(tuple(_index(x, ports, names, labels) for x in side) for side in self))
         except SfgError as error:
             raise SfgError(f"in {what}, {error}") from None
         if len({*order.inputs, *order.outputs}) < ports:
@@ -80,12 +82,14 @@ def _listed(argument: str, ports: Any) -> tuple[object, ...]:
     return listed
 
 
-def _index(port: object, count: int, names: Sequence[str]) -> int:
-    if not isinstance(port, str) or not any(names):
+def _index(port: object, count: int, names: Sequence[str], labels: list[str]) -> int:
+    """``labels`` are those of the modes, such as "d1". A port's own name comes first."""
+    known = [*filter(None, names), *labels]
+    if not isinstance(port, str) or not known:
         return port_index(port, count)
-    found = [k for k, name in enumerate(names) if name and name == port]
-    if not found:
-        raise SfgError(f"there is no port {port!r:.40}; {suggest(port, filter(None, names))}")
+    if port not in known:
+        raise SfgError(f"there is no port {port!r:.40}; {suggest(port, known)}")
+    found = [k for k, name in enumerate(names) if name == port] or [labels.index(port)]
     if len(found) > 1:
         raise SfgError(f"ports {listing(k + 1 for k in found)} share the name {port!r:.40}")
     return found[0]

@@ -65,6 +65,15 @@ def how_to_state_order(network: Network | None, ports: int) -> str:
     return f"say which input runs to which output; {advice or f'the usual orders are {example}'}"
 
 
+def are_the_through_paths(network: Network, pairs: list[Line]) -> bool:
+    """Whether the waves run within each of these pairs of ports, and not from pair to pair."""
+    links = _links(network)
+    if _strongest_lines(links[_telling_point(links)]) != pairs:
+        return False
+    from_pair_to_pair = Order(sum(pairs[::2], ()), sum(pairs[1::2], ()))
+    return bool(_stronger_paths(network, from_pair_to_pair))
+
+
 def passed_by(network: Network, order: Order) -> Reals:
     """At each frequency, the wave that the weakest line passes in its better direction."""
     forward = abs(network.s[:, order.outputs, order.inputs])

@@ -57,6 +57,29 @@ def test_the_usual_entry_is_the_differential_transmission():
     close(changes.shares["n"], (100 / 200 - 100 / 130) / 2)
 
 
+def test_sensitivity_follows_the_signal_unless_a_place_is_named():
+    slopes = sfg.sensitivity(resistors(), F)
+    assert slopes.entry == "Sdd21"
+    close(slopes.derivatives["p.resistance"], np.full(len(F), -100 / 110**2 / 2))
+    assert sfg.sensitivity(resistors(), F, entry="S21").entry == "Scd11"
+
+
+@pytest.mark.parametrize(
+    "figure", [sfg.insertion_loss_db, sfg.noise_figure, sfg.Network.group_delay]
+)
+def test_the_two_modes_of_one_pair_are_not_taken_for_a_path(figure):
+    mixed = resistors().solve(F)
+    with pytest.warns(sfg.SfgWarning, match="this is Scd11; Sdd21 runs from port 1 to port 3"):
+        figure(mixed)
+    close(figure(mixed, to_port=3), figure(mixed.select(1, 3, 2, 4)))
+
+
+def test_a_fit_to_pairs_of_the_other_sign_is_not_silent():
+    turned = resistors().solve(F).single_ended().mixed_mode((2, 1), (4, 3))
+    with pytest.warns(sfg.SfgWarning, match="the model has the mode D1,2 and the data has D2,1"):
+        sfg.fit(resistors(), turned, vary=["p.resistance"], entries="Sdd21")
+
+
 def test_ripple_is_measured_on_the_mode_that_is_named():
     """Each mode is a path of 0.5 beside a loop, of 0.1 for one and 0.2 for the other."""
     differential, common = [[0.2, 0.5], [0.5, 0.5]], [[0.4, 0.5], [0.5, 0.5]]

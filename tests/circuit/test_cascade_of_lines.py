@@ -111,12 +111,35 @@ def test_unlike_modes_never_meet_in_silence():
         ([mixed, mixed.select(3, 1)], ODD_TO_EVEN, "common-mode"),
         ([differential, common], {}, "common-mode"),
         ([sfg.cascade(differential), sfg.cascade(common)], {}, "common-mode"),
-        ([differential, blocks.Load()], {}, "single-ended"),
+        ([mixed, blocks.Resistor(100)], ODD_TO_EVEN, "single-ended"),
     ]
     for parts, order, kind in cases:
         with pytest.warns(SfgWarning, match=f"block1.2 is differential, .* which is {kind}"):
             sfg.cascade(*parts, **order)
     sfg.cascade(differential, differential)
+
+
+def test_an_ordinary_two_port_stands_for_the_mode_that_it_meets():
+    differential = pair(F).mixed_mode((1, 3), (2, 4)).select(1, 2)
+    line = blocks.Line(100, 30, "1 GHz")
+    close(sfg.cascade(differential, blocks.Load(z=100)).solve().s, differential.s[:, :1, :1])
+    found = sfg.cascade(line, differential).solve().deembed(line.at(F))
+    close(found.renormalize(100).s, differential.s)
+
+
+def test_the_ports_may_be_named_by_their_modes():
+    rng = np.random.default_rng(3)
+    a, b = (random_lines(rng, **ODD_TO_EVEN, z0=50) for _ in "ab")
+    expected = sfg.cascade(a, b, **ODD_TO_EVEN).solve().mixed_mode((1, 3), (2, 4))
+    first = a.mixed_mode((1, 3), (2, 4))
+    second = b.select(1, 3, 2, 4).mixed_mode((1, 2), (3, 4))
+    order = {"inputs": ("d1", "c1"), "outputs": ("d2", "c2")}
+    whole = sfg.cascade(first, second, **order).solve()
+    close(whole.s, expected.s)
+    close(sfg.explain(whole, F[0], "Scd21").exact, expected.s[0, 3, 0])
+    close(whole.deembed(right=second, **order).s, first.s)
+    with pytest.raises(SfgError, match="there is no port 'd3'"):
+        sfg.cascade(first, second, inputs=("d1", "c1"), outputs=("d3", "c2"))
 
 
 def test_a_circuit_file_holds_the_chain(tmp_path):

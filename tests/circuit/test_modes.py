@@ -47,6 +47,7 @@ def test_a_circuit_has_the_modes_of_its_solved_network(rng):
         circuit.expose(f"a.{port}")
     circuit.port_roles = tuple("vwxyz")
     pairs = (rng.permutation(5) + 1)[: rng.choice([2, 4])].reshape(-1, 2).tolist()
+    pairs.sort(key=min)
     expected, found = circuit.solve().mixed_mode(*pairs), circuit.mixed_mode(*pairs).solve()
     close(found.s, expected.s)
     close(found.z0, expected.z0)
@@ -126,8 +127,7 @@ def test_an_ordinary_port_beside_modes_is_single_ended():
 
 def test_no_mode_is_guessed_beyond_an_ordinary_block():
     differential = data(1).mixed_mode(*PAIRS).select(1, 2)
-    with pytest.warns(sfg.SfgWarning, match="is single-ended"):
-        padded = sfg.cascade(differential, blocks.Attenuator(3))
+    padded = sfg.cascade(differential, blocks.Attenuator(3))
     assert padded.solve().modes == ()
     assert wired({"x": padded, "y": differential}, ["x.1 y.2"], "y.1 x.2").modes == ()
     assert wired({"x": data(1).mixed_mode(*PAIRS)}, [], "x.1+x.3 x.2 x.4").modes == ()
@@ -145,6 +145,18 @@ def test_a_swap_that_would_cross_the_modes_is_not_silent():
     mixed = data(1).mixed_mode(*PAIRS)
     with pytest.warns(sfg.SfgWarning, match="its replacement are d1, c1, d2, c2"):
         channel(mixed, mixed).replace("b", data(2).mixed_mode((1, 2), (3, 4)))
+
+
+def test_a_swap_between_lines_and_modes_is_not_silent():
+    single, mixed = data(1), data(1).mixed_mode(*PAIRS)
+    with pytest.warns(sfg.SfgWarning, match="replacement are single-ended.*with mixed_mode"):
+        sfg.monte_carlo(channel(mixed, mixed), vary={"b": [single]}, limits="Sdd21 above -9 dB")
+    with pytest.warns(sfg.SfgWarning, match="replacement are single-ended"):
+        channel(mixed, mixed).replace("b", blocks.QuadratureHybrid())
+    for new in (mixed, as_circuit(single).mixed_mode(*PAIRS)):
+        with pytest.warns(sfg.SfgWarning, match="'b' are single-ended.*with single_ended"):
+            channel(single, single).replace("b", new)
+    sfg.cascade(mixed.select(1, 2)).replace("block1", blocks.Line(100, 30, "1 GHz"))
 
 
 def test_a_composite_has_the_modes_of_its_circuit():

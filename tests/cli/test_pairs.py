@@ -46,7 +46,7 @@ def test_explain_pairs_the_ports_of_a_circuit(run, single):
         ("any.s4p --pairs 1,3,2,4", True, "write them like --pairs 1,3:2,4"),
         ("any.s4p --pairs 1,3:2,5", True, "--pairs 1,3:2,5: there is no port 5"),
         ("mixed.ts --pairs 1,3:2,4", True, "modes already (D1,2 C1,2 D3,4 C3,4)"),
-        ("pads.s4p --pairs 2,4:1,3", False, "the order is 1,3:2,4"),
+        ("pads.s4p --pairs 2,4:1,3", False, "the order is (1, 3), (2, 4)"),
         ("pads.s4p --pairs 1,2:3,4", False, "the through paths look like 1→2, 3→4"),
     ],
 )

@@ -97,6 +97,33 @@ def test_a_mode_that_hardly_passes():
         whole.deembed(choke(0), **ODD_TO_EVEN)
 
 
+def test_only_data_can_be_swamped():
+    """A circuit that has just put the fixture on is exact, however much that loses."""
+    part = sfg.Network(F, [[0.2, 0.01], [5j, 0.3]])
+    model = blocks.Attenuator(30)
+    pad = model.at(F)
+    for fixture in (model, pad):
+        whole = sfg.cascade(part, fixture).solve()
+        close(whole.deembed(right=pad).s, part.s)
+    measured = sfg.Network(F, whole.s)
+    for data in (measured, sfg.cascade(blocks.Attenuator(1), measured).solve()):
+        with pytest.warns(SfgWarning, match="become 1 in the reflections.*crosses it only once"):
+            data.deembed(right=pad)
+
+
+def test_a_fixture_from_a_set():
+    pads = [blocks.Attenuator(loss).at(F) for loss in (1, 3)]
+    close(pads[1].deembed(sfg.NetworkSet(pads[:1])).s, blocks.Attenuator(2).at(F).s)
+    with pytest.raises(SfgError, match="holds 2 networks.*choose it by index"):
+        pads[1].deembed(sfg.NetworkSet(pads))
+
+
+def test_a_fixture_whose_pair_has_the_other_sign():
+    whole = pair(F).mixed_mode((1, 3), (2, 4))
+    with pytest.warns(SfgWarning, match="D1,3 and port 1 of the left fixture has D3,1"):
+        whole.deembed(pair(F).mixed_mode((3, 1), (2, 4)), **ODD_TO_EVEN)
+
+
 def test_modes():
     rng = np.random.default_rng(5)
     whole, left = (random_lines(rng, **ODD_TO_EVEN, z0=50) for _ in range(2))

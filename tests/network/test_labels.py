@@ -25,7 +25,7 @@ def test_every_name_is_its_closed_form_in_any_order_of_the_modes(rng):
     single = random_network(rng, ports, z0=50)
     lines = (rng.permutation(ports) + 1).tolist()
     count = int(rng.integers(1, ports // 2 + 1))
-    pairs = [tuple(lines[2 * k : 2 * k + 2]) for k in range(count)]
+    pairs = sorted((tuple(lines[2 * k : 2 * k + 2]) for k in range(count)), key=min)
     mixed = single.mixed_mode(*pairs).select(*rng.permutation(ports) + 1)
 
     logical = sorted([*pairs, *((line,) for line in lines[2 * count :])], key=min)

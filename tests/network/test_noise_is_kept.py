@@ -299,7 +299,7 @@ def test_what_a_noisy_scikit_rf_network_may_hold():
 @given(rngs, st.permutations([1, 2, 3, 4, 5]))
 def test_modes_survive_scikit_rf(rng, ports):
     network = random_network(rng, 5, z0=50, comments=["synthetic"])
-    mixed = network.mixed_mode(ports[0:2], ports[2:4])
+    mixed = network.mixed_mode(*sorted([ports[0:2], ports[2:4]], key=min))
     back = sfg.Network.from_skrf(mixed.to_skrf().copy())
     assert (back.modes, back.comments) == (mixed.modes, ("synthetic",))
     close(back.single_ended().s, network.s)

@@ -16,6 +16,7 @@ from sfg.basics.text import Printable, sweep_table
 from sfg.basics.units import db20
 from sfg.circuit.circuit import BlockLike, as_part
 from sfg.network.arguments import PortNumber, port_index
+from sfg.network.labels import warn_of_path_within_a_pair
 from sfg.network.network import Network
 
 # A reflection this near to 1 is total, as far as rounding lets anyone know.
@@ -25,6 +26,7 @@ _TOTAL_REFLECTION = 1e-14
 def _magnitude(network: Network, to_port: PortNumber, from_port: PortNumber) -> Reals:
     row = port_index(to_port, network.nports)
     column = port_index(from_port, network.nports)
+    warn_of_path_within_a_pair(row, column, network.modes)
     return np.abs(network.s[:, row, column])
 
 

@@ -35,7 +35,8 @@ from sfg.circuit.modes import modes_of
 from sfg.circuit.one_use import one_use
 from sfg.network import Network
 from sfg.network.building import adopt
-from sfg.network.labels import Entry, logical_modes, parse_as_written
+from sfg.network.joined_modes import ModalPort, warn_of_opposite_polarity
+from sfg.network.labels import Entry, are_unlike, logical_modes, parse_as_written, ports_text
 
 # An entry that is fainter than this is weighed as if it were this, so that its noise cannot lead.
 _FAINT = 0.01
@@ -189,16 +190,18 @@ def fit(
 def _in_order_of(modes: tuple[str, ...], data: Network) -> Network:
     """The data with its modes where the model has them."""
     wanted, present = logical_modes(modes), logical_modes(data.modes)
-    if wanted == present:
-        return data
-    if set(wanted) == set(present):
-        return data.select(*(present.index(mode) + 1 for mode in wanted))
-    # Ordinary ports may well stand for the differential modes alone.
-    if (wanted and present) or any(mode.letter == "c" for mode in wanted + present):
-        of_model, of_data = (listing(some) or "single-ended" for some in (wanted, present))
+    if wanted != present and set(wanted) == set(present):
+        data = data.select(*(present.index(mode) + 1 for mode in wanted))
+    if are_unlike(modes, data.modes):
         warn(
-            f"the model's ports are {of_model}, and the data's are {of_data}, so they are compared "
-            "by their numbers alone; give both the same pairs with mixed_mode"
+            f"the model's ports are {ports_text(modes)}, and the data's are "
+            f"{ports_text(data.modes)}, so they are compared by their numbers alone; give both the "
+            "same pairs with mixed_mode"
+        )
+    else:
+        warn_of_opposite_polarity(
+            (ModalPort("the model", ours), ModalPort("the data", theirs))
+            for ours, theirs in zip(modes, data.modes, strict=False)
         )
     return data
 

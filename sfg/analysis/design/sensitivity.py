@@ -19,7 +19,7 @@ from sfg.basics.kinds import Frequencies
 from sfg.basics.remarks import unheard
 from sfg.basics.text import Printable, table
 from sfg.basics.units import hertz
-from sfg.circuit import BlockLike
+from sfg.circuit import BlockLike, Circuit
 from sfg.circuit.adapt import as_circuit, sweep_of
 from sfg.circuit.alteration import warn_unless_rebuilt_alike
 from sfg.circuit.circuit import flat_view
@@ -27,10 +27,17 @@ from sfg.circuit.flat import Flat
 from sfg.circuit.modes import modes_of
 from sfg.circuit.one_use import one_use
 from sfg.circuit.sweep import Sweep, evaluate
-from sfg.network.labels import Entry, parse_entry
+from sfg.network.labels import Entry, parse_entry, usual_entry
 
 _ONE_PERCENT = 0.01
 _MOST_ROWS = 20
+
+
+class _Default(str):
+    """Text that can be told from the same text given by a caller."""
+
+
+_NOT_NAMED = _Default("S21")
 _DOUBTS: dict[Doubt, str] = {
     "corner": "is at a corner, so its derivative is the mean of two different slopes",
     "infinite above": "has no finite slope above its value, so its derivative is the slope below",
@@ -136,12 +143,19 @@ class Sensitivity(Printable):
         return text
 
 
+def _entry_of(circuit: Circuit, name: str) -> Entry:
+    modes = modes_of(circuit)
+    if name is _NOT_NAMED and len(modes) > 2:
+        return usual_entry(circuit.nports, modes)
+    return parse_entry(name, circuit.nports, modes)
+
+
 @one_use
 def sensitivity(
     block: BlockLike,
     f: Frequencies | None = None,
     *,
-    entry: str = "S21",
+    entry: str = _NOT_NAMED,
     parameters: Named | Iterable[Named] | None = None,
 ) -> Sensitivity:
     """The derivatives of one S-parameter, as `Circuit.solve` gives it, by the blocks' arguments.
@@ -160,8 +174,8 @@ def sensitivity(
     f : frequencies, optional
         In hertz or as text; by default those of ``block``.
     entry : str
-        The S-parameter, such as "S11" or, in mixed mode, "Sdd21". If an argument moves a port's
-        reference, the derivative includes that.
+        The S-parameter, such as "S11" or "Scd21". In mixed mode the default is "Sdd21", or "Sds21"
+        for a balun. If an argument moves a port's reference, the derivative includes that.
     parameters : str or sequence of str, optional
         Variables, or names like "c1.capacitance", "stage/c1.q" or, for a load, "amp.2.z". By
         default, every variable and every other real argument that is not zero, apart from a
@@ -207,7 +221,7 @@ def sensitivity(
     at_zero = [parameter for parameter in chosen if parameter.real_value == 0]
     off_zero = [{parameter.name: TYPICAL.get(parameter.unit, 1.0)} for parameter in at_zero]
     points, flat = common_sweep(circuit, f, off_zero), flat_view(circuit)
-    whole = _Whole(flat, points, parse_entry(entry, circuit.nports, modes_of(circuit)))
+    whole = _Whole(flat, points, _entry_of(circuit, entry))
     lumped = element_slopes(flat, points, *whole.entry)
     if lumped is None:
         whole.sweep = sweep_of(circuit, points)

@@ -30,12 +30,14 @@ from sfg.circuit import BlockLike
 from sfg.circuit.adapt import as_circuit
 from sfg.circuit.circuit import flat_view
 from sfg.circuit.layout import Layout, Leaf
+from sfg.circuit.modes import modes_of
 from sfg.circuit.one_use import one_use
 from sfg.circuit.solved_noise import noise_bands
 from sfg.circuit.termination import termination
 from sfg.network import Network, NoiseParameters
 from sfg.network.arguments import port_index
 from sfg.network.building import adopt, derive
+from sfg.network.labels import warn_of_path_within_a_pair
 from sfg.network.noise.emission import FLOAT_ROUNDING, Emission, to_parameters
 from sfg.network.noise.origin import within_bands
 
@@ -228,6 +230,8 @@ def noise(
     ends = [port_index(port, circuit.nports) for port in (from_port, to_port)]
     if from_port == to_port:
         raise SfgError("from_port and to_port must differ")
+    if circuit.nports > 2:
+        warn_of_path_within_a_pair(ends[1], ends[0], modes_of(circuit))
     other_ports = {f"port {k + 1}": k for k in range(circuit.nports) if k not in ends}
     ambient = one_number("temperature", temperature, sources.KELVIN)
     points = circuit.frequencies(f)

@@ -80,6 +80,10 @@ class NoiseOrigin(ABC):
         """I − S·Sᴴ, if it is known more exactly than S gives it."""
         return None
 
+    def is_exact_at(self, port: int, part: Network, /) -> bool:
+        """Whether a model, or this very part, was computed to lie at the port, counted from 0."""
+        return False
+
     @property
     def sources(self) -> list[Network]:
         """The networks whose noise it asks for."""
