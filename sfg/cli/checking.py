@@ -46,7 +46,7 @@ _NAMES = (*CHECKS, "causal")
 class _Result:
     """What was found in one network. An unreadable one has an error, and no ports or verdicts.
 
-    ``member`` counts from 1 in a file that holds several networks.
+    ``member`` counts from 0 in a file that holds several networks.
     """
 
     file: Path
@@ -155,7 +155,7 @@ def _checked(file: Path, f: Reals | None, read: list[str] | None, tol: float) ->
     if reading.error:
         return [reading]
     results = []
-    for number, member in enumerate(members, start=1):
+    for number, member in enumerate(members):
         with _recorded(_Result(file, warnings=list(reading.warnings))) as result:
             if len(members) > 1:
                 result.member = number

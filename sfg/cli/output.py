@@ -18,6 +18,7 @@ from sfg.network.noise.export import exported_comments
 from sfg.touchstone import ports_in_name, write_touchstone
 
 _CSV_REFERENCE = 50  # ohms: a CSV does not state its own
+_OF_A_LINE = {"D": 2, "C": 0.5, "S": 1}  # a mode's reference, over that of its lines
 
 
 def as_json(value: object) -> str:
@@ -92,8 +93,10 @@ def entry_names(network: Network) -> list[str]:
 
 def _warn_of_what_a_csv_loses(network: Network, path: Path) -> None:
     lost = []
-    if (network.z0 != _CSV_REFERENCE).any():
-        lost.append(f"the references (they are not {_CSV_REFERENCE} Ω)")
+    assumed = [_CSV_REFERENCE * _OF_A_LINE[mode[0]] for mode in network.modes] or _CSV_REFERENCE
+    if (network.z0 != assumed).any():
+        each = " a line" if network.modes else ""
+        lost.append(f"the references (they are not {_CSV_REFERENCE} Ω{each})")
     if network.noise is not None:
         lost.append("the noise data")
     if any(exported_comments(network, f"{path}: a file")):

@@ -110,6 +110,7 @@ def test_where_models_and_circuits_get_their_frequencies():
             sfg.compare(*pair)
 
 
+@pytest.mark.filterwarnings("ignore:.*numbered differently")
 def test_modes():
     plain = network(4)
     mixed = plain.mixed_mode((1, 3), (2, 4))
@@ -131,3 +132,10 @@ def test_ports_that_do_not_correspond():
         assert sfg.compare(named, named.select(2, 1)).largest > 0.1
     with pytest.raises(SfgError, match="2-port cannot be compared with a 3-port"):
         sfg.compare(named, network(3))
+
+
+def test_other_pairs_may_mean_that_the_lines_are_numbered_differently():
+    lines = random_network(np.random.default_rng(3), 4, z0=50)
+    renumbered = lines.select(1, 3, 2, 4).mixed_mode((1, 2), (3, 4))
+    with pytest.warns(sfg.SfgWarning, match="numbered differently"):
+        sfg.compare(lines.mixed_mode((1, 3), (2, 4)), renumbered)

@@ -57,7 +57,9 @@ def test_doubtful_pairs_are_not_taken_in_silence(run, single, line, is_refused, 
 
 
 def test_csv_and_json_name_the_modes(run, single, tmp_path):
-    assert "which ports make each pair" in run("convert mixed.ts out.csv")[2]
+    assert "cannot hold which ports make each pair;" in run("convert mixed.ts out.csv")[2]
+    with pytest.warns(sfg.SfgWarning):  # of the pairs and the references that are assumed
+        assert sfg.compare(sfg.read_touchstone("out.csv"), single).largest < 1e-12
     rows = list(csv.DictReader((tmp_path / "out.csv").read_text().splitlines()))
     record = json.loads(run("solve mixed.ts --json")[1])
     for name, expected in by_hand(single).items():

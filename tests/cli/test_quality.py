@@ -64,9 +64,9 @@ def test_each_member_of_a_file_gets_a_row(run, monkeypatch):
     monkeypatch.setattr(checking, "_members", lambda file, read: members)
     status, printed, _ = run("check lot.mdf --require causal --sweep 0.1GHz:5GHz:50")
     assert status == 1 and "3 checked, 1 unreadable, 1 not causal" in printed
-    assert "lot.mdf [Vds=3, part=A7]: not causal" in printed and "lot.mdf [1]" in printed
+    assert "lot.mdf [Vds=3, part=A7]: not causal" in printed and "lot.mdf [0]" in printed
     records = json.loads(run("check lot.mdf --json")[1])["files"]
-    assert [record["member"] for record in records] == [1, 2, 3]
+    assert [record["member"] for record in records] == [0, 1, 2]
     assert records[1]["variables"] == {"Vds": 3, "part": "A7"}
 
 

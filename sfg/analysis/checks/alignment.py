@@ -130,7 +130,11 @@ def _in_like_modes(first: Network, second: Network, notes: list[str]) -> tuple[N
         return first, second.select(*(second.modes.index(mode) + 1 for mode in first.modes))
     held = f"the first has {_modes_text(first)} and the second has {_modes_text(second)}"
     if _has_every_mode(first) and _has_every_mode(second) and not _lost_its_modes(first, second):
-        notes.append(f"{held}, so they are compared single-ended")
+        note = f"{held}, so they are compared single-ended"
+        if first.modes and second.modes:
+            _doubt(f"{note}; if their lines are numbered differently, use select on those", notes)
+        else:
+            notes.append(note)
         return first.single_ended(), second.single_ended()
     letters = [[mode[0] for mode in network.modes] for network in (first, second)]
     if all(letters) and letters[0] != letters[1]:

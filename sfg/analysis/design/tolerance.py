@@ -11,7 +11,6 @@ import numpy as np
 
 from sfg.analysis.design.batches import Draws
 from sfg.analysis.design.drawing import Distribution, draw_lot
-from sfg.analysis.design.entries import Entry
 from sfg.analysis.design.goals.judge import Figures, Judge
 from sfg.analysis.design.goals.limits import Limit, Limits, margin_text
 from sfg.analysis.design.goals.sentences import limits_for
@@ -36,6 +35,7 @@ from sfg.circuit.circuit import as_part
 from sfg.circuit.netlist import Part
 from sfg.circuit.one_use import one_use
 from sfg.circuit.variable import Variable
+from sfg.network.labels import Entry
 
 if TYPE_CHECKING:
     from distributed import Client
