@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
@@ -18,7 +18,6 @@ from sfg.basics.units import db20
 from sfg.network import Network, NoiseParameters, mixed_mode, parameters
 from sfg.network.noise.export import exported_comments
 from sfg.network.noise_parameters import optimum_against
-from sfg.network.sets import NetworkSet, is_set, only_member
 from sfg.touchstone.comments.port_names import port_name_comments
 from sfg.touchstone.comments.precedence import contradicting
 from sfg.touchstone.comments.solvers import DEFINITION
@@ -28,6 +27,9 @@ from sfg.touchstone.standard.normalisation import NORMALISED
 from sfg.touchstone.text.numbers import plain_characters
 from sfg.touchstone.text.options import FORMS, PARAMETERS, UNITS
 from sfg.touchstone.text.source import Line
+
+if TYPE_CHECKING:
+    from sfg.network.sets import NetworkSet
 
 _ZERO_DB = -1000.0  # few programs read "-inf"
 _MOST_ASYMMETRY = 1e-13  # relative to the largest entry; this much is rounding
@@ -110,13 +112,8 @@ def write_touchstone(
     # GHz S MA R 50
     2 0.5 90
     """
-    if is_set(network):
-        network = only_member(network)
     if not isinstance(network, Network):
-        raise SfgError(
-            f"write_touchstone takes a Network and then a path, not {type(network).__name__}; "
-            "get one from circuit.solve(), block.at(f) or Network.from_skrf()"
-        )
+        network = _one_network(network)
     one_of("version", version, (None, 1, 2))
     chosen_form = _in_any_case("form", form, FORMS)
     chosen_parameter = _in_any_case("parameter", parameter, PARAMETERS)
@@ -163,6 +160,17 @@ def _in_any_case(name: str, word: str, choices: tuple[str, ...]) -> str:
 
 def _differ(references: Reals) -> bool:
     return len(set(references)) > 1
+
+
+def _one_network(given: object) -> Network:
+    from sfg.network.sets import is_set, only_member  # which most programs never load
+
+    if is_set(given):
+        return only_member(given)
+    raise SfgError(
+        f"write_touchstone takes a Network and then a path, not {type(given).__name__}; "
+        "get one from circuit.solve(), block.at(f) or Network.from_skrf()"
+    )
 
 
 def _matrices(network: Network, style: _Format) -> Complexes:
