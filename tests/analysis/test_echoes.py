@@ -102,3 +102,56 @@ def test_a_pair_s_differential_impedance_and_its_skew():
     passed = 1 - (7.5 / 92.5) ** 2
     close([plus.size, minus.size], [passed / 2, -passed / 2], 5e-3)
     assert ["line 1" in plus.paths[0], "line 3" in minus.paths[0]] == [True, True]
+
+
+@pytest.mark.parametrize("z0", [30, 75])
+def test_a_part_between_lines_that_are_not_50_ohms_reflects_once(z0):
+    parts = line(z0, 1), blocks.Resistor(10), line(z0, 0.7), blocks.Load(z=2 * z0)
+    circuit = sfg.cascade(*parts, names=["a", "r", "b", "load"])
+    found = {round(echo.time / NS, 1): echo for echo in echoes(circuit)}
+    assert found[2].paths == ("through a, reflected at r input, back through a",)
+    assert found[3.4].paths == ("through a, r and b, reflected at load, back through b, r and a",)
+    entered, reflected = 1 - ((z0 - 50) / (z0 + 50)) ** 2, 10 / (10 + 2 * z0)
+    sizes = entered * reflected, entered * (1 - reflected) ** 2 / 3
+    close([found[2].size, found[3.4].size], sizes, 1e-3)
+    close([found[2].share, found[3.4].share], 1, 1e-3)
+
+
+def test_parts_wired_by_nodes_are_named_where_they_stand():
+    circuit = sfg.Circuit()
+    circuit.add("a", line(50, 1), nodes=("in", "x"))
+    circuit.add("pad", blocks.Capacitor("0.1 pF"), nodes=("x", "gnd"))
+    circuit.add("wire", blocks.Inductor("0.1 nH"), nodes=("x", "y"))
+    circuit.add("b", line(50, 0.7), nodes=("y", "z"))
+    circuit.add("r", blocks.Resistor(30), nodes=("z", "gnd"))
+    circuit.expose(node="in")
+    bond, end, *_ = echoes(circuit)
+    assert bond.paths == ("through a, reflected at pad+wire input, back through a",)
+    assert end.paths == (
+        "through a, pad+wire and b, reflected at r, back through b, pad+wire and a",
+    )
+    close([bond.share, end.share], 1, 0.01)
+
+
+def test_a_resistor_where_three_lines_meet_is_part_of_their_joint():
+    circuit = sfg.Circuit()
+    circuit.add("r", blocks.Resistor(100), nodes=("x", "gnd"))
+    for name in "abc":
+        circuit.add(name, line(50, 1), nodes=(name, "x"))
+        circuit.expose(node=name)
+    (echo,) = echoes(circuit)
+    assert echo.paths == ("through a, reflected at the joint at r.1, back through a",)
+    close([echo.size, echo.share], [(20 - 50) / (20 + 50), 1], 1e-3)
+
+
+def test_a_ringing_resonator_is_one_echo_and_hides_no_later_one():
+    trap = sfg.Circuit()
+    trap.add("a", line(50, 1), nodes=("in", "x"))
+    trap.add("l", blocks.Inductor("40 nH"), nodes=("x", "y"))
+    trap.add("c", blocks.Capacitor("0.02 pF"), nodes=("y", "gnd"))
+    trap.add("b", line(50, 8), nodes=("x", "end"))
+    trap.add("r", blocks.Resistor(51), nodes=("end", "gnd"))
+    trap.expose(node="in")
+    ring, end = echoes(trap)
+    assert "l+c" in ring.paths[0]
+    close([ring.time / NS, end.time / NS], [2, 18], 0.1)

@@ -6,7 +6,7 @@ import numpy as np
 
 from sfg.analysis.time.edges import Edge
 from sfg.analysis.time.measured import even_step
-from sfg.analysis.time.model import ROUNDING, Model, warn_of_ringing
+from sfg.analysis.time.model import ROUNDING, Model
 from sfg.analysis.time.record import END, LEAD
 from sfg.analysis.time.spectrum import Grid, envelope
 from sfg.basics.arrays import Complexes, Reals
@@ -42,7 +42,7 @@ def envelope_of_model(model: Model, f: Reals, edge: Edge) -> tuple[Reals, Reals]
         if difference <= _AGREEMENT * abs(values).max() + ROUNDING:
             break
     else:
-        warn_of_ringing(t, difference)
+        model.give_up(t, difference, float(abs(values).max()))
     return t, found
 
 

@@ -6,7 +6,8 @@ on its own, so that its share of the echo is measured and not guessed.
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -16,13 +17,18 @@ from sfg.analysis.explanation.plain_lines import with_plain_lines
 from sfg.analysis.explanation.question import Question
 from sfg.analysis.explanation.words import is_reflection, route_words
 from sfg.analysis.time.measured import DownToDc
-from sfg.analysis.time.model import Model
-from sfg.analysis.time.peaks import Peak, Pulse, find_peaks
+from sfg.analysis.time.model import Model, mean_delays
+from sfg.analysis.time.peaks import Peak, Pulse, find_peaks, rests_between
+from sfg.analysis.time.places import Places
 from sfg.basics.arrays import Complexes, Reals, power
 from sfg.basics.remarks import unheard
 from sfg.circuit.sweep import Sweep
 from sfg.flow.solver.walks import strongest_walks
+from sfg.network import Network
 
+_MOST_ECHOES = 30
+_SPARE_PATHS = 10  # so that the weakest echoes still get their second lobes
+_SPAN = 3  # times the last peak's time; a tail that is longer folds back onto the peaks
 _MOST_VALUES = 2e7  # entries of the blocks' matrices, over the grid
 _FEWEST_POINTS = 64
 _DELAY_POINTS = 24
@@ -34,6 +40,7 @@ ENOUGH = 0.2  # paths explain an echo if they miss it by less than this share
 _WORTH_NAMING = 0.15
 _RINGING_WIDTHS, _RINGING_SHARE = 10, 0.05
 _DOUBLET = 1.6  # pulse widths between the two lobes that a capacitor or an inductor gives
+_LIKE_SIZE = 0.4  # of the larger of those lobes
 
 
 @dataclass(frozen=True)
@@ -46,7 +53,8 @@ class Arrival:
         When it arrives, in seconds. For a reflection that is the round trip.
     size : float
         The peak of the impulse response there. A small capacitor or inductor gives two lobes of
-        opposite sign; this is then the first, and ``time`` is between them.
+        opposite sign; this is then the first, and ``time`` is between them. A resonance that rings
+        is one echo, at its largest peak.
     paths : tuple of str
         The way that it takes, such as "through cable, reflected at load, back through cable". Where
         several arrive together, these are the three largest. There are none if none stands out.
@@ -85,19 +93,55 @@ def labelled_echoes(model: Model, pulse: Pulse, t: Reals, impulse: Reals) -> tup
         return ()
     with unheard():  # the blocks have had their say
         tracer = _Tracer(model, pulse, peaks, width, float(t[-1] - t[0]))
-    labels = {peak: tracer.label(peak) for peak in peaks}
-    found: list[tuple[Peak, Arrival]] = []
-    for peak, label in labels.items():
-        same_path = [x for x in peaks if labels[x].walks[:1] == label.walks[:1]]
-        if any(_is_ringing(peak, other, width) for other in same_path):
+    labels: dict[Peak, _Label] = {}
+    by_path: dict[tuple[int, ...], list[Peak]] = {}
+    for peak in sorted(peaks, key=lambda peak: -abs(peak.size)):
+        labels[peak] = tracer.label(peak)
+        by_path.setdefault(labels[peak].walks[:1], []).append(peak)
+        if len(by_path) > _MOST_ECHOES + _SPARE_PATHS:
+            break
+
+    found = []
+    for walks, same_path in by_path.items():
+        # Two peaks from within measured data may well be two reflections.
+        may_ring = not any(map(tracer.meets_data, walks))
+        for run in _runs(sorted(same_path), t, impulse, width, may_ring=may_ring):
+            peak, time = _main_lobe(run, width)
+            paths = tuple(dict.fromkeys(tracer.words(walk, peak) for walk in labels[peak].walks))
+            found.append(Arrival(time, peak.size, paths, labels[peak].share))
+    largest = sorted(found, key=lambda echo: -abs(echo.size))[:_MOST_ECHOES]
+    return tuple(sorted(largest, key=lambda echo: echo.time))
+
+
+def _runs(
+    peaks: list[Peak], t: Reals, impulse: Reals, width: float, *, may_ring: bool
+) -> list[list[Peak]]:
+    """The peaks of one path, parted into the lobes of each echo."""
+
+    def goes_on(run: list[Peak], peak: Peak) -> bool:
+        if len(run) == 1 and _is_doublet(run[0], peak, width):
+            return True
+        return may_ring and not rests_between(t, impulse, run[-1], peak)
+
+    runs: list[list[Peak]] = []
+    for peak in peaks:
+        if any(_is_ringing(peak, other, width) for other in peaks):
             continue
-        if found and found[-1][0] in same_path and _is_doublet(found[-1][0], peak, width):
-            first, echo = found.pop()
-            found.append((first, replace(echo, time=(first.time + peak.time) / 2)))
-            continue
-        paths = tuple(dict.fromkeys(tracer.words(walk, peak) for walk in label.walks))
-        found.append((peak, Arrival(peak.time, peak.size, paths, label.share)))
-    return tuple(echo for _, echo in found)
+        if runs and goes_on(runs[-1], peak):
+            runs[-1].append(peak)
+        else:
+            runs.append([peak])
+    return runs
+
+
+def _main_lobe(run: list[Peak], width: float) -> tuple[Peak, float]:
+    """The peak that stands for the lobes of one echo, and the echo's time."""
+    largest = max(abs(peak.size) for peak in run)
+    first, *later = (peak for peak in run if abs(peak.size) >= _LIKE_SIZE * largest)
+    if len(later) == 1 and _is_doublet(first, later[0], width):
+        return first, (first.time + later[0].time) / 2
+    main = max(run, key=lambda peak: abs(peak.size))
+    return main, main.time
 
 
 def _is_ringing(peak: Peak, other: Peak, width: float) -> bool:
@@ -117,16 +161,18 @@ class _Tracer:
         self, model: Model, pulse: Pulse, peaks: list[Peak], width: float, span: float
     ) -> None:
         self.pulse, self.width = pulse, width
-        wanted = (pulse.top - pulse.low) * span
+        latest = max(peaks[-1].time, _FEWEST_POINTS * width)
+        wanted = (pulse.top - pulse.low) * min(span, _SPAN * latest)
         count = int(max(min(wanted, _MOST_VALUES / model.layout.entries), _FEWEST_POINTS))
         self.f = pulse.points(count)
         self.weights = pulse.weights(count)
         sweep = with_plain_lines(model.sweep(self.f), cables_too=True)
         # The data itself knows what its ports are called.
-        named = [leaf.data if isinstance(leaf, DownToDc) else leaf for leaf in sweep.leaves]
-        self.question = Question(replace(sweep, leaves=named), model.entry.row, model.entry.column)
+        named = [leaf.data if isinstance(leaf, DownToDc) else leaf for leaf in model.leaves]
+        places = Places(sweep, named)
+        self.question = Question(places.sweep, model.entry.row, model.entry.column)
         self.gains = np.ascontiguousarray(self.question.transfer.on_branches.T)
-        self.delays = self._mean_delays(sweep)
+        self.delays = self._mean_delays(sweep, places)
         self.walks = strongest_walks(
             self.question.transfer,
             sizes=np.sqrt(power(self.gains) @ self.weights),
@@ -134,7 +180,7 @@ class _Tracer:
             weakest=_WEAKEST_WALK * min(abs(peak.size) for peak in peaks),
             latest=peaks[-1].time / width + _NEAR,
         )
-        self._spectra: dict[int, Complexes] = {}
+        self._spectrum = lru_cache(_NEAR_WALKS + _STRONG_WALKS)(self._gain_of)
 
     def label(self, peak: Peak) -> _Label:
         """The fewest walks that come near the peak's size."""
@@ -156,9 +202,17 @@ class _Tracer:
         branches = self.walks[walk].branches
         is_slow = self.delays > self.width / 2
         inside = {k for k in branches if is_slow[k] and is_reflection(self.question, k)}
+        lateness = peak.time / self.width - self.walks[walk].delay
+        if lateness + sum(self.delays[k] for k in branches if k in inside) / self.width < 1:
+            inside = set()  # it arrives too soon to have gone in
         words = route_words(self.question, branches, inside)
-        is_late = peak.time / self.width - self.walks[walk].delay > _NEAR
+        is_late = lateness > _NEAR
         return f"{words}, after a delay inside a block" if is_late and not inside else words
+
+    def meets_data(self, walk: int) -> bool:
+        leaves, cells = self.question.sweep.leaves, self.question.transfer.topology.cells
+        met = cells[self.walks[walk].branches, 0]
+        return any(isinstance(leaves[k], Network) for k in met if k < len(leaves))
 
     def _candidates(self, peak: Peak) -> list[int]:
         """A block of measured data has echoes of its own, so any strong walk may be the one."""
@@ -166,19 +220,21 @@ class _Tracer:
         near = [k for k, walk in enumerate(self.walks) if abs(walk.delay - arrival) <= _NEAR]
         return sorted({*near[:_NEAR_WALKS], *range(min(_STRONG_WALKS, len(self.walks)))})
 
-    def _spectrum(self, walk: int) -> Complexes:
-        if walk not in self._spectra:
-            self._spectra[walk] = self.gains[self.walks[walk].branches].prod(axis=0)
-        return self._spectra[walk]
+    def _gain_of(self, walk: int) -> Complexes:
+        gain = np.ones(len(self.f), dtype=complex)
+        for branch in self.walks[walk].branches:
+            gain *= self.gains[branch]
+        return gain
 
-    def _mean_delays(self, sweep: Sweep) -> Reals:
+    def _mean_delays(self, sweep: Sweep, places: Places) -> Reals:
         """A frequency counts as much as the branch passes of the pulse there."""
         points = np.unique(np.linspace(0, len(self.f) - 1, _DELAY_POINTS).astype(int))
-        topology, lanes = sweep.branches.topology, np.arange(len(points))
+        topology, lanes = places.sweep.branches.topology, np.arange(len(points))
         gains = self.gains[:, points]
         delays = group_delays(
-            sweep, self.f[points], gains, lambda moved: moved.gains.on_branches(topology, lanes).T
+            sweep,
+            self.f[points],
+            gains,
+            lambda moved: places.gains_of(moved).on_branches(topology, lanes).T,
         )
-        strengths = power(gains) * self.weights[points]
-        totals = strengths.sum(axis=1).clip(np.finfo(float).tiny)
-        return np.asarray(np.nansum(strengths * delays, axis=1) / totals)
+        return mean_delays(delays, power(gains) * self.weights[points])

@@ -10,7 +10,7 @@ import numpy as np
 
 from sfg.basics.arrays import Reals
 
-MOST_ECHOES = 30
+_MOST_PEAKS = 200  # a resonance has many for one echo
 _WEAKEST = 0.005  # of the largest
 _ROUNDING = 1e-9
 _ABOVE_RINGING = 3
@@ -18,6 +18,8 @@ _ABOVE_NOISE = 6  # times the median
 _FEWEST_FOR_NOISE = 100  # pulse widths; in a shorter record the median is not the noise
 _PULSE_WIDTHS = 100  # how far its ringing is followed
 _PULSE_POINTS = 400
+# A sine is below a tenth of its peak for 6 % of the time.
+_AT_REST, _RESTING_SHARE = 0.1, 0.2
 
 
 class Peak(NamedTuple):
@@ -65,16 +67,23 @@ def find_peaks(t: Reals, impulse: Reals, ringing: Reals, width: float) -> list[P
     if t[-1] > _FEWEST_FOR_NOISE * width:
         floor = max(floor, _ABOVE_NOISE * np.median(sizes))
     # A ripple on the tail of an echo may be high, but it hardly stands out.
-    places, found = signal.find_peaks(sizes, prominence=floor)
+    places, found = signal.find_peaks(sizes, height=floor, prominence=floor)
     prominence = dict(zip(places.tolist(), found["prominences"], strict=True))
     kept: list[int] = []
     for place in sorted(prominence, key=lambda place: -sizes[place]):
         distances = abs(np.array(kept, dtype=int) - place).clip(0, len(ringing) - 1)
         if prominence[place] > _ABOVE_RINGING * (sizes[kept] * ringing[distances]).max(initial=0):
             kept.append(place)
-        if len(kept) == MOST_ECHOES:
+        if len(kept) == _MOST_PEAKS:
             break
     return [_between_samples(t, impulse, place) for place in sorted(kept)]
+
+
+def rests_between(t: Reals, impulse: Reals, first: Peak, second: Peak) -> bool:
+    """Whether the response dies away between two peaks, as it does not while it rings."""
+    start, stop = t.searchsorted([first.time, second.time])
+    level = _AT_REST * min(abs(first.size), abs(second.size))
+    return bool((abs(impulse[start:stop]) < level).mean() > _RESTING_SHARE)
 
 
 def _between_samples(t: Reals, impulse: Reals, place: int) -> Peak:
