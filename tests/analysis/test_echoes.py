@@ -155,3 +155,11 @@ def test_a_ringing_resonator_is_one_echo_and_hides_no_later_one():
     ring, end = echoes(trap)
     assert "l+c" in ring.paths[0]
     close([ring.time / NS, end.time / NS], [2, 18], 0.1)
+
+
+def test_an_envelope_with_a_null_in_its_band_is_one_echo_between_its_lobes():
+    tuned = blocks.Inductor(1e-10), blocks.Capacitor(1e10 / (2 * np.pi * 1e10) ** 2)
+    with pytest.warns(sfg.SfgWarning, match="envelope"):
+        found = sfg.time_response(sfg.cascade(line(50, 1), *tuned), [8e9, 12e9], kind="impulse")
+    (echo,) = found.echoes
+    close(echo.time / NS, 2, 0.02)

@@ -115,3 +115,26 @@ def test_what_the_data_cannot_give_is_refused():
         sfg.time_response(data, rise_time="10 ns")
     with pytest.raises(sfg.SfgError, match="8 or more frequencies"):
         sfg.time_response(LINES.solve(HARMONIC[:7]))
+
+
+@pytest.mark.parametrize(
+    ("lone", "swept"),
+    [([0, 1e3], HARMONIC[5:]), ([0], np.append(HARMONIC[5:100], HARMONIC[101::2]))],
+    ids=["even", "segments"],
+)
+def test_the_gap_above_a_lone_dc_point_is_fitted_and_not_interpolated(lone, swept):
+    found = sfg.time_response(LINES.solve(np.append(lone, swept)))
+    close(at(found, PLATEAUS), LEVELS, 2e-3)
+
+
+def test_a_lone_dc_point_does_not_make_band_pass_data_low_pass():
+    data = LINES.solve(np.append(0, HARMONIC[159:]))
+    with pytest.raises(sfg.SfgError, match="starts at 4 GHz"):
+        sfg.time_response(data)
+
+
+def test_a_narrow_f_gives_the_envelope_of_data_as_of_a_model():
+    data = stepped([50], [2], 25).solve(HARMONIC)
+    with pytest.warns(sfg.SfgWarning, match="envelope"):
+        found = sfg.time_response(data, ["4 GHz", "8 GHz"], kind="impulse")
+    close(at(found, [4]), 1 / 3, 2e-3)

@@ -1,5 +1,7 @@
 """The time response of models, against closed forms."""
 
+import pickle
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -103,10 +105,29 @@ def test_the_rise_time_is_the_one_asked_for(cycles, recwarn):
 
 
 def test_what_arrives_before_it_is_sent_is_warned_of():
-    unstable = sfg.cascade(blocks.Inductor("10 nH"), blocks.Load(z=-80))
-    for circuit, entry in ((unstable, "S11"), (line(50, 1, loss_db=3), "S21")):
-        with pytest.warns(sfg.SfgWarning, match="before t = 0"):
-            sfg.time_response(circuit, "10 GHz", entry)
+    with pytest.warns(sfg.SfgWarning, match="before t = 0"):
+        sfg.time_response(line(50, 1, loss_db=3), "10 GHz", "S21")
+
+
+@pytest.mark.parametrize("henries", [1e-10, 1e-8])
+@pytest.mark.parametrize("ohms", [-80, -30])
+def test_a_growing_mode_is_warned_of_however_fast_it_is(henries, ohms, recwarn):
+    sfg.time_response(sfg.cascade(blocks.Inductor(henries), blocks.Load(z=ohms)), "5 GHz")
+    is_told = any("the circuit is unstable" in str(w.message) for w in recwarn)
+    assert is_told == (ohms + 50 < 0)
+
+
+def test_the_block_with_a_fixed_phase_is_named():
+    circuit = sfg.cascade(line(50, 1), blocks.Load(z=50 + 20j), names=["cable", "antenna"])
+    with pytest.raises(sfg.SfgError, match="fixed phase in antenna"):
+        sfg.time_response(circuit, "10 GHz")
+
+
+@pytest.mark.parametrize("window", ["kaiser", "hann"])
+def test_it_pickles_with_its_echoes_still_to_trace(window):
+    found = sfg.time_response(stepped([50], [1], 75), "10 GHz", window=window)
+    (echo,) = pickle.loads(pickle.dumps(found)).echoes
+    close([echo.time / NS, echo.size], [2, 0.2], 1e-3)
 
 
 def test_a_fixed_phase_has_only_an_envelope():
@@ -137,6 +158,8 @@ def test_a_model_with_no_low_end_is_treated_as_data():
         close(at(sfg.time_response(part, np.arange(1, 201) * 5e7), [1, 3]), [0, 0.2], 1e-3)
     with pytest.raises(sfg.SfgError, match="give f as a sweep"):
         sfg.time_response(part, "10 GHz")
+    with pytest.raises(sfg.SfgError, match="arrives after 42 ns"):
+        sfg.time_response(sfg.cascade(line(50, 20), part), np.arange(1, 201) * 5e7)
 
 
 @pytest.mark.parametrize(

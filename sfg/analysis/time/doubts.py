@@ -6,13 +6,20 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from sfg.analysis.stability.models import is_passive
 from sfg.analysis.time.edges import Edge
 from sfg.analysis.time.record import Record, beyond_the_end
 from sfg.basics.arrays import Reals
-from sfg.basics.errors import warn
+from sfg.basics.errors import SfgError, warn
+from sfg.basics.frequencies import frequencies
+from sfg.basics.remarks import unheard
 from sfg.basics.units import hertz, si
+from sfg.circuit.circuit import Circuit, flat_view
+from sfg.circuit.sweep import evaluate
 
 _BEFORE_THE_EDGE = 2  # rise times
+_PROBES = 256  # frequencies at which gain is looked for
+_LEAST_GAIN = 1 + 1e-9
 _WIDE_GAP = 8  # steps
 _ABOVE_NOISE = 5  # times the median
 # A reflection of 0.01 is an ohm in fifty. A smaller response is held to a share of its own size.
@@ -37,6 +44,37 @@ def warn_of_early_arrival(record: Record, edge: Edge) -> None:
         f"the response reaches {early:.2g} before t = 0, which no real part does, so it is off by "
         f"about that much; the usual causes are {causes}"
     )
+
+
+def warn_of_oscillation(circuit: Circuit, f: Reals) -> None:
+    """The transform puts a growing mode before t = 0, where it may be too slight to be seen."""
+    try:
+        with unheard():  # the blocks have had their say
+            is_unstable = _has_gain(circuit, f) and _is_unstable(circuit, f)
+    except SfgError:  # at frequencies that the response itself did not need
+        return
+    if is_unstable:
+        warn(
+            "the circuit is unstable, so its real response grows without end and is not this one; "
+            "sfg.loop_stability shows where it oscillates"
+        )
+
+
+def _has_gain(circuit: Circuit, f: Reals) -> bool:
+    layout, leaves = flat_view(circuit)
+    probes = frequencies(f[:: len(f) // _PROBES + 1])
+    samples = evaluate(layout, list(leaves), probes).samples
+    return any(
+        np.linalg.norm(sample.s, 2, axis=(2, 3)).max() > _LEAST_GAIN
+        for leaf, sample in zip(leaves, samples, strict=True)
+        if not is_passive(leaf)
+    )
+
+
+def _is_unstable(circuit: Circuit, f: Reals) -> bool:
+    from sfg.analysis.stability.loop_stability import loop_stability
+
+    return loop_stability(circuit, f).stable is False
 
 
 def warn_of_folding(record: Record, edge: Edge) -> None:

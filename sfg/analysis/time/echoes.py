@@ -138,7 +138,8 @@ def _main_lobe(run: list[Peak], width: float) -> tuple[Peak, float]:
     """The peak that stands for the lobes of one echo, and the echo's time."""
     largest = max(abs(peak.size) for peak in run)
     first, *later = (peak for peak in run if abs(peak.size) >= _LIKE_SIZE * largest)
-    if len(later) == 1 and _is_doublet(first, later[0], width):
+    # The two lobes of an envelope have one sign.
+    if len(later) == 1 and later[0].time - first.time < _DOUBLET * width:
         return first, (first.time + later[0].time) / 2
     main = max(run, key=lambda peak: abs(peak.size))
     return main, main.time

@@ -16,12 +16,22 @@ from sfg.basics.units import hertz, si
 Window = Literal["kaiser", "hamming", "hann", "blackman", "rectangular"]
 
 _KAISER_BETA = 6  # what analysers call their normal window
-# Each is a function of the frequency as a share of the highest.
+
+
+def _kaiser(shares: Reals) -> Reals:
+    return np.asarray(np.i0(_KAISER_BETA * np.sqrt(1 - shares**2)) / np.i0(_KAISER_BETA))
+
+
+def _cosines(sizes: tuple[float, ...], shares: Reals) -> Reals:
+    return np.asarray(sum(size * np.cos(k * np.pi * shares) for k, size in enumerate(sizes)))
+
+
+# Each is a function of the frequency as a share of the highest. A lambda would not pickle.
 WINDOWS: dict[str, Callable[[Reals], Reals]] = {
-    "kaiser": lambda x: np.i0(_KAISER_BETA * np.sqrt(1 - x**2)) / np.i0(_KAISER_BETA),
-    "hamming": lambda x: 0.54 + 0.46 * np.cos(np.pi * x),
-    "hann": lambda x: 0.5 + 0.5 * np.cos(np.pi * x),
-    "blackman": lambda x: 0.42 + 0.5 * np.cos(np.pi * x) + 0.08 * np.cos(2 * np.pi * x),
+    "kaiser": _kaiser,
+    "hamming": partial(_cosines, (0.54, 0.46)),
+    "hann": partial(_cosines, (0.5, 0.5)),
+    "blackman": partial(_cosines, (0.42, 0.5, 0.08)),
     "rectangular": np.ones_like,
 }
 

@@ -16,6 +16,7 @@ from sfg.basics.arrays import Complexes, Indices, Reals
 
 _NEIGHBOURS = 48  # the lowest samples, which are all used
 _FEWEST, _WIDER = 7, 4  # steps, and times their median
+_GAP, _NEAR_DC = 1.5, 0.25  # times the steps above the gap, and the frequency above it
 _OTHERS = 64  # the most that are picked from above them
 _REACH = 4  # times the lowest frequency; a wide gap needs a wide band to be judged from
 _SKIPPED_BAND = 1.25  # times the lowest frequency
@@ -74,13 +75,26 @@ class LowEnd:
         return np.asarray(self.terms.at(f) @ self.sizes)
 
 
+def lone_points(f: Reals) -> int:
+    """How many points lie at or near DC, below a gap that is too wide to interpolate across."""
+    steps = np.diff(f)
+    for count in range(min(_FEWEST, len(steps) - _FEWEST), 0, -1):
+        is_wide = steps[count - 1] > _GAP * steps[count : count + _FEWEST].max()
+        if is_wide and f[count - 1] < _NEAR_DC * f[count]:
+            return count
+    return 0
+
+
 def fit_low_end(f: Reals, values: Complexes, way: Way) -> LowEnd:
     """``values`` is shaped (frequencies, entries)."""
-    chosen = _chosen(f)
-    terms = _terms_for(f[: chosen[-1] + 1], way)
+    lone = lone_points(f)
+    swept = f[lone:]
+    chosen = _chosen(swept)
+    terms = _terms_for(swept[: chosen[-1] + 1], way)
     if way.skips_samples:
-        skipped = int(f.searchsorted(_SKIPPED_BAND * f[0], side="right"))
+        skipped = int(swept.searchsorted(_SKIPPED_BAND * swept[0], side="right"))
         chosen = chosen[min(skipped, len(chosen) // 4) :]
+    chosen = np.append(np.arange(lone), lone + chosen)
     basis = terms.at(f[chosen])
     stacked = np.vstack([basis.real, basis.imag])
     sizes = [_sparse_fit(stacked, np.append(x.real, x.imag)) for x in values[chosen].T]

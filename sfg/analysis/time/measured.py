@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from sfg.analysis.time.edges import Edge
-from sfg.analysis.time.low_end import OTHER_WAYS, LowEnd, Way, fit_low_end
+from sfg.analysis.time.low_end import OTHER_WAYS, LowEnd, Way, fit_low_end, lone_points
 from sfg.analysis.time.record import Record, shown_times
 from sfg.analysis.time.spectrum import Grid, Spectrum
 from sfg.basics.arrays import Complexes, Reals
@@ -30,6 +31,11 @@ def even_step(f: Reals) -> float | None:
     return step if is_even else None
 
 
+def swept(f: Reals) -> Reals:
+    """Without the lone points near DC, which serve only the fit."""
+    return f[lone_points(f) :]
+
+
 def record_of_even_data(network: Network, entry: Entry, edge: Edge, step: float) -> Record:
     """The samples are summed where they lie, so an echo may turn by a whole circle a step."""
     if _FEWEST_RISES * edge.rise_time * step > 1:
@@ -40,7 +46,7 @@ def record_of_even_data(network: Network, entry: Entry, edge: Edge, step: float)
     f, values = network.f, network.s[:, entry.row, entry.column]
     last = min(int(f.searchsorted(edge.top)), len(f) - 1)
     grid = Grid.down_from(float(f[last]), step)
-    on_grid = values[: last + 1][-grid.count :]
+    on_grid = values[lone_points(f) : last + 1][-grid.count :]
 
     def spectrum(way: Way) -> Spectrum:
         return _joined(grid, on_grid, fit_low_end(f, values[:, None], way))
@@ -76,19 +82,23 @@ class DownToDc(Block):
         return self.data.nports
 
     def scattering(self, f: Reals) -> Scattering:
-        below = int(f.searchsorted(self.data.f[0]))
+        below = int(f.searchsorted(self._swept.f[0]))
         s = np.empty((len(f), self.nports, self.nports), dtype=complex)
         if below:
             s[:below] = self._fitted(f[:below]).reshape(s[:below].shape)
         if below < len(f):
-            s[below:] = sampled(self.data, frequencies(f[below:]), self.label).s
+            s[below:] = sampled(self._swept, frequencies(f[below:]), self.label).s
         return s
 
     def reference_impedances(self) -> References:
         return self.data.z0[0].real.tolist()
 
+    @cached_property
+    def _swept(self) -> Network:
+        return self.data.crop(swept(self.data.f)[0], self.data.f[-1])
+
     def _fitted(self, f: Reals) -> Complexes:
         """Bent to meet the lowest sample, as a jump there would ring for ever."""
-        lowest = self.data.f[:1]
-        misfit = self.data.s[0].ravel() - self.low_end.at(lowest)
+        lowest = self._swept.f[:1]
+        misfit = self._swept.s[0].ravel() - self.low_end.at(lowest)
         return np.asarray(self.low_end.at(f) + misfit * (f[:, None] / lowest) ** 2)

@@ -143,7 +143,7 @@ def time_response(
     ===========  ==========================================================================
 
     Data that starts above a quarter of its highest frequency has no step response. Its "impulse"
-    is the envelope over its band, with a warning. So is that of a model, if ``f`` is such a band.
+    is the envelope over its band, with a warning. So is that of any part, if ``f`` is such a band.
 
     Parameters
     ----------
@@ -177,7 +177,7 @@ def time_response(
     -----
     SfgWarning
         If echoes fold back, something arrives before t = 0, or the data leaves its low end in
-        doubt. The limit is 0.01, or 5 % of a small response.
+        doubt. The limit is 0.01, or 5 % of a small response. Also if the circuit is unstable.
 
     See Also
     --------
@@ -208,12 +208,15 @@ def time_response(
         raise SfgError(
             f'an impedance is for a reflection such as S11; for {chosen.name}, use kind="step"'
         )
-    transform = Transform(part, _sweep(part, f), chosen, kind, window or "kaiser", rise)
+    return respond(Transform(part, _sweep(part, f), chosen, kind, window or "kaiser", rise))
+
+
+def respond(transform: Transform) -> TimeResponse:
     remarks = Remarks()  # the blocks are solved many times, and each should speak once
     with remarks.held():
         trace = transform.trace()
     remarks.give()
-    return TimeResponse(trace, kind, chosen.name, transform.assumptions)
+    return TimeResponse(trace, transform.kind, transform.entry.name, transform.assumptions)
 
 
 def _sweep(part: Part, f: Frequencies | None) -> Reals | None:

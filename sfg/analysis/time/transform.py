@@ -8,13 +8,15 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from sfg.analysis.explanation.delays import band_of_data
 from sfg.analysis.time import doubts
 from sfg.analysis.time.band_pass import envelope_of_data, envelope_of_model
 from sfg.analysis.time.edges import GAUSSIAN_REACH, Edge, gaussian, windowed
-from sfg.analysis.time.measured import even_step, record_of_even_data
-from sfg.analysis.time.model import ROUNDING, Model, settled_record
+from sfg.analysis.time.low_end import lone_points
+from sfg.analysis.time.measured import even_step, record_of_even_data, swept
+from sfg.analysis.time.model import FEWEST_POINTS, ROUNDING, Model, settled_record
 from sfg.analysis.time.peaks import Pulse
-from sfg.analysis.time.record import Record
+from sfg.analysis.time.record import END, Record
 from sfg.analysis.time.references import with_real_references
 from sfg.basics.arrays import Complexes, Reals
 from sfg.basics.errors import SfgError, listing, warn
@@ -59,27 +61,33 @@ class Transform:
     kind: Kind
     window: str
     rise_time: float | None
+    is_brief: bool = False
     assumptions: list[str] = field(default_factory=list)
 
     def trace(self) -> Trace:
+        found = self._trace()
+        if not isinstance(self.part, Network):
+            doubts.warn_of_oscillation(as_circuit(self.part), self._examined(found.edge.top))
+        return found
+
+    def _trace(self) -> Trace:
         for name, data in self._data.items():
             _require_samples(repr(name), data)
-            if data.f[0] > WIDEST_GAP * self._top:
-                return self._band_pass(f"the data of {name!r} starts at {hertz(data.f[0])}")
-        if isinstance(self.part, Network):
-            return self._of_data(self.part)
+            start = swept(data.f)[0]
+            if start > WIDEST_GAP * self._top:
+                return self._band_pass(f"the data of {name!r} starts at {hertz(start)}")
         is_narrow = self._has_a_band and self._band[0] > WIDEST_GAP * self._top
         if is_narrow and self.kind == "impulse":
             return self._band_pass(f"f starts at {hertz(self._band[0])}")
-        return self.by_solving()
+        return self._of_data(self.part) if isinstance(self.part, Network) else self.by_solving()
 
     def _of_data(self, network: Network) -> Trace:
         network.at(self._top)  # an error if that is past the data
         network = with_real_references(network.crop(0, self._top), "the data")
         _require_samples("the band", network)
-        step = even_step(network.f)
+        step = even_step(swept(network.f))
         if step is None:
-            widest = np.diff(network.f).max()
+            widest = np.diff(swept(network.f)).max()
             self.assumptions.append(
                 f"The sweep is uneven, so it was interpolated onto an even one. Its widest step, "
                 f"{si(widest, 'Hz', 3)}, shows a sharp echo only up to {si(0.5 / widest, 's', 3)}."
@@ -108,9 +116,9 @@ class Transform:
         if _keeps_a_phase(near_dc, _REAL_IN_DATA if model.has_data else _REAL_AT_DC):
             return self._band_pass(
                 f"{self.entry.name} keeps a phase of {np.angle(near_dc[0], deg=True):.3g}° down to "
-                "DC, as an ideal hybrid or a line with no f0 does and no real part can"
+                f"DC, which no real part can{_blame(model, edge.top * _NEAR_DC[0])}"
             )
-        widest_step = np.diff(self._band).max() if self._has_a_band else np.inf
+        widest_step = np.diff(swept(self._band)).max() if self._has_a_band else np.inf
         record = settled_record(model, edge, widest_step)
         if not isinstance(self.part, Network):
             self.assumptions.append(
@@ -124,6 +132,13 @@ class Transform:
         """A circuit that cannot be solved near DC is taken as if it had been measured."""
         if not self._has_a_band:
             raise SfgError(f"near DC, {error}; give f as a sweep over which it can be solved")
+        delay, widest = self._model.delay(self._band), float(np.diff(self._band).max())
+        if delay * widest > END:
+            raise SfgError(
+                f"near DC, {error}. Over f alone, the response would fold back, as it arrives "
+                f"after {si(delay, 's', 3)}; give f a step below {si(END / 2 / delay, 'Hz', 2)}, "
+                'or start it above a quarter of its top, for the envelope with kind="impulse"'
+            )
         warn(f"only {band(self._band)} was solved and then extended, as near DC {error}")
         solved = as_network(self.part, self._band)
         return replace(self, part=solved).trace()
@@ -136,7 +151,9 @@ class Transform:
                 f"{self._extension_words()} by a fit of echoes and slow tails. Other fits move the "
                 f"response by up to {doubt.max():.1g}."
             )
-            doubts.warn_of_extension(record.t, doubt, size, (x.f for x in self._data.values()))
+            doubts.warn_of_extension(
+                record.t, doubt, size, (swept(x.f) for x in self._data.values())
+            )
         doubts.warn_of_early_arrival(record, edge)
         impulse = record.impulse(edge)
         values = impulse if is_impulse else record.step(edge)
@@ -160,7 +177,7 @@ class Transform:
             )
         if not self._has_a_band:
             raise SfgError(f"{cause}; give f as a sweep, for the envelope over that band")
-        f, edge = self._band, windowed(self.window, self._top)
+        f, edge = swept(self._band), windowed(self.window, self._top)
         warn(f"{cause}, so this is the envelope of a band-pass response, which has no sign")
         self.assumptions.append(f"It is the envelope of the response over {band(f)}.")
         found, model = None, self._model
@@ -176,6 +193,13 @@ class Transform:
         traced = None if isinstance(self.part, Network) else model
         return Trace(t, values, np.nan, edge, pulse, values, traced)
 
+    def _examined(self, top: float) -> Reals:
+        """A sweep over which the circuit is known."""
+        if self._has_a_band:
+            return self._band[self._band > 0]
+        lowest, _ = band_of_data(self._model.layout)
+        return np.linspace(max(lowest, top / FEWEST_POINTS), top, FEWEST_POINTS)
+
     def _edge(self, top: float) -> Edge:
         return (
             windowed(self.window, top) if self.rise_time is None else gaussian(self.rise_time, top)
@@ -184,7 +208,7 @@ class Transform:
     def _extension_words(self) -> str:
         if not isinstance(self.part, Network):
             return f"The data of {listing(self._data)} was interpolated, and extended to DC"
-        if self.part.f[0] == 0:
+        if self.part.f[0] == 0 or lone_points(self.part.f):
             return "The gap above the data's DC point was filled"
         return f"The data was extended from {hertz(self.part.f[0])} down to DC"
 
@@ -211,7 +235,7 @@ class Transform:
     @cached_property
     def _model(self) -> Model:
         layout, leaves = flat_view(as_circuit(self.part))
-        return Model(layout, list(leaves), self.entry)
+        return Model(layout, list(leaves), self.entry, self.is_brief)
 
     @cached_property
     def _data(self) -> dict[str, Network]:
@@ -223,6 +247,15 @@ def _keeps_a_phase(near_dc: Complexes, allowed: float) -> bool:
     lowest, next_lowest = near_dc.imag[:2]
     is_steady = abs(lowest - next_lowest) < abs(lowest) / 10
     return bool(is_steady and abs(lowest) > allowed * abs(near_dc).max() + ROUNDING)
+
+
+def _blame(model: Model, near_dc: float) -> str:
+    """Such as an ideal hybrid, a complex load, or a pad with a return loss."""
+    with unheard():
+        samples = model.sweep(np.array([near_dc])).samples
+    pairs = zip(model.layout.names, samples, strict=True)
+    names = [name for name, sample in pairs if abs(sample.s.imag).max() > _REAL_AT_DC]
+    return f" (it comes from the fixed phase in {listing(names)})" if names else ""
 
 
 def _require_samples(what: str, data: Network) -> None:
