@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import textwrap
 from collections.abc import Iterator
 from functools import partial
@@ -14,12 +13,12 @@ from sfg.analysis.time.response import (
     ECHO_HEADINGS,
     TimeResponse,
     echo_rows,
-    time_response,
+    respond,
     title_of,
 )
-from sfg.analysis.time.transform import WIDEST_GAP, Kind
+from sfg.analysis.time.transform import WIDEST_GAP, Kind, Transform
 from sfg.basics.arrays import Reals
-from sfg.basics.errors import SfgError
+from sfg.basics.errors import SfgError, TooLargeError
 from sfg.basics.remarks import Remarks
 from sfg.circuit.modes import modes_of
 from sfg.circuit.netlist import Part
@@ -45,7 +44,8 @@ _BELOW = (-0.1, -0.2)  # in the axes' own width and height
 _STIRRING = 0.02  # of the largest movement; the axis ends after the last that is as large
 _FEWEST_SAMPLES = 80
 _MARGIN = 1.3
-_MOST_REFERENCES = 5  # the impedance axis goes no higher than this many times where it starts
+# An impedance above the first of these, times the port's, is an open; the axis ends at the second.
+_OPEN_REFERENCES, _MOST_REFERENCES = 20, 5
 
 
 def plot_time(result: TimeResponse, *, ax: Axes | None = None) -> PlotAxes:
@@ -53,7 +53,8 @@ def plot_time(result: TimeResponse, *, ax: Axes | None = None) -> PlotAxes:
 
     The six largest echoes of a circuit are marked with the names that they have in the printed
     result, and the legend says where each is reflected. The view ends soon after the last movement;
-    ``ax.set_xlim`` shows more. It also leaves out the climb of an impedance toward an open end.
+    ``ax.set_xlim`` shows more. It also leaves out the climb of an impedance toward an open end,
+    and an echo that lies off the scale is marked at the top.
 
     Parameters
     ----------
@@ -82,12 +83,12 @@ def plot_time(result: TimeResponse, *, ax: Axes | None = None) -> PlotAxes:
     if not isinstance(result, TimeResponse):
         raise SfgError("plot_time takes the result of sfg.time_response")
     ax = axes(ax)
-    end = _last_movement(result)
+    start, end = _movement(result)
     earlier_end = ax.get_xlim()[1] if ax.lines else 0
     unit = _time_axis(ax, end)
-    (line,) = ax.plot(result.t / unit, result.values, label=result.entry)
+    (line,) = ax.plot(result.t / unit, _drawn(result), label=result.entry)
     right = max(end / unit, earlier_end)
-    ax.set_xlim(max(result.t[0] / unit, -right / 10), right)
+    ax.set_xlim(max(result.t[0] / unit, min(start / unit, -right / 10)), right)
     ax.set_ylabel(_LABELS[result.kind])
     if result.kind == "impedance":
         _limit_ohms(ax, result.values)
@@ -103,15 +104,16 @@ def time_pieces(part: Part, f: Reals) -> Iterator[Piece]:
     """For the report. Nobody asked for this section, so its doubts stay on the page."""
     main = usual_entry(part.nports, modes_of(part))
     reflection = Entry(main.column, main.column, main.modes)
-    kinds: dict[str, Kind] = {reflection.name: "impedance"}
-    kinds.setdefault(main.name, "step")
-    for entry, kind in kinds.items():
+    wanted: list[tuple[Entry, Kind]] = [(reflection, "impedance")]
+    if main.row != main.column:
+        wanted.append((main, "step"))
+    for entry, kind in wanted:
         remarks = Remarks()
         try:
             with remarks.held():
                 found = _step_or_envelope(part, f, entry, kind)
         except SfgError as error:
-            yield Text(f"{entry} is not available: {error}.")
+            yield Text(f"{entry.name} is not available: {error}.")
             continue
         yield Text(title_of(found), "heading")
         yield plotted(title_of(found), partial(plot_time, found))
@@ -121,23 +123,31 @@ def time_pieces(part: Part, f: Reals) -> Iterator[Piece]:
         yield from (Text(f"Warning: {remark.text}.") for remark in remarks.first.values())
 
 
-def _step_or_envelope(part: Part, f: Reals, entry: str, kind: Kind) -> TimeResponse:
+def _step_or_envelope(part: Part, f: Reals, entry: Entry, kind: Kind) -> TimeResponse:
+    def response(kind: Kind) -> TimeResponse:
+        return respond(Transform(part, f, entry, kind, "kaiser", None, is_brief=True))
+
     if f[0] <= WIDEST_GAP * f[-1]:
-        with contextlib.suppress(SfgError):  # the envelope's warning gives the cause
-            return time_response(part, f, entry, kind=kind)
-    return time_response(part, f, entry, kind="impulse")
+        try:
+            return response(kind)
+        except TooLargeError:
+            raise
+        except SfgError:  # the envelope's warning gives the cause
+            pass
+    return response("impulse")
 
 
-def _last_movement(result: TimeResponse) -> float:
+def _movement(result: TimeResponse) -> tuple[float, float]:
+    """The times between which there is something to see."""
     values = result.values
     if result.kind == "impedance":  # in terms of the reflection, so that an open end is finite
         values = np.arctan(values / values[0])
     if result.kind != "impulse":
         values = np.gradient(values)
     movement = abs(values)
-    last = int(np.flatnonzero(movement >= _STIRRING * movement.max())[-1])
+    first, last = result.t[movement >= _STIRRING * movement.max()][[0, -1]]
     least = _FEWEST_SAMPLES * (result.t[1] - result.t[0])
-    return float(min(max(_MARGIN * result.t[last], least), result.t[-1]))
+    return float(first), float(min(max(_MARGIN * last, least), result.t[-1]))
 
 
 def _time_axis(ax: Axes, end: float) -> float:
@@ -152,20 +162,29 @@ def _time_axis(ax: Axes, end: float) -> float:
 
 
 def _limit_ohms(ax: Axes, ohms: Reals) -> None:
-    most = _MOST_REFERENCES * abs(ohms[0])
-    if abs(ohms).max() > most:
-        ax.set_ylim(0, most)
+    if abs(ohms).max() > _OPEN_REFERENCES * abs(ohms[0]):
+        ax.set_ylim(0, _MOST_REFERENCES * abs(ohms[0]))
+
+
+def _drawn(result: TimeResponse) -> Reals:
+    """Where ρ passes 1, the impedance jumps through infinity. A line there would show a short."""
+    if result.kind != "impedance":
+        return result.values
+    is_past_open = result.values < -abs(result.values[0])
+    jumps = np.diff(is_past_open, prepend=False) | np.diff(is_past_open, append=is_past_open[-1])
+    return np.where(jumps & is_past_open, np.nan, result.values)
 
 
 def _mark_echoes(ax: Axes, result: TimeResponse, unit: float, colour: object) -> None:
     numbered = sorted(enumerate(result.echoes, start=1), key=lambda pair: -abs(pair[1].size))
     right, (bottom, top) = ax.get_xlim()[1], ax.get_ylim()
     for number, echo in sorted(numbered[:_MOST_MARKS], key=lambda pair: pair[0]):
-        place = echo.time / unit, float(np.interp(echo.time, result.t, result.values))
-        if place[0] > right or not bottom <= place[1] <= top:
+        if echo.time / unit > right:
             continue
+        level = float(np.interp(echo.time, result.t, result.values))
+        place = echo.time / unit, level if bottom <= level <= top else top
         label = literal(f"E{number}: {_in_short(echo.paths)}")
-        ax.plot(*place, "o", color=colour, markersize=4, label=label)
+        ax.plot(*place, "o", color=colour, markersize=4, label=label, clip_on=place[1] < top)
         ax.annotate(f"E{number}", place, xytext=(4, 3), textcoords="offset points", size="small")
 
 

@@ -5,6 +5,7 @@ import sfg
 from sfg import blocks, view
 from sfg.cli import main
 from sfg.view.figures import image, loose_axes
+from sfg.view.time import time_pieces
 from tests.analysis.stepped_lines import line, stepped
 from tests.helpers import close
 
@@ -27,6 +28,20 @@ def test_an_open_end_does_not_flatten_the_plot():
         view.plot_time(found.values)
 
 
+def test_an_open_behind_a_step_is_named_and_not_drawn_as_a_short():
+    found = sfg.time_response(stepped([75], [1], "open"), F, kind="impedance")
+    ax = view.plot_time(found, ax=loose_axes())
+    assert "E2: reflected at load" in [text.get_text() for text in ax.get_legend().texts]
+    ohms = ax.lines[0].get_ydata()
+    assert found.values.min() < 0
+    assert not (ohms[:-1] * ohms[1:] < 0).any()
+
+
+def test_a_high_impedance_stays_in_view():
+    found = sfg.time_response(stepped([50], [1], 400), F, kind="impedance")
+    assert view.plot_time(found, ax=loose_axes()).get_ylim()[1] > 400
+
+
 def test_the_report_has_the_echoes(tmp_path):
     view.write_report(stepped([50], [1], 75), tmp_path / "r.html", F)
     page = (tmp_path / "r.html").read_text("utf-8")
@@ -42,3 +57,9 @@ def test_the_command(tmp_path, capsys):
     assert "impedance (Ω)" in (tmp_path / "t.svg").read_text("utf-8")
     assert main([*plot, "--window", "hann"]) == 2
     assert main([*plot, "--kind", "step", "--load", "75"]) == 2
+
+
+def test_the_report_gives_up_a_long_search(monkeypatch):
+    monkeypatch.setattr("sfg.analysis.time.model._BRIEF_POINTS", 600)
+    (piece,) = time_pieces(stepped([50], [100], 75), F)
+    assert "sfg.time_response and sfg plot follow it for longer" in piece.content
