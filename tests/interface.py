@@ -138,7 +138,9 @@ def _recorded_parameters(text):
     found, kind = ast.parse(source).body[0].args, inspect.Parameter
     positional = [*found.posonlyargs, *found.args]
     defaults = [None] * (len(positional) - len(found.defaults)) + found.defaults
-    rows = [(x, kind.POSITIONAL_OR_KEYWORD, y) for x, y in zip(positional, defaults, strict=True)]
+    kinds = [kind.POSITIONAL_ONLY] * len(found.posonlyargs)
+    kinds += [kind.POSITIONAL_OR_KEYWORD] * len(found.args)
+    rows = list(zip(positional, kinds, defaults, strict=True))
     keywords = zip(found.kwonlyargs, found.kw_defaults, strict=True)
     rows += [(x, kind.KEYWORD_ONLY, y) for x, y in keywords]
     rows += [(found.vararg, kind.VAR_POSITIONAL, None), (found.kwarg, kind.VAR_KEYWORD, None)]
@@ -158,7 +160,8 @@ def _changed_call(before, now):
                 return f"{old} is gone"
             continue
         new = by_name.get(old.name)
-        if new is None or new.kind in (new.POSITIONAL_ONLY, *_GATHERING):
+        lost_its_name = new and new.kind is new.POSITIONAL_ONLY and old.kind is not new.kind
+        if new is None or new.kind in _GATHERING or lost_its_name:
             return f"{old.name} is gone"
         if old.kind in _BY_POSITION and positions[place : place + 1] != [old.name]:
             return f"{old.name} has moved"

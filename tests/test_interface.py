@@ -80,6 +80,12 @@ def test_whatever_is_not_offered_is_caught(line):
     assert broken(line)
 
 
+def test_an_argument_without_a_name_must_keep_its_place():
+    recorded = "sfg.gain(block, /, f=None)"
+    assert broken(recorded, {"sfg.gain": lambda block, /, f=None: 0}) is None
+    assert "block has moved" in broken(recorded, {"sfg.gain": lambda x, block, /, f=None: 0})
+
+
 def test_the_results_can_be_named():
     assert isinstance(sfg.stability(sfg.blocks.Attenuator(3)), sfg.Stability)
     assert isinstance(sfg.check_passive(sfg.blocks.Isolator()), sfg.Verdict)
