@@ -31,6 +31,7 @@ from sfg.cli.arguments import (
     opened,
     opened_set,
 )
+from sfg.cli.messages import in_shell_words
 from sfg.cli.pairs import Pairs, paired
 from sfg.cli.subject import Subject
 
@@ -162,7 +163,7 @@ def plot(
                 part, f, name, kind=kind, window=cast("Window | None", window), rise_time=rise_time
             )
             sfg.view.plot_time(found, ax=ax)
-            print(found)
+            print(*map(in_shell_words, str(found).splitlines()), sep="\n")
     else:
         sfg.view.plot(
             part,

@@ -55,6 +55,8 @@ def test_the_command(tmp_path, capsys):
     assert main([*plot, "--kind", "impedance", "--rise-time", "200ps"]) == 0
     assert "The edge rises in 200 ps" in capsys.readouterr().out
     assert "impedance (Ω)" in (tmp_path / "t.svg").read_text("utf-8")
+    assert main([*plot, "--kind", "step", "--rise-time", "1ps"]) == 2
+    assert "give a longer --rise-time" in capsys.readouterr().err
     assert main([*plot, "--window", "hann"]) == 2
     assert main([*plot, "--kind", "step", "--load", "75"]) == 2
 
