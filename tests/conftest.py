@@ -5,12 +5,18 @@ from hypothesis import settings
 import sfg
 from sfg.circuit.remainder import NAME
 from sfg.circuit.sweep import Sweep
-from sfg.flow.solver.backend import force_backend
+from sfg.flow.solver.backend import force_backend, load_kernel
 from tests.helpers import SAMPLES
 
 matplotlib.use("agg")
 settings.register_profile("quick", max_examples=40, deadline=None, derandomize=True, database=None)
 settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def kernel():
+    """A process turns to the kernel once. Within a test, that would change the last digit."""
+    load_kernel()
 
 
 @pytest.fixture(scope="session")

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, TypeAlias
 from sfg.basics.arrays import Array
 from sfg.basics.errors import listing, warn
 from sfg.network.building import adopt
-from sfg.network.through_paths import are_the_through_paths
+from sfg.network.through_paths import are_at_opposite_ends, are_the_through_paths
 
 if TYPE_CHECKING:
     from sfg.network.arguments import PortNumber
@@ -33,7 +33,7 @@ def warn_of_numbering(pairs: Pairs) -> None:
 
 
 def warn_of_paired_ends(network: Network, pairs: Pairs) -> None:
-    """Warn if each pair looks like the two ends of one line."""
+    """Warn if each pair looks like the two ends of one line, or like opposite ends of two."""
     if len(pairs) % 2:
         return  # such as the two ends of one coil
     paired = [int(port) - 1 for pair in pairs for port in pair]
@@ -44,6 +44,12 @@ def warn_of_paired_ends(network: Network, pairs: Pairs) -> None:
         warn(
             f"the through paths look like {lines}, so each pair has the two ends of one line; "
             "a pair is the two ports at one end"
+        )
+    elif len(pairs) == 2 and are_at_opposite_ends(part):
+        plus, minus = pairs[0]
+        warn(
+            f"the coupling between the lines suggests that ports {plus} and {minus} lie at "
+            "opposite ends; a pair is the two ports at one end"
         )
 
 

@@ -74,6 +74,13 @@ def are_the_through_paths(network: Network, pairs: list[Line]) -> bool:
     return bool(_stronger_paths(network, from_pair_to_pair))
 
 
+def are_at_opposite_ends(network: Network) -> bool:
+    """Whether ports 1 and 2 of a four-port lie on two coupled lines, but not side by side."""
+    links = _links(network)
+    one, other = _strongest_lines(links[_telling_point(links)])
+    return other[0] == 1 and _where_opposed(network, one, other) is not None
+
+
 def passed_by(network: Network, order: Order) -> Reals:
     """At each frequency, the wave that the weakest line passes in its better direction."""
     forward = abs(network.s[:, order.outputs, order.inputs])

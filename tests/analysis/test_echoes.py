@@ -83,7 +83,8 @@ def test_measured_data_has_its_echoes_inside():
         sfg.cascade(line(50, 1), data, line(50, 3), blocks.Load(z=90), names=list("abcd"))
     )
     paths = {round(echo.time / NS): echo.paths[0] for echo in found}
-    assert paths[3] == paths[5] == "through a, reflected inside b, back through a"
+    assert paths[3] == "through a, reflected inside b, back through a"
+    assert paths[5] == "through a and b, reflected at the joint at b.2, back through b and a"
     assert paths[11] == "through a, b and c, reflected at d, back through c, b and a"
 
 
@@ -101,7 +102,7 @@ def test_a_pair_s_differential_impedance_and_its_skew():
     plus, minus, *_ = echoes(modes, "Scd21")
     passed = 1 - (7.5 / 92.5) ** 2
     close([plus.size, minus.size], [passed / 2, -passed / 2], 5e-3)
-    assert ["line 1" in plus.paths[0], "line 3" in minus.paths[0]] == [True, True]
+    assert (plus.paths, minus.paths) == (("through p",), ("through n",))
 
 
 @pytest.mark.parametrize("z0", [30, 75])
@@ -163,3 +164,28 @@ def test_an_envelope_with_a_null_in_its_band_is_one_echo_between_its_lobes():
         found = sfg.time_response(sfg.cascade(line(50, 1), *tuned), [8e9, 12e9], kind="impulse")
     (echo,) = found.echoes
     close(echo.time / NS, 2, 0.02)
+
+
+def coupled(z_odd, nanoseconds):
+    return blocks.CoupledLine(60, z_odd, degrees=360 * nanoseconds, f0=1e9)
+
+
+def differential(*parts):
+    chain = sfg.cascade(*parts, names=list("ab"), inputs=(1, 4), outputs=(2, 3))
+    return chain.mixed_mode((1, 4), (2, 3))
+
+
+def test_a_symmetric_pair_carries_a_differential_wave_in_its_odd_mode_alone():
+    step, end, *_ = echoes(differential(coupled(50, 0.5), coupled(40, 0.3)), "Sdd11")
+    close([step.size, end.size, step.share, end.share], [-1 / 9, (1 - 1 / 81) / 9, 1, 1], 2e-3)
+    assert step.paths == ("through a/odd, reflected at the joint at a/far.1, back through a/odd",)
+    assert "a/odd and b/odd, reflected at the joint at port 2" in end.paths[0]
+
+
+def test_where_two_files_of_one_impedance_meet_nothing_is_blamed():
+    f = np.arange(1, 201) * 1e8
+    parts = line(75, 0.5).at(f), line(75, 0.3).at(f), line(40, 0.4).at(f), blocks.Load(z=40)
+    entrance, step, *_ = echoes(sfg.cascade(*parts, names=list("abcd")))
+    assert entrance.paths == ("reflected at the joint at port 1",)
+    assert step.paths == ("through a and b, reflected at the joint at b.2, back through b and a",)
+    close([step.size, step.share], [0.96 * -35 / 115, 1], 2e-3)

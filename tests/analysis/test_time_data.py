@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.special import erfc
 
 import sfg
 from sfg import blocks
@@ -138,3 +139,10 @@ def test_a_narrow_f_gives_the_envelope_of_data_as_of_a_model():
     with pytest.warns(sfg.SfgWarning, match="envelope"):
         found = sfg.time_response(data, ["4 GHz", "8 GHz"], kind="impulse")
     close(at(found, [4]), 1 / 3, 2e-3)
+
+
+def test_a_long_lossy_line_gives_no_false_alarm():
+    f = np.arange(1, 401) * 5e7
+    skin = np.exp(-np.sqrt(2j * np.pi * f * 4e-13) - 2j * np.pi * f * 6 * NS)
+    found = sfg.time_response(sfg.Network(f, skin))
+    close(at(found, [5, 10]), [0, erfc(np.sqrt(4e-13 / (4 * NS)) / 2)], 1e-3)

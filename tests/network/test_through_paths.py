@@ -233,3 +233,10 @@ def test_couplers_and_modes_in_their_own_order():
     for channel in (skewed, transformer(1), WIRES["common-mode choke"]()):
         mixed = channel.mixed_mode((1, 3), (2, 4))
         assert sfg.cascade(mixed, mixed, **ODD_TO_EVEN).nports == 4
+
+
+def test_a_pair_made_of_opposite_ends_of_two_lines_is_warned_of():
+    lines = sfg.blocks.CoupledLine(65, 42.5, 360, "1 GHz").at(np.arange(1, 201) * 1e7)
+    assert lines.mixed_mode((1, 4), (2, 3)).modes[0] == "D1,4"
+    with pytest.warns(sfg.SfgWarning, match="ports 1 and 3 lie at opposite ends"):
+        lines.mixed_mode((1, 3), (2, 4))

@@ -56,12 +56,18 @@ def _unshared(places: Mapping[str, Sequence[str]]) -> dict[str, str] | None:
     return texts if len(set(texts.values())) == len(texts) else None
 
 
-def route_words(question: Question, branches: Sequence[int], inside: Container[int] = ()) -> str:
+def route_words(
+    question: Question,
+    branches: Sequence[int],
+    inside: Container[int] = (),
+    turning: Container[int] = (),
+) -> str:
     """Such as "reflected at lna output, through cable, reflected at filter input".
 
-    The reflections that are ``inside`` are known to come from within their blocks.
+    The reflections that are ``inside`` are known to come from within their blocks. The branches
+    that are ``turning`` reflect, though from one line of a pair to the other.
     """
-    steps = [step for branch in branches if (step := _step(question, branch, branch in inside))]
+    steps = [step for k in branches if (step := _step(question, k, k in inside, k in turning))]
     phrases = []
     for verb, run in itertools.groupby(steps, key=lambda step: step.verb):
         places = [step.place for step in run]
@@ -114,12 +120,12 @@ def is_reflection(question: Question, branch: int) -> bool:
     return bool(row == column)
 
 
-def _step(question: Question, branch: int, is_inside: bool) -> _Step | None:
+def _step(question: Question, branch: int, is_inside: bool, is_turning: bool) -> _Step | None:
     """None where a wave only crosses a joint, or enters or leaves the circuit."""
     sweep = question.sweep
     matrix, row, column = question.transfer.topology.cells[branch].tolist()
     ports = sweep.leaves[matrix].nports if matrix < len(sweep.leaves) else 0
-    if is_reflection(question, branch):
+    if is_turning or is_reflection(question, branch):
         name = owner_name(question, matrix)
         if is_inside:
             return _Step("reflected inside", name)

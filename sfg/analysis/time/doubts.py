@@ -101,7 +101,7 @@ def warn_of_extension(t: Reals, doubt: Reals, size: float, sweeps: Iterable[Real
         warn(
             f"the data does not settle what lies below its lowest frequency: other fits move the "
             f"response by up to {doubt.max():.2g}, and by over {limit:.2g} from "
-            f"{si(since, 's', 3)} on; measure from a lower frequency"
+            f"{si(since, 's', 3)} on; measure from a lower frequency, or in finer steps"
         )
     elif gap > _WIDE_GAP and size > limit:
         warn(

@@ -16,6 +16,7 @@ from sfg.analysis.explanation.delays import group_delays
 from sfg.analysis.explanation.plain_lines import with_plain_lines
 from sfg.analysis.explanation.question import Question
 from sfg.analysis.explanation.words import is_reflection, route_words
+from sfg.analysis.time.entrances import with_entrances
 from sfg.analysis.time.measured import DownToDc
 from sfg.analysis.time.model import Model, mean_delays
 from sfg.analysis.time.peaks import Peak, Pulse, find_peaks, rests_between
@@ -167,10 +168,11 @@ class _Tracer:
         count = int(max(min(wanted, _MOST_VALUES / model.layout.entries), _FEWEST_POINTS))
         self.f = pulse.points(count)
         self.weights = pulse.weights(count)
-        sweep = with_plain_lines(model.sweep(self.f), cables_too=True)
+        plain = with_plain_lines(model.sweep(self.f), cables_too=True)
+        sweep = with_entrances(plain, self.weights)
         # The data itself knows what its ports are called.
         named = [leaf.data if isinstance(leaf, DownToDc) else leaf for leaf in model.leaves]
-        places = Places(sweep, named)
+        self.places = places = Places(sweep, named + sweep.leaves[len(named) :])
         self.question = Question(places.sweep, model.entry.row, model.entry.column)
         self.gains = np.ascontiguousarray(self.question.transfer.on_branches.T)
         self.delays = self._mean_delays(sweep, places)
@@ -206,7 +208,8 @@ class _Tracer:
         lateness = peak.time / self.width - self.walks[walk].delay
         if lateness + sum(self.delays[k] for k in branches if k in inside) / self.width < 1:
             inside = set()  # it arrives too soon to have gone in
-        words = route_words(self.question, branches, inside)
+        turning = set(filter(self.places.turns_back, branches))
+        words = route_words(self.question, branches, inside, turning)
         is_late = lateness > _NEAR
         return f"{words}, after a delay inside a block" if is_late and not inside else words
 

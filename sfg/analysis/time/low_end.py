@@ -37,7 +37,7 @@ _GOLDEN = (np.sqrt(5) - 1) / 2
 
 
 class Way(NamedTuple):
-    """How to fit: whether any echo may have a tail, and whether the lowest samples are left out."""
+    """How to fit: with tails on all echoes or the strongest, and with the lowest samples or not."""
 
     has_late_tails: bool = True
     skips_samples: bool = False
@@ -90,7 +90,7 @@ def fit_low_end(f: Reals, values: Complexes, way: Way) -> LowEnd:
     lone = lone_points(f)
     swept = f[lone:]
     chosen = _chosen(swept)
-    terms = _terms_for(swept[: chosen[-1] + 1], way)
+    terms = _terms_for(swept[: chosen[-1] + 1], values[lone:], way)
     if way.skips_samples:
         skipped = int(swept.searchsorted(_SKIPPED_BAND * swept[0], side="right"))
         chosen = chosen[min(skipped, len(chosen) // 4) :]
@@ -121,7 +121,7 @@ def _delayed(f: Reals, delays: Reals) -> Complexes:
     return np.asarray(np.exp(-2j * np.pi * np.outer(f, delays)))
 
 
-def _terms_for(f: Reals, way: Way) -> Terms:
+def _terms_for(f: Reals, values: Complexes, way: Way) -> Terms:
     step = float(np.median(np.diff(f)))
     cycles = min(_OPEN_SHARE * f[-1] / step, _MOST_CYCLES)
     count = np.arange(-_EARLY_CYCLES * _DELAYS_IN_A_CYCLE, cycles * _DELAYS_IN_A_CYCLE)
@@ -129,7 +129,9 @@ def _terms_for(f: Reals, way: Way) -> Terms:
     lowest = max(f[0], step)
     if way.has_late_tails:
         return Terms(delays, delays[count % _TAIL_SPACING == 0], _CORNERS * lowest)
-    return Terms(delays, np.zeros(1), _SLOWER_CORNERS * lowest)
+    matches = _delayed(f, delays).conj().T @ values[: len(f)]
+    strongest = delays[abs(matches.real).sum(axis=1).argmax()]
+    return Terms(delays, np.array([0, strongest]), _SLOWER_CORNERS * lowest)
 
 
 def _sparse_fit(basis: Reals, data: Reals) -> Reals:

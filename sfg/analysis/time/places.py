@@ -16,7 +16,9 @@ import networkx as nx
 import numpy as np
 
 from sfg import blocks
+from sfg.analysis.time.entrances import Entrance
 from sfg.basics.arrays import Complexes
+from sfg.blocks.couplers import ModeSplitter
 from sfg.circuit.branches import meetings
 from sfg.circuit.layout import Leaf
 from sfg.circuit.leads import Leads
@@ -26,6 +28,8 @@ from sfg.circuit.termination import Termination
 from sfg.flow.graph import Gains, Topology, UnboundedError
 from sfg.flow.solver import engine
 
+# These only change how the waves are counted, and are not the user's parts.
+_PLUMBING = (Entrance, ModeConverter, ModeSplitter)
 # Those that touch make one place. Any other block only takes in the steps to its lines.
 _LUMPED = (
     blocks.Capacitor,
@@ -37,8 +41,9 @@ _LUMPED = (
     blocks.Resistor,
     Leads,
     Termination,
+    *_PLUMBING,
 )
-_CARRIERS = (blocks.Coax, blocks.Line, blocks.Microstrip, blocks.Waveguide, ModeConverter)
+_CARRIERS = (blocks.Coax, blocks.Line, blocks.Microstrip, blocks.Waveguide)
 _MOST_NAMES = 3
 
 
@@ -86,6 +91,16 @@ class Places:
         """Those of `sweep`, from the whole circuit at other frequencies."""
         return self._with(moved.gains, [place.scattering(moved.gains) for place in self._places])
 
+    def turns_back(self, branch: int) -> bool:
+        """Whether it crosses a joint to another line of the block that it came from."""
+        topology, owners = self.sweep.branches.topology, self._whole.owners
+        matrix, row, column = topology.cells[branch].tolist()
+        if matrix < len(self._leaves) or matrix not in self._slots:
+            return False
+        doors = self._places[self._slots.index(matrix)].doors
+        ports = doors[row].inward, doors[column].inward
+        return bool(max(ports) < len(owners) and owners[ports[0]] == owners[ports[1]])
+
     def _with(self, gains: Gains, solved: list[Complexes]) -> Gains:
         matrices = dict(enumerate(gains.matrices)) | dict(zip(self._slots, solved, strict=True))
         return Gains.of(list(matrices.values()), 1, gains.points)
@@ -101,7 +116,8 @@ class Places:
             has_a_block = any(
                 not isinstance(self._leaves[k], Termination) for k in self._own(matrices)
             )
-            if len(matrices) > 1 and has_a_block and (doors := self._doors(matrices)):
+            is_new = len(matrices) > 1 or isinstance(self._leaves[matrices[0]], Entrance)
+            if is_new and has_a_block and (doors := self._doors(matrices)):
                 branches = [branch for matrix in matrices for branch in branches_of[matrix]]
                 yield _Place(matrices, doors, self._between(doors, branches))
 
@@ -166,13 +182,14 @@ class Places:
         for place in self._places:
             own = self._own(place.matrices)
             parts = [k for k in own if not isinstance(leaves[k], Termination)]
-            parts = [k for k in parts if not isinstance(leaves[k], Leads)] or parts
+            parts = [k for k in parts if not isinstance(leaves[k], (Leads, *_PLUMBING))] or parts
             first = parts[0]
             if not isinstance(leaves[first], _LUMPED):
                 slots.append(first)
-            elif len(place.doors) > 2:  # the numbers of its ports would mean nothing to the user
+            elif len(place.doors) > 2 or isinstance(leaves[first], _PLUMBING):
+                # The numbers of its ports would mean nothing to the user.
                 slots.append(len(leaves) + len(joints))
-                joints.append((whole.layout.offsets[first],))
+                joints.append((self._port_for(place, first),))
             else:
                 slots.append(first)
                 loads = ["load" for k in own if _is_a_load(leaves[k])]
@@ -183,6 +200,15 @@ class Places:
             replace(whole.branches, meeting=joints),
         )
         return slots, replace(whole, layout=layout, leaves=leaves, branches=branches)
+
+    def _port_for(self, place: _Place, leaf: int) -> int:
+        """The port that a joint is named after: an external one if it is only plumbing."""
+        part = self._leaves[leaf]
+        inputs = self._whole.branches.topology.inputs
+        external = [inputs.index(door.inward) for door in place.doors if door.inward in inputs]
+        if external and isinstance(part, _PLUMBING):
+            return -1 - min(external)
+        return part.port if isinstance(part, Entrance) else self._whole.layout.offsets[leaf]
 
     def _topology(self) -> Topology:
         whole = self._whole.branches.topology
