@@ -9,6 +9,29 @@ from numbers import Real
 from sfg.basics.errors import SfgError
 
 
+class WrittenNumber(float):
+    """A number from a file, which remembers its ``text`` and its ``unit``, if it has one."""
+
+    text: str
+    unit: str
+
+    @classmethod
+    def of(cls, size: float, text: str, unit: str) -> WrittenNumber:
+        number = cls(size)
+        number.text, number.unit = text, unit
+        return number
+
+    @property
+    def is_bare(self) -> bool:
+        """Whether it has neither a unit nor a prefix."""
+        return self.text[-1] in "0123456789."
+
+
+def unit_of(value: float | str) -> str:
+    """Empty if it is not known."""
+    return value.unit if isinstance(value, WrittenNumber) else ""
+
+
 class Conditions(Mapping[str, float | str]):
     """A mapping that cannot be changed. Unlike a `MappingProxyType`, it can be pickled."""
 
@@ -40,7 +63,7 @@ def _checked(name: object, value: object) -> float | str:
         return str(value)  # numpy's own text prints oddly
     if not isinstance(value, Real) or not math.isfinite(value):
         raise SfgError(f"the variable {name!r} must be a finite number or text, not {value!r:.40}")
-    return float(value)
+    return value if isinstance(value, WrittenNumber) else float(value)
 
 
 NO_CONDITIONS = Conditions()

@@ -17,7 +17,7 @@ from sfg.network import bridge, selection, statistics
 from sfg.network.bridge import SkrfNetwork, SkrfSet
 from sfg.network.network import Network, reference_text
 from sfg.network.noise.history import noise_kind
-from sfg.network.selection import Value, Wanted
+from sfg.network.selection import Key, Value, Wanted, key_of
 from sfg.network.statistics import Spread
 
 if TYPE_CHECKING:
@@ -98,7 +98,8 @@ class NetworkSet(Printable, Sequence[Network]):
         **values : float, str, or a list of them
             A number matches to the six digits that a file may have kept. Text matches the same
             text, or the number that it stands for in SI units, so "10 mA" matches 0.01. A range
-            such as "10 to 30 mA" includes its ends. A list matches any of its values.
+            such as "10 to 30 mA" includes its ends. A list matches any of its values. A value that
+            was read with a unit is compared in that unit, so "0 to 10 dBm" includes 1 mW.
 
         Returns
         -------
@@ -113,7 +114,8 @@ class NetworkSet(Printable, Sequence[Network]):
         Warns
         -----
         SfgWarning
-            If a member is left out only because it lacks one of the variables.
+            If a member is left out only because it lacks one of the variables, or has a value that
+            a range cannot judge. Also if values with no unit look to be in the condition's own.
 
         Examples
         --------
@@ -136,9 +138,10 @@ class NetworkSet(Printable, Sequence[Network]):
         for name, wanted in [*(conditions or {}).items(), *values.items()]:
             options = selection.alternatives(name, wanted)
             allowed = self._allowed(name, options, kept, met)
-            kept = [network for network in kept if network.variables.get(name) in allowed]
-            possible = {None, *allowed}
-            undecided = [x for x in undecided if x.variables.get(name) in possible]
+            warn_of_doubts(kept, {name: options})
+            kept = [x for x in kept if key_of(x.variables.get(name)) in allowed]
+            possible = {key_of(None), *allowed}
+            undecided = [x for x in undecided if key_of(x.variables.get(name)) in possible]
             met.append(f"{name} = {' or '.join(map(selection.value_text, options))}")
         if len(undecided) > len(kept):
             unknown = set(map(id, undecided)) - set(map(id, kept))
@@ -260,7 +263,7 @@ class NetworkSet(Printable, Sequence[Network]):
 
     def _allowed(
         self, name: str, options: list[Value], kept: list[Network], met: list[str]
-    ) -> set[Value]:
+    ) -> set[Key]:
         """The values that the options stand for, among the members ``kept`` by earlier ones."""
         everywhere = _values_by_name(self)
         title = self.name or "the set"
@@ -272,19 +275,28 @@ class NetworkSet(Printable, Sequence[Network]):
             raise SfgError(
                 f"{title} has no variable {name!r:.40}{guess}; it has {describe_variables(self)}"
             )
-        left = _values_by_name(kept).get(name, [])
-        allowed: set[Value] = set()
+        values, left = _values_of(self, name), _values_of(kept, name)
+        allowed: set[Key] = set()
         for option in options:
-            found = set(selection.chosen(option, everywhere[name])).intersection(left)
+            found = set(map(key_of, selection.chosen(option, values))) & set(map(key_of, left))
             if not found:
                 among = f"with {' and '.join(met)}, " if met else ""
-                existing = selection.values_near(option, left) or "not given"
+                existing = selection.values_near(option, selection.distinct(left)) or "not given"
                 raise SfgError(
                     f"no network of {title} has {name} = {selection.value_text(option)}; "
-                    f"{among}{name} is {existing}{selection.reading_of(option)}"
+                    f"{among}{name} is {existing}{selection.reading_of(option, left)}"
                 )
             allowed |= found
         return allowed
+
+
+def warn_of_doubts(networks: Sequence[Network], conditions: Mapping[str, Wanted]) -> None:
+    """Of values that a condition may be meant to include, and does not."""
+    for name, wanted in conditions.items():
+        values = _values_of(networks, name)
+        options = selection.alternatives(name, wanted)
+        for doubt in filter(None, (selection.doubt_of(name, x, values) for x in options)):
+            warn(doubt)
 
 
 def matches(network: Network, conditions: Mapping[str, Wanted]) -> bool:
@@ -398,6 +410,11 @@ def _facts(networks: NetworkSet) -> dict[str, list[str]]:
         "reference": [f"reference {reference_text(network)}" for network in networks],
         "noise": ["noise data" if noise_kind(x) == "own" else "" for x in networks],
     }
+
+
+def _values_of(networks: Iterable[Network], name: str) -> list[Value]:
+    values = (network.variables[name] for network in networks if name in network.variables)
+    return list({key_of(value): value for value in values}.values())
 
 
 def _values_by_name(networks: Iterable[Network]) -> dict[str, list[Value]]:

@@ -21,7 +21,12 @@ from sfg.touchstone.text.source import Source
 
 def networks_in(file: Source, request: Request) -> list[Network]:
     """Each has its name and its path, and the variables that the file declares for it."""
-    networks = told_apart(_networks(file, request))
+    networks = _networks(file, request)
+    if len(networks) > 1:
+        from sfg.touchstone.sets.agreement import read_alike
+
+        networks = read_alike(networks, file.note)
+    networks = told_apart(networks)
     check_count(file.name, len(networks))
     names = names_of(networks, name_of(file))
     return [

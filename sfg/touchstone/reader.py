@@ -216,6 +216,7 @@ def _as_folder(source: Readable) -> Path | None:
 
 
 def _read_folder(folder: Path, request: Request, encoding: str | None) -> list[Network]:
+    from sfg.touchstone.sets.agreement import read_alike
     from sfg.touchstone.sets.folders import data_files
     from sfg.touchstone.sets.hints import as_members_of_folder
 
@@ -243,7 +244,11 @@ def _read_folder(folder: Path, request: Request, encoding: str | None) -> list[N
         warn(f"left out {failure}")
     if more := list(failures)[_MOST_WARNINGS:]:
         warn(f"{folder}: also left out {listing(more, len(more))}, which cannot be read")
-    _give_warnings(str(folder), _each_once(files))
+    doubts: list[str] = []
+    networks = read_alike(networks, doubts.append)
+    notes = _each_once(files)
+    notes += [f"{folder}: {doubt}" for doubt in doubts if not any(doubt in x for x in notes)]
+    _give_warnings(str(folder), notes)
     return told_apart(networks)
 
 

@@ -135,12 +135,13 @@ def the_one(networks: list[Network], name: str, where: Where | None) -> Network:
     """The member that is asked for. An error says how to ask."""
     if where is None and len(networks) == 1:
         return networks[0]
-    from sfg.network.sets import NetworkSet, describe_variables
+    from sfg.network.sets import NetworkSet, describe_variables, warn_of_doubts
 
     members = NetworkSet(networks, name=name)
     with without_warnings():  # of those that lack a variable; only one is wanted
         left = selected(members, where)
     if len(left) == 1:
+        warn_of_doubts(networks, conditions_in(where or {}))
         return left[0]
     count = f"it holds {len(left):,} networks" if where is None else f"{len(left):,} networks match"
     example = json.dumps(choice_of(left[0], members), ensure_ascii=False)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 from sfg.basics.errors import listing
 from sfg.touchstone.sets.choosing import check_count
-from sfg.touchstone.sets.variables import Variables, read_value
+from sfg.touchstone.sets.variables import Variables, read_lone_m, read_value
 from sfg.touchstone.text.numbers import is_numeric_row
 from sfg.touchstone.text.options import is_option_line
 from sfg.touchstone.text.source import Line, Source, end_of_line
@@ -20,6 +20,7 @@ _BEFORE_COMMENT = re.compile(r'(?:[^!"]+|"[^"]*"|")*')
 _KEYWORD = re.compile(r"(?P<word>begin|end|var)\b\s*(?P<rest>.*)", re.IGNORECASE)
 _ASSIGNMENT = re.compile(r"(?P<name>[^=]*)=(?P<value>.*)")
 _TYPED = re.compile(r"(?P<name>.+)\((?P<type>[0-8]|int|integer|real|double|string)\)", re.I)
+_OF_LENGTH = re.compile(r"len|dist|cable|^l$", re.IGNORECASE)  # whose m may be metres
 _ATTRIBUTE = re.compile(r"#\s*(?![Rr]\s*=)[\w.]+\s*(?:\(\w+\))?\s*=")
 _BLOCKS_FOR_A_NETWORK = 10  # its S-parameters, its noise, and a few on compression
 # The blocks of one device, which share the VAR lines above the first.
@@ -113,8 +114,11 @@ class _Reader:
         typed = _TYPED.fullmatch(found["name"].strip())
         name = (typed or found)["name"].strip()
         value = read_value(found["value"], name)
-        if typed and typed["type"].lower() in ("2", "string") and isinstance(value, float):
+        kind = typed["type"].lower() if typed else ""
+        if kind in ("2", "string") and isinstance(value, float):
             value = found["value"].strip()
+        elif kind in ("1", "real", "double") and isinstance(value, str):
+            value = value if _OF_LENGTH.search(name) else read_lone_m(value, "")
         if self.block is None and self.variables.get(name, value) != value:
             self.source.note(f"{name} is set again with no block between", line.number)
         (self.variables if self.block is None else self.block.variables)[name] = value
@@ -216,4 +220,10 @@ class _Reader:
             self.source.note("the last END is missing, so the file may be cut short")
         elif self.variables:
             self.source.note("its last VAR has no block, so the file may be cut short")
+        for block in reversed(self.blocks):  # the last network takes the comments below it
+            if block.variables != self.blocks[-1].variables:
+                break
+            block.comments += self.comments
+            if block.title.upper() == "ACDATA":
+                break
         return self.blocks

@@ -8,7 +8,8 @@ from collections.abc import Iterable, Iterator
 from typing import TypeAlias
 
 from sfg.basics.errors import SfgError
-from sfg.basics.parser import read_with_unit
+from sfg.basics.parser import read_quantity, read_with_unit
+from sfg.network.conditions import WrittenNumber
 from sfg.touchstone.text.numbers import plain_characters
 
 Variables: TypeAlias = dict[str, float | str]
@@ -21,7 +22,9 @@ _OF_TEMPERATURE = re.compile(r"t|t_?(?:a|amb|c|case|j)|temp\w*", re.IGNORECASE)
 _DEGREES = re.compile(r"(?<=[0-9.])\s*[oº]?(?P<scale>[CKF])$")
 _SCALES = {"C": " °C", "K": " K", "F": " °F"}
 # Old files are all in capitals, and no bias is in megavolts.
-_SMALL_UNIT = re.compile(r"(?<=[0-9.\s])[mu][av]$", re.IGNORECASE)
+_SMALL_UNIT = re.compile(r"(?<=[0-9.\s])(?:[munp][avh]|[unpf]f)$", re.IGNORECASE)
+_DBM = re.compile(r"dbm$", re.IGNORECASE)
+_LONE_M = re.compile(rf"{_NUMBER}m")
 _LONG_SERIAL = re.compile(r"[1-9][0-9]{15,}")  # more digits than a float keeps
 
 _LONGEST_COMMENT = 300
@@ -68,16 +71,29 @@ def read_value(text: str, name: str = "") -> float | str:
         return text[1:-1]
     plain = _CELSIUS.sub("°C", _DETACHED_SIGN.sub(r"\1", plain_characters(text)))
     plain = _SMALL_UNIT.sub(lambda unit: unit[0].capitalize().swapcase(), plain)
+    plain = _DBM.sub("dBm", plain)
     if _OF_TEMPERATURE.fullmatch(name):
         plain = _DEGREES.sub(lambda degrees: _SCALES[degrees["scale"]], plain)
     quantity = _QUANTITY.fullmatch(plain)
     if not quantity or _LONG_SERIAL.fullmatch(plain):
         return text
     try:
-        number = read_with_unit(plain)[0] if quantity["unit"] else float(plain)
+        number, unit = read_with_unit(plain) if quantity["unit"] else (float(plain), "")
     except SfgError:
         return text
-    return number if isinstance(number, float) and math.isfinite(number) else text
+    is_real = isinstance(number, float) and math.isfinite(number)
+    return WrittenNumber.of(number.real, text, unit) if is_real else text
+
+
+def read_lone_m(text: str, unit: str) -> float | str:
+    """The m of "5m" is metres if ``unit`` is "m", and otherwise milli. Other text stays."""
+    if not _LONE_M.fullmatch(text):
+        return text
+    try:
+        size = read_quantity(text, "m" if unit == "m" else "V").real  # as volts, m is milli
+    except SfgError:
+        return text
+    return WrittenNumber.of(size, text, unit) if math.isfinite(size) else text
 
 
 def in_comments(comments: Iterable[str]) -> Variables:

@@ -5,14 +5,12 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Callable
-from contextlib import suppress
 from typing import TypeAlias
 
 import numpy as np
 
 from sfg.basics.arrays import Indices, Reals
-from sfg.basics.errors import SfgError
-from sfg.basics.parser import read_with_unit
+from sfg.touchstone.sets.variables import read_value
 from sfg.touchstone.spreadsheet.columns import Columns
 from sfg.touchstone.spreadsheet.grid import Grid
 from sfg.touchstone.spreadsheet.ports import counts_logical_ports
@@ -27,6 +25,7 @@ _NAME_AND_UNIT = re.compile(r"(.+?) ?[(\[]([^()\[\]]*)[)\]]")
 _QUANTITY = re.compile(r"([-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,2})?) ?(\D*)")
 # How simulators spell the units that the library spells otherwise.
 _SPELLINGS = {"meter": "m", "cel": "°C", "kel": "K", "sec": "s", "psec": "ps", "nsec": "ns"}
+_CELSIUS = ("C", "ºC", "oC", "℃", "Celsius")  # in a heading; in a cell, 1C may be a state
 _LONGEST_VALUE = 100  # characters
 
 
@@ -70,7 +69,7 @@ def _variables_of_title(title: str) -> Variables:
 
 
 def _settings(title: str) -> Variables:
-    return {name: _value(quoted or bare) for name, quoted, bare in _SETTING.findall(title)}
+    return {name: _value(quoted or bare, name) for name, quoted, bare in _SETTING.findall(title)}
 
 
 def _modes(columns: Columns, k: int) -> str:
@@ -192,19 +191,15 @@ def _variables_of_cell(heading: str, cell: str) -> Variables:
     name, unit = named.groups() if named else (heading, "")
     quantity = _QUANTITY.fullmatch(cell[:_LONGEST_VALUE])
     is_bare_number = quantity and not quantity[2]
-    return {name: _value(f"{cell} {unit}".strip() if is_bare_number else cell)}
+    unit = "°C" if unit in _CELSIUS else unit
+    return {name: _value(f"{cell} {unit}".strip() if is_bare_number else cell, name)}
 
 
-def _value(text: str) -> float | str:
+def _value(text: str, name: str) -> float | str:
     """A number in its base unit, or else the text."""
     quantity = _QUANTITY.fullmatch(text) if len(text) < _LONGEST_VALUE else None
     if not quantity:
         return text
     number, unit = quantity.groups()
-    if not unit:
-        return float(number)
-    with suppress(SfgError):
-        value, _ = read_with_unit(f"{number} {_SPELLINGS.get(unit, unit)}")
-        if isinstance(value, float):
-            return value
-    return text
+    value = read_value(f"{number} {_SPELLINGS[unit]}" if unit in _SPELLINGS else text, name)
+    return value if isinstance(value, float) else text
