@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -144,11 +144,22 @@ def _require_like_ports(members: Members) -> None:
             difference = f"{first.nports} and {other.nports} ports; choose some with where()"
         elif other.modes != first.modes:
             difference = "ports of different modes; convert with mixed_mode() or single_ended()"
-        elif names != other_names and all(names) and sorted(names) == sorted(other_names):
+        elif are_reordered(names, other_names):
             difference = "their named ports in different orders; reorder them with select()"
         else:
             continue
         raise SfgError(f"{first_label} and {label} have {difference}")
+
+
+def are_reordered(names: Sequence[str], others: Sequence[str]) -> bool:
+    """Whether two parts have the same port names in other places. Some may be left blank."""
+    one, other = (
+        {(name.strip().casefold(), k) for k, name in enumerate(own) if name}
+        for own in (names, others)
+    )
+    fewer, more = sorted((one, other), key=len)
+    has_same_names = {name for name, _ in fewer} <= {name for name, _ in more}
+    return has_same_names and not fewer <= more
 
 
 def _common_sweep(members: Members) -> Reals:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
 from collections.abc import Iterator, Sequence
 
 from sfg.basics.arrays import Reals
@@ -22,6 +23,7 @@ from sfg.circuit.traced_roles import traced_roles
 from sfg.network import Network
 from sfg.network.sampling import in_power_waves
 from sfg.network.sets import indexed_label, is_set, member_label
+from sfg.network.statistics import are_reordered
 
 
 def lists_parts(given: object) -> bool:
@@ -51,7 +53,31 @@ def read_parts(circuit: Circuit, path: str, given: object) -> list[Part]:
     one_of_each_kind = {(*traced_roles(part), *modes_of(part)): part for part in parts}
     for part in one_of_each_kind.values():
         circuit.with_values({path: part})
+    _warn_of_reordered_ports(path, part_at(circuit, path), parts)
     return parts
+
+
+def _warn_of_reordered_ports(path: str, present: object, parts: list[Part]) -> None:
+    """No error, since a kit may hold one part both ways round."""
+    labels = {_port_names(present): "the block that is there now"}
+    for index, part in reversed(list(enumerate(parts))):
+        labels[_port_names(part)] = part_label(index, part)
+    for names, others in itertools.combinations(labels, 2):
+        if are_reordered(names, others):
+            warn(
+                f"for {path!r}, {labels[names]} has the ports {names!r:.80} and {labels[others]} "
+                f"has {others!r:.80}. Each was wired by number, so some are the wrong way round; "
+                "reorder their ports with select()"
+            )
+            return
+
+
+def _port_names(part: object) -> tuple[str, ...]:
+    return (
+        part.port_names
+        if isinstance(part, Network)
+        else tuple(getattr(part, "port_roles", ()) or ())
+    )
 
 
 def _require_like_modes(path: str, parts: list[Part]) -> None:
