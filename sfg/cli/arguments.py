@@ -5,6 +5,7 @@ A value with a unit arrives as text. The library reads it, under the name of its
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -26,6 +27,7 @@ from sfg.touchstone import read_networks, read_touchstone, selected
 if TYPE_CHECKING:
     from sfg.network.sets import NetworkSet
 
+_GROUPED = re.compile(r"[0-9]{1,3}(?:,0[0-9]*)+|[0-9],[0-9]{3}")  # 1,000 or 50,0
 _HERTZ = Range("Hz")
 _TOLERANCE = Range("", 0)
 _KELVIN = Range("K", 0)
@@ -174,8 +176,16 @@ def impedance(option: str, text: str | None) -> complex | None:
     return z if z.imag else z.real
 
 
-def reference_impedance(text: str) -> complex:
-    return _REFERENCE.check("--z0", text)
+def reference_impedances(text: str, ports: int) -> list[complex]:
+    """One for each port, from a list or from one for all."""
+    words = text.split(",")
+    if _GROUPED.fullmatch(text):
+        raise SfgError(f"--z0 {text:.20} may be one number or several; write it like 1k or 50,75")
+    if len(words) not in (1, ports):
+        raise SfgError(
+            f"--z0 has {len(words)} references; give one, or one for each of {ports} ports"
+        )
+    return [_REFERENCE.check("--z0", word) for word in words] * (ports // len(words))
 
 
 def tolerance(text: str, option: str = "--tol") -> float:

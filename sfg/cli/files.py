@@ -29,7 +29,7 @@ from sfg.cli.arguments import (
     is_circuit_file,
     opened,
     opened_set,
-    reference_impedance,
+    reference_impedances,
 )
 from sfg.cli.output import as_json, entry_names, network_record, write_network
 from sfg.cli.pairs import Pairs, paired
@@ -147,7 +147,8 @@ def convert(
     unit: Annotated[str | None, typer.Option(help="Hz, kHz, MHz or GHz.")] = None,
     matrix: Annotated[str | None, typer.Option(help="full, lower or upper.")] = None,
     z0: Annotated[
-        str | None, typer.Option(metavar="OHMS", help="Renormalise to this reference.")
+        str | None,
+        typer.Option(metavar="OHMS", help="Renormalise to this, or to one for each port."),
     ] = None,
     select: Annotated[
         str | None,
@@ -164,7 +165,7 @@ def convert(
         ports = [whole_number("--select", port) for port in select.split(",")]
         network = network.select(*ports)
     if z0 is not None:
-        network = network.renormalize(reference_impedance(z0), "power")
+        network = network.renormalize(reference_impedances(z0, network.nports), "power")
     write_network(
         network,
         output,

@@ -41,6 +41,7 @@ _SHELL_WORDS = {
 _READER_ARGUMENT = re.compile(
     rf'\bwhere=(?P<choice>"(?:[^"\\]|\\.)*")|\b(?:{"|".join(READER_KEYS)})='
 )
+_EACH_REFERENCE = re.compile(r"write network\.renormalize\(\[([0-9., ]+)\]\)")
 _IN_A_CIRCUIT_FILE = re.compile(r"\.toml: \S+\.file: ", re.IGNORECASE)
 
 
@@ -48,6 +49,7 @@ def in_shell_words(message: object) -> str:
     text = printable(str(message))
     if not _IN_A_CIRCUIT_FILE.search(text):  # there, the argument is a key beside the file's name
         text = _READER_ARGUMENT.sub(_as_option, text)
+    text = _EACH_REFERENCE.sub(lambda found: f"convert with --z0 {found[1].replace(' ', '')}", text)
     for pattern, words in _SHELL_WORDS.items():
         text = re.sub(pattern, words, text)
     return text

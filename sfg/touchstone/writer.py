@@ -96,8 +96,9 @@ def write_touchstone(
     Warns
     -----
     SfgWarning
-        If references are complex or depend on frequency. They go in "Port Impedance" comments,
-        which some programs ignore. Also if noise that the format cannot hold, a comment that
+        If references are complex or depend on frequency, or in mixed mode are not those of a pair
+        of lines. They go in "Port Impedance" comments, which some programs ignore.
+        Also if noise that the format cannot hold, a comment that
         gives other references, or the modes of reordered ports are left out, and if a comment has
         letters that ASCII cannot spell.
 
@@ -127,10 +128,7 @@ def write_touchstone(
     references = _plain_references(network, modes)
     lists_impedances = references is None
     if references is None:
-        warn(
-            f"{file}: complex or varying references go in Port Impedance comments, which some "
-            "programs ignore; for those, write network.renormalize(50)"
-        )
+        _warn_of_listed_impedances(file, modes)
         references = np.full(ports, 50.0)
     chosen_version = _version(network, version, file.suffix, references, modes, chosen_matrix)
     if chosen_version == 1 and _differ(references):
@@ -150,6 +148,18 @@ def write_touchstone(
     comments = _comments(network, _true_comments(network, file), style)
     lines = _lines(network, values, comments, style)
     write_atomically(file, (line + "\n" for line in lines))
+
+
+def _warn_of_listed_impedances(file: Path, modes: tuple[str, ...]) -> None:
+    what, usual = "complex or varying references", "50"
+    if modes:
+        what = "references other than 2R for a differential mode and R/2 for its common one"
+        of_modes = mixed_mode.modal_references(modes, np.full(len(modes), 50.0))
+        usual = f"[{', '.join(f'{z.real:g}' for z in of_modes)}]"
+    warn(
+        f"{file}: {what} go in Port Impedance comments, which some programs ignore; "
+        f"for those, write network.renormalize({usual})"
+    )
 
 
 def _in_any_case(name: str, word: str, choices: tuple[str, ...]) -> str:

@@ -20,6 +20,8 @@ from sfg.touchstone.text.source import MAX_BYTES, Source
 
 _SAME_NUMBER = 1e-12  # relative; two readers differ only in how they round a unit's factor
 _NEEDS_A_NAME = "it needs a version 1 file's port count in its name"
+_SCALES_MODES = "it takes the modes' Port Impedance comments for those of the lines"
+_MODE_SCALES = {"D": 2, "C": 0.5, "S": 1}
 _WRONG_WAVES = "it turns other parameters into power waves, whatever the file's definition"
 
 
@@ -121,6 +123,10 @@ def _clear_of_faults(
     faults = naming + file.faults
     try:
         theirs = scikit_rf.read(file.text, name)
+        has_modes = "[mixed-mode order]" in text.lower() and len(ours.modes) == theirs.z0.shape[1]
+        if has_modes and theirs.s_def:
+            faults += (_SCALES_MODES,)
+            theirs = theirs._replace(z0=theirs.z0 / [_MODE_SCALES[x[0]] for x in ours.modes])
         if file.is_scaled:
             theirs = _with_true_references(theirs, text, name)
         elif theirs.parameter != "s" and theirs.z0.imag.any() and theirs.s_def != "power":
