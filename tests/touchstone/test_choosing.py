@@ -165,8 +165,9 @@ def test_a_member_that_is_written_keeps_its_values(tmp_path):
 
 
 def test_a_folder_is_read_in_natural_order(tmp_path):
-    for name in ("u10.s1p", "U2.s1p", "u2.5.s1p", "u1.s1p", "u1.ts", ".hidden.s1p", "notes.txt"):
+    for name in ("u10.s1p", "U2.s1p", "u2.5.s1p", "u1.s1p", "u1.ts", ".hidden.s1p"):
         (tmp_path / name).write_text(load())
+    (tmp_path / "notes.txt").write_text("Measured on 2 benches.")
     (tmp_path / "v.mdf").write_bytes(loads("VAR a=1", "VAR a=2"))
     with warnings.catch_warnings(action="ignore"):  # of the port count of u1.ts
         found = sfg.read_networks(tmp_path)

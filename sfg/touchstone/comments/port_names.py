@@ -29,6 +29,8 @@ _SIGRITY = re.compile(r"Port[0-9][^:]*::[^:]*|Port[0-9]+_[^\s:=]+")
 _RENAMED_SIGRITY = re.compile(rf"{_SIGRITY.pattern}|[^\s:]+::[^\s:]*")
 # Helic, and Sigrity's list of pins: Port 1 : P01
 _NUMBERED = re.compile(rf"Port\s*{_PORT}\s*(?:=|::?)\s*(?P<name>.+)", re.IGNORECASE)
+# Several on one line: Port 1: Gate  Port 2: Drain
+_NEXT_PORT = re.compile(rf"(?<=[\s,;])Port\s*\[?{_PORT}\]?\s*(?:=|::?)", re.IGNORECASE)
 _ANY_KIND = re.compile("port|::|^Exact", re.IGNORECASE)  # spares other comments the rest
 
 
@@ -64,11 +66,12 @@ def split_off_port_names(comments: list[Line], ports: int) -> tuple[tuple[str, .
         others = [line for line in others if not line.text.startswith(_CST_PREAMBLE)]
 
     # A later kind overrules an earlier one. Of the loosest kind, the first line counts.
-    names = _by_port(list(reversed(_matches(_NUMBERED, others, ports).values())))
+    names = _parted(_by_port(list(reversed(_matches(_NUMBERED, others, ports).values()))))
     if sigrity:
         names |= {port: line.text for port, line in enumerate(sigrity[0], start=1)}
     names |= _cst_names(list(cst.values()))
-    names |= _by_port(list(bracketed.values()))
+    listed = _by_port(list(bracketed.values()))
+    names |= listed if len(listed) == ports else _parted(listed)
     for port, quoted in _by_port(list(exact.values())).items():
         name = json.loads(quoted)
         if _spelled(name) == names.get(port):  # unless another program has changed the ports
@@ -91,6 +94,17 @@ def _matches(
 
 def _by_port(matches: list[re.Match[str]]) -> dict[int, str]:
     return {int(match["port"]): match["name"] for match in matches}
+
+
+def _parted(names: dict[int, str]) -> dict[int, str]:
+    """A name ends where the next port's begins."""
+    own, further = {}, {}
+    for port, text in names.items():
+        first, *rest = _NEXT_PORT.split(text)
+        own[port] = first.strip(" \t,;") if rest else first
+        for number, name in zip(rest[::2], rest[1::2], strict=True):
+            further[int(number)] = name.strip(" \t,;")
+    return further | own
 
 
 def _sigrity_lists(comments: list[Line], ports: int) -> list[list[Line]]:

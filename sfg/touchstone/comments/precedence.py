@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 import cmath
+import re
 from itertools import chain
 from typing import Literal
 
+from sfg.basics.arrays import Complexes
 from sfg.basics.errors import listing
 from sfg.touchstone.comments.references import EVERY_PORT, Statement, split_off_statements
+from sfg.touchstone.comments.solvers import Remarks
 from sfg.touchstone.text.source import Line, Source
 
 _SAME_REFERENCE = 1e-4  # relative; a comment may round to four or five digits
-_REMEDY = 'pass the references as in options="R 50 75"'
+_MOST_SHOWN = 16
+_REMEDY = 'pass the references as in options="R 50", with one for all the ports or one for each'
 
 Stated = Literal["nothing", "the default", "one for all", "one for each"]
 
@@ -78,8 +82,39 @@ def _followed(
         if not values and statement.kind != "not renormalised":
             source.note(f"could not take references from {quoted}; {_REMEDY}", line)
         elif disagrees and not is_refined:
-            source.note(f"{quoted} gives other references than were taken; {_REMEDY}", line)
+            said = [values.get(k, followed.get(k, z)) for k, z in enumerate(references)]
+            remedy = _how_to_follow(said)
+            source.note(f"{quoted} gives other references than were taken; {remedy}", line)
     return followed
+
+
+def _how_to_follow(references: list[complex]) -> str:
+    distinct = references if len(set(references)) > 1 else references[:1]
+    if any(z.imag for z in distinct) or len(distinct) > _MOST_SHOWN:
+        return _REMEDY
+    ohms = " ".join(f"{z.real:.12g}" for z in distinct)
+    return f'if it is right, pass options="R {ohms}"'
+
+
+def port_impedances(
+    source: Source, remarks: Remarks, statements: list[Statement]
+) -> Complexes | None:
+    """The references that a field solver gives for each frequency, if the data is against them."""
+    if remarks.z0 is None:
+        return None
+    for line, kind, values in statements:
+        # A writer that names the wave definition has put the true references in the comments.
+        overrules = kind == "normalised" and not remarks.s_def
+        if overrules and (remarks.z0 != values[EVERY_PORT]).any():
+            source.note(
+                f"the comment {line.text[:60]!r} counts, and not the Port Impedance comments; "
+                "options= sets the references",
+                line.number,
+            )
+            return None
+        if re.match(r"port\s*impedance[\s!:=]*[0-9]", line.text, re.IGNORECASE):
+            source.note("ignored a Port Impedance comment that is not one frequency's", line.number)
+    return remarks.z0
 
 
 def _note_mentions(source: Source, statements: list[Statement], taken: list[complex]) -> None:

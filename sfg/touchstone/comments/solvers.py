@@ -10,7 +10,7 @@ import numpy as np
 
 from sfg.basics.arrays import Complexes, Indices
 from sfg.touchstone.comments.port_names import split_off_port_names
-from sfg.touchstone.text.numbers import Comma, plain_characters
+from sfg.touchstone.text.numbers import Comma, plain_characters, without_scpi_codes
 from sfg.touchstone.text.source import Line, Source
 
 DEFINITION = "S-parameter uses the {} definition"
@@ -131,7 +131,7 @@ def _port_impedances(
                 f"needed; {_PASS_REFERENCES}",
                 line,
             )
-        impedances = np.array(values).view(complex)
+        impedances = without_scpi_codes(np.array(values)).view(complex)
         if len(impedances) == ports:
             z0[k] = impedances
             continue

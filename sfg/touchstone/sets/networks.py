@@ -24,6 +24,7 @@ from sfg.touchstone.sets.references import as_scattering, references_of
 from sfg.touchstone.sets.sweeps import Contents, Sweep
 from sfg.touchstone.sets.traces import Matrix, Roles, is_entry, roles_of
 from sfg.touchstone.text import records
+from sfg.touchstone.text.numbers import SCPI_CODES
 from sfg.touchstone.text.request import Request
 from sfg.touchstone.text.source import MAX_PORTS, Source
 
@@ -180,7 +181,7 @@ def _values(source: Source, sweep: Sweep, matrix: Matrix, ports: range) -> Compl
         values[:, ports.index(row), ports.index(column)] = sweep.traces[name]
     is_good = np.isfinite(sweep.f) & np.isfinite(values).all(axis=(1, 2))
     if not is_good.all():
-        cause = "a value at this frequency is not a finite number; correct it"
+        cause = f"a value at this frequency is not a finite number; correct it ({SCPI_CODES})"
         raise source.error(cause, sweep.lines[is_good.argmin()])
 
     if len(matrix.entries) < len(ports) ** 2:

@@ -6,8 +6,8 @@ import numpy as np
 
 from sfg.basics.arrays import Complexes
 from sfg.basics.errors import SfgError
-from sfg.network import mixed_mode, parameters
-from sfg.touchstone.comments.precedence import follow_statements
+from sfg.network import mixed_mode, parameters, waves
+from sfg.touchstone.comments.precedence import Stated, follow_statements, port_impedances
 from sfg.touchstone.comments.references import split_off_statements
 from sfg.touchstone.comments.solvers import Remarks
 from sfg.touchstone.sets.sweeps import Sweep
@@ -27,26 +27,32 @@ def references_of(
 ) -> tuple[Complexes, str]:
     """Shaped (frequencies, ports), with the kind of wave. A field solver's are traveling waves."""
     is_overruled = "references" in request.options
+    statements, _ = split_off_statements(remarks.comments, len(ports))
     if matrix.modes:
-        statements, _ = split_off_statements(remarks.comments, len(ports))
         has_own = roles.references or remarks.z0 is not None or statements or sweep.references
         is_in_doubt = bool(has_own) and not is_overruled
         return _modal_references(source, sweep, matrix.modes, is_in_doubt=is_in_doubt), "power"
     if roles.references and not is_overruled:
         s_def = "power" if roles.reference_kind == "portz" else "traveling"
-        return _traced_references(source, sweep, roles, ports), s_def
-    if remarks.z0 is not None and not is_overruled:
-        return remarks.z0, remarks.s_def or "traveling"
+        z0 = _traced_references(source, sweep, roles, ports)
+        # No comment overrules these, but one that disagrees is noted.
+        follow_statements(source, statements, tuple(z0[0]), "one for each", tuple(ports))
+        return z0, s_def
+    if (listed := port_impedances(source, remarks, statements)) is not None:
+        return listed, remarks.s_def or "traveling"
     stated = sweep.references
     if stated is None:
-        statements, _ = split_off_statements(remarks.comments, len(ports))
         stated, is_complete = follow_statements(
             source, statements, (50,) * len(ports), "nothing", tuple(ports)
         )
         if not is_complete and (matrix.parameter == "s" or _is_normalised(sweep, request)):
             source.note('it has no reference, so 50 Ω was assumed; to set it, pass options="R 50"')
-    if len(stated) not in (1, len(ports)):
+    elif len(stated) not in (1, len(ports)):
         raise source.error(f"{len(stated)} references for {len(ports)} ports", sweep.line)
+    elif statements and not is_overruled:
+        how: Stated = "one for all" if len(stated) == 1 else "one for each"
+        of_each = stated * (len(ports) // len(stated))
+        stated, _ = follow_statements(source, statements, of_each, how, tuple(ports))
     shape = len(sweep.f), len(ports)
     return np.broadcast_to(np.array(stated, dtype=complex), shape), remarks.s_def or "power"
 
@@ -109,13 +115,19 @@ def as_scattering(
     _note_scale(source, sweep, parameter, z0, request)
     if parameter == "s" or not _is_normalised(sweep, request):
         return parameters.to_s(parameter, values, z0, s_def, sweep.f)
-    if z0.imag.any():
+    # As in Touchstone, the option line's R scales the values, whatever else gives the references.
+    scale = z0 if sweep.references is None else np.broadcast_to(sweep.references, z0.shape) + 0j
+    if scale.imag.any():
         raise SfgError(
             "values cannot be normalised to a complex reference; "
             'pass options="unnormalised" if they are in ohms and siemens'
         )
     # Normalised values are those of the same network scaled to references of 1 Ω.
-    return parameters.to_s(parameter, values, np.ones(z0.shape), "power", sweep.f)
+    s = parameters.to_s(parameter, values, np.ones(z0.shape), "power", sweep.f)
+    if (scale == z0).all():
+        return s
+    voltages, currents = waves.voltages_and_currents(s, scale, "power")
+    return waves.scattering(voltages, currents, z0, s_def, sweep.f)
 
 
 def _is_normalised(sweep: Sweep, request: Request) -> bool:

@@ -12,8 +12,8 @@ from sfg.basics.errors import FileFormatError, SfgError
 from sfg.network import Network, mixed_mode, naming, parameters, waves
 from sfg.network.building import adopt, derive
 from sfg.network.conditions import Conditions
-from sfg.touchstone.comments.precedence import Stated, follow_statements
-from sfg.touchstone.comments.references import EVERY_PORT, Statement, split_off_statements
+from sfg.touchstone.comments.precedence import Stated, follow_statements, port_impedances
+from sfg.touchstone.comments.references import Statement, split_off_statements
 from sfg.touchstone.comments.solvers import DEFINITION, Remarks, read_remarks
 from sfg.touchstone.comments.variables import split_off_variables
 from sfg.touchstone.standard import defaults, normalisation
@@ -74,7 +74,7 @@ def network_from_touchstone(source: Source, request: Request) -> Network:
     )
     statements, comments = split_off_statements(remarks.comments, header.ports)
     stated = _at_each_frequency(header.references, header, len(f))
-    z0 = _port_impedances(source, remarks, statements)
+    z0 = port_impedances(source, remarks, statements)
     has_own_references = z0 is not None
     if bad_reference and z0 is not None and (header.options.parameter == "s" or remarks.s_def):
         stated = z0  # scikit-rf leaves R empty, and lists the impedances
@@ -183,27 +183,6 @@ def _from_normalised(source: Source, header: Header, f: Reals, values: Complexes
 def _at_each_frequency(references: tuple[complex, ...], header: Header, points: int) -> Complexes:
     z0 = np.broadcast_to(np.array(references, dtype=complex), (points, header.ports))
     return mixed_mode.modal_references(header.modes, z0) if header.modes else z0
-
-
-def _port_impedances(
-    source: Source, remarks: Remarks, statements: list[Statement]
-) -> Complexes | None:
-    """The references that a field solver gives for each frequency, if the data is against them."""
-    if remarks.z0 is None:
-        return None
-    for line, kind, values in statements:
-        # A writer that names the wave definition has put the true references in the comments.
-        overrules = kind == "normalised" and not remarks.s_def
-        if overrules and (remarks.z0 != values[EVERY_PORT]).any():
-            source.note(
-                f"the comment {line.text[:60]!r} counts, and not the Port Impedance comments; "
-                "options= sets the references",
-                line.number,
-            )
-            return None
-        if re.match(r"port\s*impedance[\s!:=]*[0-9]", line.text, re.IGNORECASE):
-            source.note("ignored a Port Impedance comment that is not one frequency's", line.number)
-    return remarks.z0
 
 
 def _followed_references(

@@ -16,6 +16,7 @@ _INNER_COMMA = re.compile(r"([(\[]\d{1,4} ?),( ?\d{1,4}[)\]])")
 _HELD_COMMA = "\x01"
 # Quotes hold a cell together, and a unit in brackets belongs to the word before it.
 _WORD = re.compile(r'"[^"]*"|\S+(?:(?<![)\]]) [(\[]\S*|(?<=\)) \[(?:deg|rad)?\])?')
+_ATTRIBUTE = re.compile(r"(?P<letter>[syzhg])_(?P<form>\w+) (?P<entry>[1-9]{2}|[0-9]+_[0-9]+)")
 # Where spaces separate the cells, these do not: "1 GHz", "0.3 / 26" and "0.1 + j0.2".
 _GAP_IN_A_VALUE = re.compile(r"(?<=[0-9.]) (?=[kMGT]?Hz|dB|deg|rad|[°/∠]|[-+] )|(?<=[-+/∠]) ")
 
@@ -35,7 +36,19 @@ def cells(line: str) -> list[str]:
     found = [cell.strip().replace(_HELD_COMMA, ",") for cell in found]
     while found and not found[-1]:
         found.pop()
-    return found
+    return _of_a_data_frame(found)
+
+
+def _of_a_data_frame(headings: list[str]) -> list[str]:
+    """scikit-rf's "s_db 21" becomes "S21 db". Its index is in hertz, and has no heading."""
+    found = [_ATTRIBUTE.fullmatch(heading) for heading in headings]
+    respelled = [
+        f"{one['letter'].upper()}{one['entry']} {one['form']}" if one else heading
+        for one, heading in zip(found, headings, strict=True)
+    ]
+    if any(found) and all(found[1:]) and headings[0] in ("", "Unnamed: 0"):
+        respelled[0] = "Freq (Hz)"
+    return respelled
 
 
 def delimiter_of(line: str) -> str:

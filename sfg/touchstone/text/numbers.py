@@ -17,6 +17,9 @@ from sfg.touchstone.text.source import Line, Source, end_of_line
 Comma: TypeAlias = Literal["", "decimal", "separator"]
 
 _CHUNK = 1 << 16  # bytes; its tokens stay in cache
+_SCPI_NAN, _SCPI_INFINITY, _BELOW_THE_CODES = 9.91e37, 9.9e37, 9e37
+_SINGLE_PRECISION = 1e-6  # relative; an instrument may write 9.90999953E+37
+SCPI_CODES = "an instrument writes 9.91E+37 for nan, and 9.9E+37 for inf"
 _WORDS_JUDGED = 40  # so many show whether a line is data
 _LOOK_ALIKES = str.maketrans(
     dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014", "-")
@@ -130,7 +133,16 @@ def _parse(text: bytes, first_line: int) -> Rows:
         start = stop
     per_line = np.concatenate(counts)
     (filled,) = per_line.nonzero()
-    return Rows(np.concatenate(values), per_line[filled], filled + first_line)
+    return Rows(without_scpi_codes(np.concatenate(values)), per_line[filled], filled + first_line)
+
+
+def without_scpi_codes(values: Reals) -> Reals:
+    """An instrument writes 9.91E+37 for not-a-number, and ±9.9E+37 for the infinities."""
+    if values.max(initial=0) < _BELOW_THE_CODES and values.min(initial=0) > -_BELOW_THE_CODES:
+        return values
+    is_nan = np.isclose(abs(values), _SCPI_NAN, rtol=_SINGLE_PRECISION)
+    is_infinite = np.isclose(abs(values), _SCPI_INFINITY, rtol=_SINGLE_PRECISION)
+    return np.select([is_nan, is_infinite], [np.nan, np.copysign(np.inf, values)], values)
 
 
 def _tokens_before_each_break(chunk: bytes) -> Indices:

@@ -10,7 +10,7 @@ import numpy as np
 
 from sfg.basics.arrays import Array, Indices, Reals
 from sfg.basics.units import hertz
-from sfg.touchstone.text.numbers import NO_ROWS, Rows
+from sfg.touchstone.text.numbers import NO_ROWS, SCPI_CODES, Rows
 from sfg.touchstone.text.source import Source
 
 Repeated = Literal["first", "last", "mean"]
@@ -125,7 +125,8 @@ def check_finite(source: Source, rows: Rows, values: Array) -> None:
     """``values`` is ``rows.values``, or a copy with the infinities that are allowed taken out."""
     if not np.isfinite(values).all():
         k = int(np.isfinite(values).argmin())
-        raise source.error(f"{rows.values[k]} is not a finite number; correct it", rows.line_of(k))
+        cause = f"{rows.values[k]} is not a finite number; correct it ({SCPI_CODES})"
+        raise source.error(cause, rows.line_of(k))
 
 
 def check_overflow(source: Source, f: Reals, values: Array, lines: Indices) -> None:
