@@ -317,5 +317,6 @@ def test_every_choice_must_have_the_roles_that_were_wired(place, as_data):
         sfg.parameter_sweep(by_role, F, vary={"block1/x": lot})
     with pytest.raises(SfgError, match="x.input is wired as port 1"):
         sfg.monte_carlo(by_role, F, vary={"block1/x": lot}, limits="S21 above -9 dB", trials=1)
-    by_number = sfg.parameter_sweep(sfg.cascade(Forward()), F, vary={"block1": lot})
+    with pytest.warns(sfg.SfgWarning, match="wrong way round"):
+        by_number = sfg.parameter_sweep(sfg.cascade(Forward()), F, vary={"block1": lot})
     close(by_number[place].s, Backward().at(F).s)
