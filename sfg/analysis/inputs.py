@@ -78,8 +78,3 @@ def warn_of_rounding(what: str, doubt: Reals, f: Reals) -> None:
             "interpolation hides the loss there; build the circuit from its parts, or use data "
             "with more digits and samples"
         )
-
-
-def largest_gain(s: Array) -> Reals:
-    """The largest singular value of each matrix: above 1, some excitation gains power."""
-    return np.asarray(np.linalg.svd(s, compute_uv=False)[..., 0])

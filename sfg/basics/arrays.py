@@ -57,3 +57,8 @@ def adjoint(matrices: Array) -> Array:
 def power(waves: Array) -> Reals:
     """The squared magnitude."""
     return np.asarray(waves.real**2 + waves.imag**2)
+
+
+def largest_gain(s: Array) -> Reals:
+    """The largest singular value of each matrix: above 1, some excitation gains power."""
+    return np.asarray(np.linalg.svd(s, compute_uv=False)[..., 0])

@@ -83,7 +83,7 @@ _OTHER_SUFFIXES = {
 _HERTZ = {"hz": "1", "khz": "1e3", "mhz": "1e6", "ghz": "1e9", "thz": "1e12"}
 _BARE_HERTZ = {"k": "1e3", "K": "1e3", "M": "1e6", "G": "1e9", "g": "1e9", "T": "1e12"}
 _DECIBELS_BELOW_A_WATT = {"dBm": 30, "dBW": 0}
-_ZERO_CELSIUS = 273.15
+ZERO_CELSIUS = 273.15
 _PHASOR_UNITS = ("", "Ω", "S", "V", "A")
 _WORDS = {"inf": math.inf, "+inf": math.inf, "-inf": -math.inf, "∞": math.inf}
 _IMPEDANCE_WORDS = {"open": math.inf, "short": 0.0}
@@ -146,7 +146,7 @@ def _real(text: str, unit: str) -> float | None:
     if unit == "W" and suffix in _DECIBELS_BELOW_A_WATT:
         return _watts(float(number) - _DECIBELS_BELOW_A_WATT[suffix])
     if unit == "K" and suffix in ("°C", "degC"):
-        return float(number) + _ZERO_CELSIUS
+        return float(number) + ZERO_CELSIUS
     return _scaled(number, suffix, unit)
 
 

@@ -14,11 +14,11 @@ from sfg.basics.errors import SfgError, listing, warn
 from sfg.basics.storage import write_atomically
 from sfg.network import Network
 from sfg.network.labels import Entry
+from sfg.network.mixed_mode import REFERENCE_RATIOS
 from sfg.network.noise.export import exported_comments
 from sfg.touchstone import ports_in_name, write_touchstone
 
 _CSV_REFERENCE = 50  # ohms: a CSV does not state its own
-_OF_A_LINE = {"D": 2, "C": 0.5, "S": 1}  # a mode's reference, over that of its lines
 
 
 def as_json(value: object) -> str:
@@ -93,7 +93,9 @@ def entry_names(network: Network) -> list[str]:
 
 def _warn_of_what_a_csv_loses(network: Network, path: Path) -> None:
     lost = []
-    assumed = [_CSV_REFERENCE * _OF_A_LINE[mode[0]] for mode in network.modes] or _CSV_REFERENCE
+    assumed = [
+        _CSV_REFERENCE * REFERENCE_RATIOS[mode[0]] for mode in network.modes
+    ] or _CSV_REFERENCE
     if (network.z0 != assumed).any():
         each = " a line" if network.modes else ""
         lost.append(f"the references (they are not {_CSV_REFERENCE} Ω{each})")

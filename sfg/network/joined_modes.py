@@ -8,8 +8,6 @@ from typing import NamedTuple
 from sfg.basics.errors import warn
 from sfg.network import mixed_mode
 
-_KINDS = {"D": "differential", "C": "common-mode", "S": "single-ended"}
-
 
 class ModalPort(NamedTuple):
     """A port as messages call it, and its mode, which is "" in a part that has no modes."""
@@ -19,7 +17,7 @@ class ModalPort(NamedTuple):
 
     @property
     def kind(self) -> str:
-        return _KINDS[letter_of(self.mode)]
+        return mixed_mode.KINDS[letter_of(self.mode)]
 
 
 def letter_of(mode: str) -> str:

@@ -20,7 +20,7 @@ from sfg.network.arguments import port_index
 
 _ENTRY = re.compile(r"s(?P<letters>[dcs]{2})?(?:(\d)(\d)|(\d{1,5}),(\d{1,5}))", re.IGNORECASE)
 _MIXED_MODE_NAME = re.compile(r"\bs[dcs]{2}\d", re.IGNORECASE)
-_KINDS = {"d": "differential", "c": "common-mode", "s": "single-ended"}
+_KINDS = {letter.lower(): kind for letter, kind in mixed_mode.KINDS.items()}
 
 
 class LogicalMode(NamedTuple):

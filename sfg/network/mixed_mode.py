@@ -18,6 +18,10 @@ from sfg.network.arguments import PortNumber, port_index
 # scikit-rf keeps only each mode's letter, so its pair of ports travels in a comment.
 COMMENT = "Modes of the ports: "
 
+KINDS = {"D": "differential", "C": "common-mode", "S": "single-ended"}
+# A mode's reference, over that of its lines if they have the same.
+REFERENCE_RATIOS = {"D": 2, "C": 0.5, "S": 1}
+
 _MODE = re.compile(r"([DC])([0-9]{1,6}),([0-9]{1,6})|(S)([0-9]{1,6})")
 # What each of a mode's lines adds to the mode's voltage, and to its current.
 _VOLTAGE_WEIGHTS = {"D": (1.0, -1.0), "C": (0.5, 0.5), "S": (1.0,)}

@@ -13,7 +13,7 @@ import numpy as np
 
 from sfg.basics.arrays import Array
 from sfg.basics.errors import SfgError, listing
-from sfg.basics.parser import read_quantity, read_with_unit
+from sfg.basics.parser import ZERO_CELSIUS, read_quantity, read_with_unit
 from sfg.basics.spans import ends_of
 from sfg.basics.text import printable
 from sfg.network.conditions import WrittenNumber, unit_of
@@ -25,7 +25,6 @@ Wanted = Value | Sequence[Value] | Array
 _FILE_ROUNDING = 6e-6  # six significant digits
 _ARITHMETIC_ROUNDING = 1e-12  # of the largest value; a sweep's steps may add up to 1e-17, not 0
 _MOST_LISTED = 4
-_ZERO_CELSIUS = 273.15
 _LEAST_LIKELY_DBM = 0.2  # a sweep that starts between 0 and this is more likely in watts
 _MOST_DBM = 3000  # a float holds no more
 _LEADING_NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
@@ -146,7 +145,7 @@ def _in_celsius(ends: list[_Number], values: Sequence[Value]) -> list[Value]:
         return []
     temperatures = [x for x in values if isinstance(x, WrittenNumber) and x.unit == "K"]
     in_celsius = [x for x in temperatures if not x.text.endswith("K")]
-    return _between([_Number(end.size + _ZERO_CELSIUS, "K") for end in ends], in_celsius)
+    return _between([_Number(end.size + ZERO_CELSIUS, "K") for end in ends], in_celsius)
 
 
 def _as_written(wanted: Value, ends: list[_Number], values: Sequence[Value]) -> list[Value]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sfg.basics.arrays import Array, Complexes, Reals, frozen, power
+from sfg.basics.arrays import Array, Complexes, Reals, frozen, largest_gain, power
 from sfg.basics.errors import SfgError, warn
 from sfg.basics.frequencies import frequencies
 from sfg.basics.kinds import Frequencies
@@ -199,8 +199,8 @@ def _polar_mean(first: Network, s: Complexes) -> Complexes:
     if is_scattered.any():
         _, words = _worst(first, np.where(is_scattered, size, 0))
         warn(f"the phases of {words} are over 180° apart, so only its mean magnitude has a meaning")
-    gain = _largest_gain(mean)
-    is_active = (gain > _NOTICEABLE_GAIN) & (_largest_gain(s).max(axis=0) <= _NOTICEABLE_GAIN)
+    gain = largest_gain(mean)
+    is_active = (gain > _NOTICEABLE_GAIN) & (largest_gain(s).max(axis=0) <= _NOTICEABLE_GAIN)
     if is_active.any():
         k = np.where(is_active, gain, 0).argmax()
         warn(
@@ -212,10 +212,6 @@ def _polar_mean(first: Network, s: Complexes) -> Complexes:
 
 def _is_clear_transmission(size: Reals) -> Array:
     return np.asarray(~np.eye(size.shape[-1], dtype=bool) & (size > _FAINT))
-
-
-def _largest_gain(s: Complexes) -> Reals:
-    return np.asarray(np.linalg.norm(s, 2, axis=(-2, -1)))
 
 
 def _worst(first: Network, badness: Reals) -> tuple[tuple[int, int, int], str]:

@@ -44,16 +44,16 @@ _USUAL_ENTRIES: dict[Kind, Selection] = {
     "vswr": "reflections",
 }
 # Dashes let a curve show through another that lies on it.
-_DASHES = ("-", "--", "-.")
+DASHES = ("-", "--", "-.")
 _MOST_CURVES = 9
 _CURVES_FOR_A_NEW_COLUMN = 5  # of the legend
 _ROUNDING = 1e-14  # an S-parameter that stays below this is zero
 _NANOSECONDS = 1e9  # in a second
 _SHOWN_RATIO = 10
-_SHOWN_DB, _SHOWN_DB_OF_A_YIELD = 100, 60
+SHOWN_DB, _SHOWN_DB_OF_A_YIELD = 100, 60
 _LEAST_SHOWN_DB = 40
 _MARGIN_DB = 3
-_FLOOR_DB = -400  # stands for −∞, which cannot be filled down to
+FLOOR_DB = -400  # stands for −∞, which cannot be filled down to
 
 
 def plot(
@@ -147,13 +147,13 @@ def plot(
 
     ax = axes(ax)
     x = network.f / frequency_axis(ax, network.f)
-    for (name, y), dashes in zip(curves.items(), itertools.cycle(_DASHES)):
-        ax.plot(x, y, dashes, marker=_marker(x), label=name)
+    for (name, y), dashes in zip(curves.items(), itertools.cycle(DASHES)):
+        ax.plot(x, y, dashes, marker=marker_for(x), label=name)
     if kind in ("stability", "vswr"):
         ax.axhline(1, color="0.4", linewidth=0.8)
         _limit_ratios(ax, curves.values())
     elif kind in ("magnitude", "gain"):
-        _limit_decibels(ax, curves.values(), _SHOWN_DB)
+        _limit_decibels(ax, curves.values(), SHOWN_DB)
     ax.set(ylabel=_LABELS[kind], title=literal(network.name))
     columns = 1 + len(curves) // _CURVES_FOR_A_NEW_COLUMN
     ax.legend(title=legend_title, fontsize="small", title_fontsize="small", ncols=columns)
@@ -192,7 +192,7 @@ def plot_noise(result: Noise, *, ax: Axes | None = None) -> PlotAxes:
         raise SfgError("plot_noise takes the result of sfg.noise")
     ax = axes(ax)
     x = result.f / frequency_axis(ax, result.f)
-    ax.plot(x, db10(result.figure), marker=_marker(x))
+    ax.plot(x, db10(result.figure), marker=marker_for(x))
     ax.set(ylabel="noise figure (dB)")
     return ax
 
@@ -236,11 +236,11 @@ def plot_yield(result: Yield, *, ax: Axes | None = None) -> PlotAxes:
     ax = axes(ax)
     x = result.f / frequency_axis(ax, result.f)
     for entry, (low, mean, high) in result.envelopes.items():
-        (line,) = ax.plot(x, mean, marker=_marker(x), label=f"{entry}: mean and range")
+        (line,) = ax.plot(x, mean, marker=marker_for(x), label=f"{entry}: mean and range")
         ax.fill_between(
             x,
-            low.clip(_FLOOR_DB),
-            high.clip(_FLOOR_DB),
+            low.clip(FLOOR_DB),
+            high.clip(FLOOR_DB),
             color=line.get_color(),
             alpha=0.25,
             linewidth=0,
@@ -300,17 +300,21 @@ def _usual_entries(network: Network, selection: Selection) -> list[Entry]:
 def frequency_axis(ax: Axes, f: Reals) -> float:
     """Label the axis, and return its unit in hertz. Axes that have a unit keep it."""
     units = {f"frequency ({name})": hertz for name, hertz in UNITS.items()}
+    return axis_with_unit(ax, units, f[-1])
+
+
+def axis_with_unit(ax: Axes, units: dict[str, float], highest: float) -> float:
+    """``units`` has the size of each label's unit, rising. The first serves for anything less."""
     if ax.get_xlabel() not in units:
-        highest = max(f[-1], 1)  # a sweep below 1 Hz is in hertz too
-        fitting = [label for label, hertz in units.items() if hertz <= highest]
-        ax.set_xlabel(fitting[-1])
+        fitting = [label for label, size in units.items() if size <= highest]
+        ax.set_xlabel(fitting[-1] if fitting else next(iter(units)))
     ax.grid(True, alpha=0.3)
     if ax.get_yscale() == "linear":
         ax.ticklabel_format(axis="y", useOffset=False)
     return units[ax.get_xlabel()]
 
 
-def _marker(x: Reals) -> str | None:
+def marker_for(x: Reals) -> str | None:
     """A line through one point would not show."""
     return "o" if len(x) == 1 else None
 

@@ -12,11 +12,7 @@ from sfg.network.bridge import SkrfNetwork, SkrfSet
 from sfg.network.sets import NetworkSet, labelled
 from sfg.network.statistics import aligned, spread_of
 from sfg.view.figures import PlotAxes, axes, literal
-from sfg.view.plots import chosen_entries, frequency_axis
-
-_SHOWN_DB = 100  # below the peak; a deeper null would flatten everything else
-_FLOOR_DB = -400  # stands for −∞, which cannot be filled down to
-_DASHES = ("-", "--", "-.")  # they let S12 show through S21
+from sfg.view.plots import DASHES, FLOOR_DB, SHOWN_DB, chosen_entries, frequency_axis, marker_for
 
 
 def plot_spread(
@@ -65,13 +61,13 @@ def plot_spread(
     x = spread.f / frequency_axis(ax, spread.f)
     for k, entry in enumerate(chosen):
         place = (slice(None), entry.row, entry.column)
-        low, high = spread.low_db[place].clip(_FLOOR_DB), spread.high_db[place].clip(_FLOOR_DB)
+        low, high = spread.low_db[place].clip(FLOOR_DB), spread.high_db[place].clip(FLOOR_DB)
         is_zero = not s[:, :, entry.row, entry.column].any()
         (line,) = ax.plot(
             x,
             spread.mean_db[place],
-            _DASHES[k % len(_DASHES)],
-            marker="o" if len(x) == 1 else None,
+            DASHES[k % len(DASHES)],
+            marker=marker_for(x),
             label=f"{entry.name} = 0" if is_zero else entry.name,
         )
         if is_zero:
@@ -90,5 +86,5 @@ def plot_spread(
 
 def _leave_out_nulls(ax: Axes) -> None:
     lowest, peak = ax.dataLim.intervaly
-    if lowest < peak - _SHOWN_DB:
-        ax.set_ylim(peak - _SHOWN_DB, peak + 0.05 * _SHOWN_DB)
+    if lowest < peak - SHOWN_DB:
+        ax.set_ylim(peak - SHOWN_DB, peak + 0.05 * SHOWN_DB)

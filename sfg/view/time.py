@@ -25,6 +25,7 @@ from sfg.circuit.netlist import Part
 from sfg.network.labels import Entry, usual_entry
 from sfg.view.figures import PlotAxes, axes, literal
 from sfg.view.pieces import Piece, Table, Text, plotted
+from sfg.view.plots import axis_with_unit
 
 _LABELS = {
     "impulse": "impulse response (ratio)",
@@ -85,7 +86,7 @@ def plot_time(result: TimeResponse, *, ax: Axes | None = None) -> PlotAxes:
     ax = axes(ax)
     start, end = _movement(result)
     earlier_end = ax.get_xlim()[1] if ax.lines else 0
-    unit = _time_axis(ax, end)
+    unit = axis_with_unit(ax, _SECONDS, end)
     (line,) = ax.plot(result.t / unit, _drawn(result), label=result.entry)
     right = max(end / unit, earlier_end)
     ax.set_xlim(max(result.t[0] / unit, min(start / unit, -right / 10)), right)
@@ -148,17 +149,6 @@ def _movement(result: TimeResponse) -> tuple[float, float]:
     first, last = result.t[movement >= _STIRRING * movement.max()][[0, -1]]
     least = _FEWEST_SAMPLES * (result.t[1] - result.t[0])
     return float(first), float(min(max(_MARGIN * last, least), result.t[-1]))
-
-
-def _time_axis(ax: Axes, end: float) -> float:
-    """Label the axis, and return its unit in seconds."""
-    if ax.get_xlabel() not in _SECONDS:
-        fitting = [label for label, seconds in _SECONDS.items() if seconds <= end]
-        ax.set_xlabel(fitting[-1] if fitting else next(iter(_SECONDS)))
-    ax.grid(True, alpha=0.3)
-    if ax.get_yscale() == "linear":
-        ax.ticklabel_format(axis="y", useOffset=False)
-    return _SECONDS[ax.get_xlabel()]
 
 
 def _limit_ohms(ax: Axes, ohms: Reals) -> None:

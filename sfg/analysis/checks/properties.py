@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sfg.analysis.inputs import largest_gain, one_number, power_network
-from sfg.basics.arrays import Array, adjoint
+from sfg.analysis.inputs import one_number, power_network
+from sfg.basics.arrays import Array, adjoint, largest_gain
 from sfg.basics.errors import warn
 from sfg.basics.kinds import Frequencies, Quantity
 from sfg.basics.quantities import Range

@@ -14,6 +14,7 @@ from sfg.analysis.checks.scikit_rf import Reading
 from sfg.basics.errors import SfgError, warn, without_warnings
 from sfg.basics.storage import read_bytes
 from sfg.network import Network, waves
+from sfg.network.mixed_mode import REFERENCE_RATIOS
 from sfg.touchstone import ports_in_name, read_networks
 from sfg.touchstone.text.foreign import set_format
 from sfg.touchstone.text.source import MAX_BYTES, Source
@@ -21,7 +22,6 @@ from sfg.touchstone.text.source import MAX_BYTES, Source
 _SAME_NUMBER = 1e-12  # relative; two readers differ only in how they round a unit's factor
 _NEEDS_A_NAME = "it needs a version 1 file's port count in its name"
 _SCALES_MODES = "it takes the modes' Port Impedance comments for those of the lines"
-_MODE_SCALES = {"D": 2, "C": 0.5, "S": 1}
 _WRONG_WAVES = "it turns other parameters into power waves, whatever the file's definition"
 
 
@@ -126,7 +126,7 @@ def _clear_of_faults(
         has_modes = "[mixed-mode order]" in text.lower() and len(ours.modes) == theirs.z0.shape[1]
         if has_modes and theirs.s_def:
             faults += (_SCALES_MODES,)
-            theirs = theirs._replace(z0=theirs.z0 / [_MODE_SCALES[x[0]] for x in ours.modes])
+            theirs = theirs._replace(z0=theirs.z0 / [REFERENCE_RATIOS[x[0]] for x in ours.modes])
         if file.is_scaled:
             theirs = _with_true_references(theirs, text, name)
         elif theirs.parameter != "s" and theirs.z0.imag.any() and theirs.s_def != "power":

@@ -16,8 +16,7 @@ import numpy as np
 
 from sfg.analysis.checks.comparison import Comparison, figures_between, summary
 from sfg.analysis.checks.properties import check_reciprocal
-from sfg.analysis.inputs import largest_gain
-from sfg.basics.arrays import Complexes
+from sfg.basics.arrays import Complexes, largest_gain
 from sfg.basics.errors import SfgError, warn, without_warnings
 from sfg.circuit.circuit import as_part
 from sfg.network import Network

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from sfg.analysis import inputs
+from sfg.basics import arrays
 from sfg.basics.arrays import Complexes, Reals, power
 
 
 def largest_gain(s: Complexes) -> Reals:
     """The largest singular value of each matrix, in closed form for a two-port."""
     if s.shape[1:] != (2, 2):
-        return inputs.largest_gain(s)
+        return arrays.largest_gain(s)
     scale = abs(s).max(axis=(1, 2)).clip(1)  # keeps the squares from overflowing
     (s11, s12), (s21, s22) = s.transpose(1, 2, 0) / scale
     # The larger eigenvalue of SᴴS, written so that nothing cancels if both are near 1.

@@ -6,11 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sfg.analysis.inputs import largest_gain
 from sfg.analysis.stability import grid, models, samples, sources
 from sfg.analysis.stability.return_ratio import CutOff, Feedback
 from sfg.analysis.stability.sampler import matrices_of, resampled
-from sfg.basics.arrays import Array, Reals
+from sfg.basics.arrays import Array, Reals, largest_gain
 from sfg.basics.errors import SfgError
 from sfg.circuit.band import measured_data
 from sfg.circuit.sweep import Sweep

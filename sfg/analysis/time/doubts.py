@@ -9,7 +9,7 @@ import numpy as np
 from sfg.analysis.stability.models import is_passive
 from sfg.analysis.time.edges import Edge
 from sfg.analysis.time.record import Record, beyond_the_end
-from sfg.basics.arrays import Reals
+from sfg.basics.arrays import Reals, largest_gain
 from sfg.basics.errors import SfgError, warn
 from sfg.basics.frequencies import frequencies
 from sfg.basics.remarks import unheard
@@ -65,7 +65,7 @@ def _has_gain(circuit: Circuit, f: Reals) -> bool:
     probes = frequencies(f[:: len(f) // _PROBES + 1])
     samples = evaluate(layout, list(leaves), probes).samples
     return any(
-        np.linalg.norm(sample.s, 2, axis=(2, 3)).max() > _LEAST_GAIN
+        largest_gain(sample.s).max() > _LEAST_GAIN
         for leaf, sample in zip(leaves, samples, strict=True)
         if not is_passive(leaf)
     )

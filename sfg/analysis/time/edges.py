@@ -69,7 +69,7 @@ class Edge:
     def overshoot(self) -> float:
         return max(float(self._step.max()) - 1, 0)
 
-    @property
+    @cached_property
     def calm(self) -> Edge:
         """Itself, or the usual edge if it rings so much that this would pass for echoes."""
         return self if self.overshoot < _RINGING / 10 else windowed("kaiser", self.top)

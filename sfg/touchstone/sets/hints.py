@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 
+from sfg.basics.parser import ZERO_CELSIUS
 from sfg.network import Network
 from sfg.network.building import derive
 from sfg.network.conditions import Conditions
@@ -12,7 +13,6 @@ from sfg.touchstone.sets.variables import Variables, in_comments, in_name
 from sfg.touchstone.text.source import Source
 
 _NEAR_NOMINAL = 0.05  # a comment may have the value that was measured
-_ZERO_CELSIUS = 273.15
 
 
 def with_hints(networks: list[Network], file: Source) -> list[Network]:
@@ -50,7 +50,7 @@ def _hints_in(file: Source, networks: list[Network]) -> Variables:
 
 def _agree(nominal: float, remarked: float) -> bool:
     """A comment's bare number may be in milliamperes or in degrees Celsius."""
-    readings = (remarked, remarked / 1e3, remarked + _ZERO_CELSIUS)
+    readings = (remarked, remarked / 1e3, remarked + ZERO_CELSIUS)
     return any(math.isclose(nominal, one, rel_tol=_NEAR_NOMINAL) for one in readings)
 
 
